@@ -1,0 +1,96 @@
+package dev.fermata.cli;
+
+import picocli.CommandLine.Command;
+import picocli.CommandLine;
+import java.io.IOException;
+import java.util.Objects;
+import dev.fermata.guest.Outcome;
+import java.nio.file.Path;
+import java.util.Set;
+import dev.fermata.input.Spelling;
+import java.util.stream.Stream;
+import dev.fermata.input.UserException;
+import static java.util.Objects.requireNonNull;
+
+/** The command line's entry point. */
+@Command(
+    name = "fermata",
+    description = "Runs unmodified programs on simulated storage devices.",
+    mixinStandardHelpOptions = true,
+    versionProvider = Fermata.Version.class,
+    scope = CommandLine.ScopeType.INHERIT,
+    subcommands = {RunCommand.class, DevicesCommand.class, DoctorCommand.class},
+    synopsisSubcommandLabel = "COMMAND")
+public final class Fermata {
+  static final int FAILURE = 1;
+  static final int BAD_INPUT = 2;
+
+  private Fermata() {}
+
+  public static void main(String[] arguments) {
+    CommandLine commandLine = new CommandLine(new Fermata());
+    commandLine
+        .setExpandAtFiles(false)
+        .setParameterExceptionHandler((error, _) -> refuseUsage(error))
+        .setExecutionExceptionHandler((error, command, _) -> report(error, command));
+    requireNonNull(commandLine.getSubcommands().get("run")).setStopAtPositional(true);
+    if (arguments.length == 0) {
+      commandLine.usage(commandLine.getErr());
+      System.exit(BAD_INPUT);
+    }
+    System.exit(commandLine.execute(arguments));
+  }
+
+  private static int refuseUsage(CommandLine.ParameterException error) {
+    CommandLine command = error.getCommandLine();
+    String message = String.valueOf(error.getMessage());
+    if (error instanceof CommandLine.UnmatchedArgumentException unmatched && !unmatched.getUnmatched().isEmpty()) {
+      String given = unmatched.getUnmatched().getFirst();
+      if (given.startsWith("-")) {
+        Set<String> options = command.getCommandSpec().optionsMap().keySet();
+        message = "unknown option %s; did you mean '%s'?".formatted(UserException.quote(given), Spelling.nearest(given, options));
+      } else if (!command.getSubcommands().isEmpty()) {
+        message = Spelling.unknown("command", given, command.getSubcommands().keySet()).getMessage();
+      }
+    }
+    command.getErr().printf("fermata: %s (see '%s --help')%n", message, command.getCommandSpec().qualifiedName());
+    return exitCode(command, BAD_INPUT);
+  }
+
+  private static int report(Exception error, CommandLine command) {
+    String message =
+        switch (error) {
+          case UserException _ -> error.getMessage();
+          case IOException failure -> UserException.reason(failure);
+          default -> "internal error, please report it: " + error + " at " + Stream.of(error.getStackTrace()).limit(3).toList();
+        };
+    command.getErr().println("fermata: " + message);
+    return exitCode(command, error instanceof UserException ? BAD_INPUT : FAILURE);
+  }
+
+  /** The low exit codes of {@code run} belong to the user's command. */
+  private static int exitCode(CommandLine command, int usual) {
+    return command.getCommand() instanceof RunCommand ? Outcome.FAILED : usual;
+  }
+
+  static String version() {
+    return Objects.requireNonNullElse(Fermata.class.getPackage().getImplementationVersion(), "unknown");
+  }
+
+  /** Returns the directory of this program's jar, where the native files are too. */
+  static Path libraryDirectory() {
+    try {
+      Path jar = Path.of(Fermata.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+      return requireNonNull(jar.getParent());
+    } catch (java.net.URISyntaxException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"fermata " + version()};
+    }
+  }
+}

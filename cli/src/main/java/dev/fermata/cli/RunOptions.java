@@ -1,0 +1,104 @@
+package dev.fermata.cli;
+
+import java.util.ArrayList;
+import dev.fermata.device.Catalog;
+import dev.fermata.device.Device;
+import dev.fermata.fs.FileSystemType;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.nio.file.Path;
+import dev.fermata.input.Quantity;
+import dev.fermata.guest.RunSettings;
+import dev.fermata.input.UserException;
+import dev.fermata.input.ValueType;
+import dev.fermata.input.ValueTypes;
+
+/** The options of {@code run} that describe the machine. */
+final class RunOptions {
+  private static final ValueType<String> SCHEDULER =
+      ValueTypes.choice("scheduler", List.of("none", "mq-deadline", "bfq", "kyber"));
+  private static final ValueType<String> CLOCK = ValueTypes.choice("clock", List.of("measured"));
+
+  @Option(
+      names = "--disk",
+      paramLabel = "DEVICE",
+      description =
+          "A built-in device or a device file, then ,key=value overrides. Repeatable: the disks are /dev/vda, /dev/vdb, ... Default: "
+              + Catalog.DEFAULT_DEVICE
+              + ".")
+  private List<String> disks = new ArrayList<>();
+
+  @Option(
+      names = "--fs",
+      paramLabel = "TYPE",
+      description =
+          "ext4 (default), ext3, ext2, xfs, btrfs or f2fs: the first disk is mounted at /mnt, and formatted only if blank. none: it is left raw.")
+  private String fileSystem = "ext4";
+
+  @Option(names = "--mount-options", paramLabel = "OPTIONS", description = "As for mount -o.")
+  private String mountOptions = "";
+
+  @Option(
+      names = "--scheduler",
+      paramLabel = "NAME",
+      description = "The guest's I/O scheduler: none, mq-deadline, bfq or kyber. Default: the kernel's.")
+  private @Nullable String scheduler;
+
+  @Option(names = "--memory", paramLabel = "SIZE", description = "Guest RAM, and so the page cache. Default: 1GiB.")
+  private String memory = "1GiB";
+
+  @Option(names = "--cpu-speed", paramLabel = "X", description = "The CPU appears X times as fast. Default: 1.")
+  private String cpuSpeed = "1";
+
+  @Option(names = "--clock", paramLabel = "MODE", description = "measured (default): computing takes the time it really takes.")
+  private String clock = "measured";
+
+  @Option(
+      names = "--setup",
+      paramLabel = "SCRIPT",
+      description = "Shell text to run before the command, unmeasured. Caches are dropped after it.")
+  private @Nullable String setup;
+
+  @Option(names = "--share", paramLabel = "DIR", description = "A host directory that the guest may write. Repeatable.")
+  private List<Path> shares = new ArrayList<>();
+
+  @Option(names = "--kernel", paramLabel = "FILE", description = "Your own User-Mode Linux build. Default: the distribution's.")
+  private @Nullable Path kernel;
+
+  @Option(names = "--timeout", paramLabel = "DURATION", description = "A wall-clock limit, such as 90s.")
+  private @Nullable String timeout;
+
+  /** Checks each option, and returns the settings for running the command. */
+  RunSettings toSettings(List<byte[]> command) {
+    if (clock.equals("counted")) {
+      throw new UserException("--clock counted is not available in this version; use --clock measured");
+    }
+    parse("--clock", CLOCK, clock);
+    return new RunSettings(
+        command,
+        (disks.isEmpty() ? List.of(Catalog.DEFAULT_DEVICE) : disks).stream().map(Device::parse).toList(),
+        parse("--fs", ValueTypes.choice("file system", FileSystemType.class), fileSystem),
+        mountOptions,
+        Optional.ofNullable(scheduler).map(name -> parse("--scheduler", SCHEDULER, name)),
+        parse("--memory", Quantity.SIZE.between("64MiB", "256GiB"), memory),
+        parse("--cpu-speed", ValueTypes.number(0.01, 1000), cpuSpeed),
+        Optional.ofNullable(setup),
+        shares,
+        Optional.ofNullable(kernel),
+        timeout == null
+            ? OptionalLong.empty()
+            : OptionalLong.of(parse("--timeout", Quantity.DURATION.between("1ms", "100000h"), timeout)),
+        Fermata.libraryDirectory());
+  }
+
+  static <T> T parse(String option, ValueType<T> type, String text) {
+    try {
+      return type.parse(text);
+    } catch (UserException e) {
+      throw e.at(option);
+    }
+  }
+}

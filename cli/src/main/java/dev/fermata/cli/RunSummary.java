@@ -1,0 +1,91 @@
+package dev.fermata.cli;
+
+import dev.fermata.host.Caller;
+import java.io.IOException;
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.fermata.host.Kernel;
+import java.util.List;
+import dev.fermata.guest.Measurement;
+import java.util.Optional;
+import dev.fermata.guest.Outcome;
+import java.nio.file.Path;
+import dev.fermata.guest.RunSettings;
+
+import static dev.fermata.cli.DiskSummary.seconds;
+
+/** A run's results, for summary.json and for people. */
+final class RunSummary {
+  private RunSummary() {}
+
+  static void writeJson(JsonGenerator json, RunSettings settings, Kernel kernel, Outcome outcome, Optional<Measurement> measured)
+      throws IOException {
+    Measurement measurement = measured.orElseGet(() -> Measurement.empty(settings.devices()));
+    json.writeNumberField("exit_code", outcome.exitCode());
+    json.writeStringField("error", outcome.problem().orElse(null));
+    json.writeNumberField("virtual_seconds", seconds(measurement.virtualNs()));
+    json.writeNumberField("wall_seconds", seconds(measurement.wallNs()));
+    json.writeNumberField("paused_seconds", seconds(measurement.pausedNs()));
+    json.writeNumberField("skipped_seconds", seconds(measurement.skippedNs()));
+    json.writeNumberField("cpu_utilization", measurement.cpuUtilization());
+    json.writeObjectFieldStart("writeback");
+    json.writeNumberField("dirty_bytes", measurement.dirtyBytes());
+    json.writeNumberField("bytes_written", measurement.bytesWrittenAfterwards());
+    json.writeNumberField("virtual_seconds", seconds(measurement.writebackNs()));
+    json.writeEndObject();
+    writeSettings(json, settings, kernel);
+    json.writeArrayFieldStart("disks");
+    for (Measurement.Disk disk : measurement.disks()) {
+      summarize(disk).writeJson(json);
+    }
+    json.writeEndArray();
+  }
+
+  private static void writeSettings(JsonGenerator json, RunSettings settings, Kernel kernel) throws IOException {
+    json.writeStringField("fermata_version", Fermata.version());
+    writeStrings(json, "command", settings.commandText());
+    json.writeStringField("directory", Path.of("").toAbsolutePath().toString());
+    json.writeObjectFieldStart("options");
+    json.writeStringField("fs", settings.fileSystem().label());
+    json.writeStringField("mount_options", settings.mountOptions());
+    json.writeStringField("scheduler", settings.scheduler().orElse(null));
+    json.writeNumberField("memory_bytes", settings.memoryBytes());
+    json.writeNumberField("cpu_speed", settings.cpuSpeed());
+    json.writeStringField("clock", "measured");
+    json.writeStringField("setup", settings.setup().orElse(null));
+    writeStrings(json, "share", settings.shares().stream().map(Path::toString).toList());
+    json.writeStringField("kernel", kernel.file().toString());
+    json.writeEndObject();
+    json.writeStringField("kernel_version", kernel.version());
+    json.writeStringField("host_cpu", Caller.cpuModel());
+  }
+
+  private static void writeStrings(JsonGenerator json, String name, List<String> values) throws IOException {
+    json.writeFieldName(name);
+    json.writeArray(values.toArray(new String[0]), 0, values.size());
+  }
+
+  private static DiskSummary summarize(Measurement.Disk disk) {
+    return new DiskSummary(disk.device(), disk.recorder(), disk.counters());
+  }
+
+  static String toText(Measurement measurement) {
+    StringBuilder text =
+        new StringBuilder(
+            "fermata: %s of virtual time in %s (%s real time); CPU busy %s\n"
+                .formatted(
+                    Words.time(measurement.virtualNs()),
+                    Words.time(measurement.wallNs()),
+                    Words.factor((double) measurement.virtualNs() / measurement.wallNs()),
+                    Words.percent(measurement.cpuUtilization())));
+    char letter = 'a';
+    for (Measurement.Disk disk : measurement.disks()) {
+      text.append(summarize(disk).toText("vd" + letter++));
+    }
+    if (measurement.dirtyBytes() > 0 && measurement.bytesWrittenAfterwards() > 0) {
+      text.append(
+          "  not counted: %s left dirty; writing it back and unmounting took %s\n"
+              .formatted(Words.size(measurement.dirtyBytes()), Words.time(measurement.writebackNs())));
+    }
+    return text.toString();
+  }
+}

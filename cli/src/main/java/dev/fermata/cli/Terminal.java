@@ -1,0 +1,146 @@
+package dev.fermata.cli;
+
+import dev.fermata.linux.Descriptor;
+import java.io.IOException;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import java.lang.foreign.MemorySegment;
+import java.util.Optional;
+import dev.fermata.guest.Outcome;
+import dev.fermata.guest.Progress;
+import dev.fermata.guest.Surroundings;
+import java.util.concurrent.TimeUnit;
+import dev.fermata.input.UserException;
+
+/** This process's standard streams, shared by the command's output and the progress line. */
+final class Terminal implements Surroundings {
+  private static final String ERASE_LINE = "\r\033[K";
+  private static final long REDRAW_NS = TimeUnit.MILLISECONDS.toNanos(200);
+
+  private final Optional<Descriptor.Window> outWindow = Descriptor.STDOUT.terminal();
+  private final Optional<Descriptor.Window> errWindow = Descriptor.STDERR.terminal();
+  private final java.util.concurrent.locks.ReentrantLock screen = new java.util.concurrent.locks.ReentrantLock();
+
+  private final Optional<Descriptor> input;
+
+ private boolean wantsProgress;
+  private boolean progressIsShown;
+  private boolean insideLine;
+  private long drawnAtNs = System.nanoTime();
+  private volatile Optional<String> outputFailure = Optional.empty();
+
+  Terminal(boolean showProgress, boolean passInput) {
+ input = passInput ? Optional.of(Descriptor.STDIN) : Optional.empty();
+    wantsProgress = showProgress && errWindow.isPresent() && !"dumb".equals(System.getenv("TERM"));
+  }
+
+  @Override
+  public Optional<Descriptor> input() {
+    return input;
+  }
+
+  @Override
+  public Optional<Descriptor.Window> terminal(boolean error) {
+    return error ? errWindow : outWindow;
+  }
+
+  @Override
+  public void write(boolean toError, MemorySegment bytes) throws IOException {
+    // The lock is only for a screen: a pipe may block for ever.
+    boolean onScreen = terminal(toError).isPresent();
+    if (onScreen) {
+      screen.lock();
+    }
+    try {
+      if (onScreen) {
+        eraseProgress();
+      }
+      (toError ? Descriptor.STDERR : Descriptor.STDOUT).write(bytes);
+      if ((onScreen || toError) && bytes.byteSize() > 0) {
+        insideLine = bytes.get(JAVA_BYTE, bytes.byteSize() - 1) != '\n';
+      }
+    } catch (IOException e) {
+      if (!UserException.reason(e).contains("Broken pipe")) {
+        outputFailure = Optional.of(UserException.reason(e));
+      }
+      throw e;
+    } finally {
+      if (onScreen) {
+        screen.unlock();
+      }
+    }
+  }
+
+  /** Returns a failure if some of the command's output could not be written, as to a full disk. */
+  Outcome withOutputFailure(Outcome outcome) {
+    return outputFailure
+        .filter(_ -> outcome.problem().isEmpty())
+        .map(reason -> Outcome.failure("some of the command's output is lost (" + reason + "); send it elsewhere"))
+        .orElse(outcome);
+  }
+
+  @Override
+  public void note(String message) {
+    print("fermata: " + message + "\n");
+  }
+
+  /** Writes Fermata's own lines to standard error. */
+  void print(String lines) {
+    screen.lock();
+    try {
+      eraseProgress();
+      System.err.print(insideLine ? "\n" + lines : lines);
+      insideLine = false;
+    } finally {
+      screen.unlock();
+    }
+  }
+
+  @Override
+  public void progress(Progress progress) {
+    if (!wantsProgress || !screen.tryLock()) {
+      return;
+    }
+    try {
+      if (progress.activity().equals(Progress.AWAITING_INPUT) && Descriptor.STDIN.terminal().isPresent()) {
+        eraseProgress(); // The user is typing there.
+      } else if (!insideLine && System.nanoTime() - drawnAtNs >= REDRAW_NS && !Descriptor.STDERR.isTerminalOfAnotherJob()) {
+        String line = describe(progress);
+        int columns = Descriptor.STDERR.terminal().map(Descriptor.Window::columns).filter(width -> width > 1).orElse(80);
+        System.err.print(ERASE_LINE + line.substring(0, Math.min(line.length(), columns - 1)) + "\r");
+        progressIsShown = true;
+        drawnAtNs = System.nanoTime();
+      }
+    } finally {
+      screen.unlock();
+    }
+  }
+
+  private static String describe(Progress progress) {
+    if (progress.wallNs() == 0) {
+      return "fermata: " + progress.activity();
+    }
+    return "fermata: %s virtual, %s real time, %s%s"
+        .formatted(
+            Words.time(progress.virtualNs()),
+            Words.factor((double) progress.virtualNs() / progress.wallNs()),
+            Words.count(progress.requests(), "request", "requests"),
+            progress.activity().isEmpty() ? "" : "; " + progress.activity());
+  }
+
+  void endProgress() {
+    screen.lock();
+    try {
+      eraseProgress();
+      wantsProgress = false;
+    } finally {
+      screen.unlock();
+    }
+  }
+
+  private void eraseProgress() {
+    if (progressIsShown) {
+      System.err.print(ERASE_LINE);
+      progressIsShown = false;
+    }
+  }
+}

@@ -1,0 +1,41 @@
+package dev.fermata.device;
+
+import dev.fermata.blueprint.Blueprint;
+import dev.fermata.model.simple.FixedDevice;
+import java.util.function.Function;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import dev.fermata.model.simple.RateTableDevice;
+import dev.fermata.input.Settings;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import java.io.UncheckedIOException;
+import static java.util.Objects.requireNonNull;
+
+/** The kinds of model and the built-in devices. Adding either takes one line here. */
+public final class Catalog {
+  /** The disk of a run that names none. */
+  public static final String DEFAULT_DEVICE = "sd-card";
+
+  /** Each has a file of its name among this package's resources. */
+  public static final List<String> BUILT_IN_DEVICES = List.of("fixed", "sd-card");
+
+  static final Map<String, Function<Settings, Blueprint>> MODELS = new LinkedHashMap<>();
+
+  static {
+    MODELS.put("fixed", FixedDevice::read);
+    MODELS.put("rate-table", RateTableDevice::read);
+  }
+
+  private Catalog() {}
+
+  static String builtInText(String name) {
+    try (InputStream in = requireNonNull(Catalog.class.getResourceAsStream(name + ".toml"))) {
+      return new String(in.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

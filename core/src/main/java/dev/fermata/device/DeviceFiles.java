@@ -1,0 +1,114 @@
+package dev.fermata.device;
+
+import dev.fermata.blueprint.Traits;
+
+import java.nio.file.Files;
+import java.util.HashSet;
+import java.io.IOException;
+import java.nio.file.InvalidPathException;
+import java.util.List;
+import java.nio.file.Path;
+import java.util.Set;
+import dev.fermata.input.Settings;
+import dev.fermata.input.Spelling;
+import dev.fermata.input.TextFiles;
+import dev.fermata.input.TomlFile;
+import dev.fermata.input.UserException;
+
+/** Gathers a device's settings from a built-in or a file, and from all that it extends. */
+final class DeviceFiles {
+  static final int FORMAT = 1;
+
+  private static final int MAX_CHAIN = 64;
+
+  private final Settings settings;
+  private final Set<Path> chain = new HashSet<>();
+  private boolean userSetSize;
+
+  DeviceFiles(Settings settings) {
+    this.settings = settings;
+  }
+
+  /** Adds the named device's settings. A relative file name is looked up in the directory. */
+  void load(String name, Path directory) {
+    if (Catalog.BUILT_IN_DEVICES.contains(name)) {
+      apply(TomlFile.parse(Catalog.builtInText(name), "built-in " + name), directory);
+      return;
+    }
+    Path file = locate(name, directory);
+    if (chain.size() == MAX_CHAIN) {
+      throw new UserException("more than " + MAX_CHAIN + " files extend one another; merge some of them");
+    }
+    if (!chain.add(identity(file))) {
+      throw new UserException(file + " ends up extending itself; remove one 'extends'");
+    }
+    Path parent = file.getParent();
+    List<TomlFile.Entry> entries = TomlFile.parse(TextFiles.read(file), file.toString());
+    userSetSize |= entries.stream().anyMatch(entry -> entry.name().equals(Traits.SIZE.name()));
+    apply(entries, parent == null ? Path.of("") : parent);
+  }
+
+  /** Returns whether one of the user's files, and not just a built-in device, gave the size. */
+  boolean userSetSize() {
+    return userSetSize;
+  }
+
+  private static Path locate(String name, Path directory) {
+    Path file = resolve(directory, name);
+    if (!name.isEmpty() && Files.exists(file)) {
+      return file;
+    }
+    if (name.contains("/") || name.contains(".")) {
+      throw new UserException(
+          "there is no device file %s; check the path, or see 'fermata devices' for the built-in ones"
+              .formatted(UserException.quote(file.toString())));
+    }
+    throw Spelling.unknown("device", name, Catalog.BUILT_IN_DEVICES);
+  }
+
+  static Path resolve(Path directory, String name) {
+    try {
+      return directory.resolve(name);
+    } catch (InvalidPathException e) {
+      throw new UserException(UserException.quote(name) + " cannot be a file's name: " + e.getReason());
+    }
+  }
+
+  private static Path identity(Path file) {
+    try {
+      return file.toRealPath();
+    } catch (IOException e) {
+      return file; // A pipe has no real path, and any other trouble shows when it is read.
+    }
+  }
+
+  private void apply(List<TomlFile.Entry> entries, Path directory) {
+    for (TomlFile.Entry entry : entries) {
+      if (entry.name().equals("format") && !entry.text().equals(String.valueOf(FORMAT))) {
+        throw new UserException(
+            "%s: this Fermata reads device files of format %d, not %s; use a newer Fermata"
+                .formatted(entry.origin(), FORMAT, UserException.quote(entry.text())));
+      }
+    }
+    for (TomlFile.Entry entry : entries) {
+      if (entry.name().equals("extends")) {
+        extend(entry, directory);
+      }
+    }
+    for (TomlFile.Entry entry : entries) {
+      switch (entry.name()) {
+        case "format", "extends" -> {}
+        case "store" -> settings.put(entry.name(), StoreChoice.relativeTo(directory, entry.text()), entry.origin());
+        default -> settings.put(entry.name(), entry.text(), entry.origin());
+      }
+    }
+  }
+
+  private void extend(TomlFile.Entry entry, Path directory) {
+    try {
+      load(entry.text(), directory);
+    } catch (UserException e) {
+      throw e.at(entry.origin());
+    }
+  }
+}

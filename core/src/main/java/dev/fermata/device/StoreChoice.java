@@ -1,0 +1,51 @@
+package dev.fermata.device;
+
+import java.io.File;
+import java.util.List;
+import dev.fermata.store.NullStore;
+import java.util.Optional;
+import java.nio.file.Path;
+import dev.fermata.store.RamStore;
+import dev.fermata.store.RawFileStore;
+import dev.fermata.store.Store;
+import dev.fermata.store.TempStore;
+import dev.fermata.input.ValueType;
+import dev.fermata.input.ValueTypes;
+
+/** The values of the {@code store} key: three names, or else the path of a raw file. */
+public record StoreChoice(String name) {
+  private static final List<String> NAMES = List.of("temp", "ram", "none");
+
+  static final StoreChoice DEFAULT = new StoreChoice("temp");
+
+  static final ValueType<StoreChoice> TYPE = ValueTypes.of(StoreChoice::new, StoreChoice::name);
+
+  /** Returns whether what is written can be read back. */
+  public boolean keepsData() {
+    return !name.equals("none");
+  }
+
+  /** Returns the raw file, if that is what the store is. */
+  public Optional<Path> file() {
+    return NAMES.contains(name) ? Optional.empty() : Optional.of(DeviceFiles.resolve(Path.of(""), name));
+  }
+
+  /** Opens the store, and creates or lengthens its file if need be. */
+  public Store open(long sizeBytes) {
+    return switch (name) {
+      case "temp" -> new TempStore(TempStore.defaultDirectory());
+      case "ram" -> new RamStore();
+      case "none" -> new NullStore();
+      default -> RawFileStore.open(file().orElseThrow(), sizeBytes);
+    };
+  }
+
+  /** Returns the size of the raw file, or 0 if there is none yet. */
+  long existingBytes() {
+    return file().map(Path::toFile).filter(File::isFile).map(File::length).orElse(0L);
+  }
+
+  static String relativeTo(Path directory, String name) {
+    return NAMES.contains(name) ? name : DeviceFiles.resolve(directory, name).toAbsolutePath().toString();
+  }
+}

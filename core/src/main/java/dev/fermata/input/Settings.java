@@ -1,0 +1,93 @@
+package dev.fermata.input;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import static java.util.Objects.requireNonNull;
+
+/**
+ * Keys and their values as the user wrote them, each with its origin for error messages.
+ *
+ * <p>It remembers which keys are read. That tells the valid keys from misspelt ones, so that none is
+ * ignored, and gives a full listing with the defaults filled in.
+ */
+public final class Settings {
+  private record Written(String text, String origin) {}
+
+  private final String subject;
+  private final Map<String, Written> written = new LinkedHashMap<>();
+  private final Map<String, String> listing = new LinkedHashMap<>();
+
+  /** Starts with no keys. The subject is what they describe, for messages. */
+  public Settings(String subject) {
+    this.subject = subject;
+  }
+
+  /** Sets a key, over any earlier value. */
+  public void put(String name, String text, String origin) {
+    written.put(name, new Written(text, origin));
+  }
+
+  /** Returns a key's value, if it is set. */
+  public <T> Optional<T> find(Key<T> key) {
+    Written value = written.get(key.name());
+    if (value == null) {
+      listing.put(key.name(), line("# " + key.name() + " is not set", key));
+      return Optional.empty();
+    }
+    try {
+      return Optional.of(list(key, key.type().parse(value.text())));
+    } catch (UserException e) {
+      throw invalid(key, requireNonNull(e.getMessage()));
+    }
+  }
+
+  public <T> T get(Key<T> key, T fallback) {
+    return find(key).orElseGet(() -> list(key, fallback));
+  }
+
+  /** Returns the value of a key that has no default. */
+  public <T> T require(Key<T> key) {
+    return find(key).orElseThrow(() -> missing(key));
+  }
+
+  private UserException missing(Key<?> key) {
+    for (Map.Entry<String, Written> other : written.entrySet()) {
+      if (!listing.containsKey(other.getKey()) && Spelling.distance(other.getKey(), key.name()) <= 2) {
+        return Spelling.unknown("key", other.getKey(), List.of(key.name())).at(other.getValue().origin());
+      }
+    }
+    return new UserException("%s: set '%s' (%s)".formatted(subject, key.name(), key.meaning()));
+  }
+
+  /** Returns the error for a value that cannot be used, with where it was written. */
+  public UserException invalid(Key<?> key, String problem) {
+    Written value = written.get(key.name());
+    return new UserException(key.name() + ": " + problem).at(value == null ? subject : value.origin());
+  }
+
+  /** Refuses any key that nothing has read. */
+  public void rejectUnread() {
+    written.forEach(
+        (name, value) -> {
+          if (!listing.containsKey(name)) {
+            throw Spelling.unknown("key", name, listing.keySet()).at(value.origin());
+          }
+        });
+  }
+
+  /** Returns every key that was read, with its value and meaning, as lines of TOML. */
+  public List<String> listing() {
+    return List.copyOf(listing.values());
+  }
+
+  private <T> T list(Key<T> key, T value) {
+    listing.put(key.name(), line(key.name() + " = " + key.type().toToml(value), key));
+    return value;
+  }
+
+  private static String line(String assignment, Key<?> key) {
+    return "%-32s # %s".formatted(assignment, key.meaning());
+  }
+}

@@ -1,0 +1,45 @@
+package dev.fermata.input;
+
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** Reads text as people save it: UTF-8 or UTF-16, with or without a byte-order mark. */
+public final class TextFiles {
+  private static final int MAX_WHOLE_FILE_BYTES = 16 << 20;
+
+  private TextFiles() {}
+
+  /** Returns a settings file's text, with line feeds for line ends. */
+  public static String read(Path file) {
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] bytes = in.readNBytes(MAX_WHOLE_FILE_BYTES + 1);
+      if (bytes.length > MAX_WHOLE_FILE_BYTES) {
+        throw new UserException(
+            file + " is larger than 16MiB, the limit for a device file; to use it as a disk's data, pass it as store=");
+      }
+      String text = new String(bytes, charsetOf(bytes));
+      return text.substring(text.startsWith("\uFEFF") ? 1 : 0).replace("\r\n", "\n").replace('\r', '\n');
+    } catch (IOException e) {
+      throw new UserException("cannot read " + file, e);
+    }
+  }
+
+  /** Returns the encoding that a file's first two bytes show. Its text starts with ASCII. */
+  public static Charset charsetOf(byte[] start) {
+    if (start.length < 2) {
+      return UTF_8;
+    }
+    int first = start[0] & 0xff;
+    int second = start[1] & 0xff;
+    if ((first == 0xff && second == 0xfe) || (first != 0 && second == 0)) {
+      return UTF_16LE;
+    }
+    return (first == 0xfe && second == 0xff) || (first == 0 && second != 0) ? UTF_16BE : UTF_8;
+  }
+}

@@ -1,0 +1,80 @@
+package dev.fermata.input;
+
+import java.util.ArrayList;
+import java.util.stream.Collectors;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import static java.util.Objects.requireNonNull;
+
+import org.tomlj.Toml;
+import org.tomlj.TomlArray;
+import org.tomlj.TomlParseError;
+import org.tomlj.TomlParseResult;
+import org.tomlj.TomlTable;
+
+/** Reads a flat TOML file into the form that settings have on the command line. */
+public final class TomlFile {
+  /** One key, its value as text, and its file and line. */
+  public record Entry(String name, String text, String origin) {}
+
+  private static final int MAX_NESTING = 32;
+  private static final Pattern STRING_OR_COMMENT = Pattern.compile("\"[^\"\n]*+\"|'[^'\n]*+'|#.*+");
+
+  private TomlFile() {}
+
+  /** Returns the entries in the order of the file. */
+  public static List<Entry> parse(String text, String fileName) {
+    checkNesting(text, fileName);
+    TomlParseResult toml;
+    try {
+      toml = Toml.parse(text);
+    } catch (StackOverflowError e) {
+      throw tooDeep(fileName);
+    }
+    if (toml.hasErrors()) {
+      TomlParseError error = toml.errors().getFirst();
+      throw new UserException(
+          "%s:%d: not valid TOML (%s); write one key = value a line, with quantities in quotes, as in latency = \"5ms\""
+              .formatted(fileName, error.position().line(), UserException.quote(String.valueOf(error.getMessage()))));
+    }
+    List<Entry> entries = new ArrayList<>();
+    for (Map.Entry<String, Object> entry : toml.entrySet()) {
+      String name = entry.getKey();
+      String origin = fileName + ":" + requireNonNull(toml.inputPositionOf(List.of(name))).line();
+      entries.add(new Entry(name, toText(entry.getValue(), true, name, origin), origin));
+    }
+    return entries;
+  }
+
+  private static String toText(Object value, boolean outermost, String name, String origin) {
+    if (value instanceof TomlArray array && outermost) {
+      return array.toList().stream()
+          .map(item -> toText(item, false, name, origin))
+          .collect(Collectors.joining(ValueTypes.LIST_SEPARATOR));
+    }
+    if (value instanceof TomlArray || value instanceof TomlTable) {
+      throw new UserException(
+          "%s: %s holds a table or a nested array; put every key at the top of the file, outside any [section]"
+              .formatted(origin, UserException.quote(name)));
+    }
+    return value.toString();
+  }
+
+  /** The parser recurses, and takes long to give up on deep nesting. */
+  private static void checkNesting(String text, String fileName) {
+    String structure = STRING_OR_COMMENT.matcher(text).replaceAll("");
+    int depth = 0;
+    for (int i = 0; i < structure.length(); i++) {
+      char c = structure.charAt(i);
+      depth += c == '[' || c == '{' ? 1 : (c == ']' || c == '}') && depth > 0 ? -1 : 0;
+      if (depth > MAX_NESTING) {
+        throw tooDeep(fileName);
+      }
+    }
+  }
+
+  private static UserException tooDeep(String fileName) {
+    return new UserException(fileName + ": nested more than " + MAX_NESTING + " deep; use plain keys and arrays");
+  }
+}

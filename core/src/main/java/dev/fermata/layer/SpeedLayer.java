@@ -1,0 +1,95 @@
+package dev.fermata.layer;
+
+import dev.fermata.model.Completions;
+import dev.fermata.model.DeviceModel;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import dev.fermata.model.Request;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Makes any device {@code speed} times as fast, by running its model on a clock that is that much
+ * faster than the caller's.
+ */
+public final class SpeedLayer implements DeviceModel {
+  /**
+   * A model with nothing to do sees no longer gap than this, so that its fast clock does not
+   * overflow while a program sleeps.
+   */
+  private static final long LONGEST_IDLE_GAP_NS = TimeUnit.HOURS.toNanos(1);
+
+  private final DeviceModel inner;
+  private final double speed;
+  private final Completions translator = this::translateCompletion;
+
+  // An instant on both clocks: the arrival that last found the model idle.
+  private long outerBaseNs;
+  private long innerBaseNs;
+
+  private long latestArrivalNs;
+  private long innerNowNs;
+  private long outerIdleSinceNs;
+  private long innerIdleSinceNs;
+  private Completions receiver = (_, _) -> {};
+
+  public SpeedLayer(DeviceModel inner, double speed) {
+    this.inner = inner;
+    this.speed = speed;
+  }
+
+  @Override
+  public void submit(Request request, long arrivalNs) {
+    if (inner.nextEventNs() == NEVER) {
+      long gapNs = (long) Math.min((arrivalNs - outerIdleSinceNs) * speed, LONGEST_IDLE_GAP_NS);
+      outerBaseNs = arrivalNs;
+      innerBaseNs = Math.addExact(innerIdleSinceNs, gapNs);
+    }
+    latestArrivalNs = arrivalNs;
+    innerNowNs = Math.max(innerNowNs, toInner(arrivalNs));
+    inner.advanceTo(innerNowNs, translator);
+    inner.submit(request, innerNowNs);
+  }
+
+  @Override
+  public long nextEventNs() {
+    long innerNs = inner.nextEventNs();
+    return innerNs == NEVER ? NEVER : toOuter(innerNs);
+  }
+
+  @Override
+  public void advanceTo(long nowNs, Completions completions) {
+    receiver = completions;
+    for (long dueNs = nextEventNs(); dueNs <= nowNs && dueNs != NEVER; dueNs = nextEventNs()) {
+      innerNowNs = Math.max(innerNowNs, inner.nextEventNs());
+      inner.advanceTo(innerNowNs, translator);
+      outerIdleSinceNs = dueNs;
+      innerIdleSinceNs = innerNowNs;
+    }
+  }
+
+  private void translateCompletion(Request request, long innerNs) {
+    receiver.completed(request, toOuter(innerNs));
+  }
+
+  private long toInner(long outerNs) {
+    return Math.addExact(innerBaseNs, (long) ((outerNs - outerBaseNs) * speed));
+  }
+
+  private long toOuter(long innerNs) {
+    long outerNs = Math.addExact(outerBaseNs, (long) Math.ceil((innerNs - innerBaseNs) / speed));
+    return Math.max(outerNs, latestArrivalNs);
+  }
+
+  @Override
+  public Map<String, Number> counters() {
+    Map<String, Number> counters = new LinkedHashMap<>(inner.counters());
+    counters.replaceAll(
+        (name, value) -> name.endsWith("_seconds") ? (Number) (value.doubleValue() / speed) : value);
+    return counters;
+  }
+
+  @Override
+  public void resetCounters() {
+    inner.resetCounters();
+  }
+}

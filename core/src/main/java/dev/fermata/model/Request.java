@@ -1,0 +1,13 @@
+package dev.fermata.model;
+
+/**
+ * One request to a device. The front end owns the object and reuses it, so a model must not keep it
+ * after reporting its completion.
+ */
+public interface Request {
+  Operation operation();
+
+  long offsetBytes();
+
+  long lengthBytes();
+}

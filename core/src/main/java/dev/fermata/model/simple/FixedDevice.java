@@ -1,0 +1,64 @@
+package dev.fermata.model.simple;
+
+import dev.fermata.blueprint.Blueprint;
+import dev.fermata.model.ChannelModel;
+import dev.fermata.input.Key;
+import dev.fermata.input.Quantity;
+import dev.fermata.model.ServiceTime;
+import dev.fermata.input.Settings;
+import dev.fermata.blueprint.Traits;
+import dev.fermata.input.ValueType;
+import dev.fermata.input.ValueTypes;
+
+/** A device that takes a fixed time for each request, plus its length over a bandwidth. */
+public final class FixedDevice {
+  static final Key<Long> CHANNELS =
+      new Key<>("channels", ValueTypes.wholeNumber(1, 4096), "requests served at once");
+
+  private static final long DEFAULT_SIZE_BYTES = 64L << 30;
+  private static final long DEFAULT_LATENCY_NS = 1_000_000;
+  private static final long UNLIMITED = Long.MAX_VALUE;
+
+  private static final ValueType<Long> RATE = Quantity.BANDWIDTH.between("1kB/s", "1PB/s");
+  private static final ValueType<Long> RATE_OR_UNLIMITED =
+      ValueTypes.of(
+          text -> text.equals("unlimited") ? UNLIMITED : RATE.parse(text),
+          rate -> rate == UNLIMITED ? "unlimited" : RATE.format(rate));
+
+  private FixedDevice() {}
+
+  public static Blueprint read(Settings settings) {
+    Traits traits = Traits.read(settings, DEFAULT_SIZE_BYTES);
+    long latencyNs = settings.get(latency("latency", "time for a request, before its transfer"), DEFAULT_LATENCY_NS);
+    long readNs = settings.find(latency("read-latency", "replaces latency for reads")).orElse(latencyNs);
+    long writeNs = settings.find(latency("write-latency", "replaces latency for writes")).orElse(latencyNs);
+    long discardNs = settings.find(latency("discard-latency", "replaces latency for discards")).orElse(latencyNs);
+    long flushNs = settings.get(latency("flush-latency", "time for a flush"), 0L);
+    long rate = settings.get(bandwidth("bandwidth", "transfer rate of each channel"), UNLIMITED);
+    long readRate = settings.find(bandwidth("read-bandwidth", "replaces bandwidth for reads")).orElse(rate);
+    long writeRate = settings.find(bandwidth("write-bandwidth", "replaces bandwidth for writes")).orElse(rate);
+    int channels = settings.get(CHANNELS, 1L).intValue();
+
+    ServiceTime serviceTime =
+        (_, operation, _, lengthBytes) ->
+            switch (operation) {
+              case READ -> readNs + transferNs(lengthBytes, readRate);
+              case WRITE -> writeNs + transferNs(lengthBytes, writeRate);
+              case FLUSH -> flushNs;
+              case DISCARD -> discardNs;
+            };
+    return new Blueprint(traits, () -> new ChannelModel(serviceTime, channels));
+  }
+
+  private static long transferNs(long lengthBytes, long bytesPerSecond) {
+    return bytesPerSecond == UNLIMITED ? 0 : Math.round(lengthBytes * 1e9 / bytesPerSecond);
+  }
+
+  private static Key<Long> latency(String name, String meaning) {
+    return new Key<>(name, Quantity.DURATION.between("0s", "1h"), meaning);
+  }
+
+  private static Key<Long> bandwidth(String name, String meaning) {
+    return new Key<>(name, RATE_OR_UNLIMITED, meaning);
+  }
+}

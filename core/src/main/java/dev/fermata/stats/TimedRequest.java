@@ -1,0 +1,49 @@
+package dev.fermata.stats;
+
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+
+/** A reusable request that knows when it arrived. A front end may extend it with what it needs. */
+public class TimedRequest implements Request {
+  static final long NOT_RECORDED = -1;
+
+  private Operation operation = Operation.FLUSH;
+  private long offsetBytes;
+  private long lengthBytes;
+  private long arrivalNs;
+
+  /** The request's place in the log. */
+  long ticket = NOT_RECORDED;
+
+  public final void set(Operation operation, long offsetBytes, long lengthBytes, long arrivalNs) {
+    this.operation = operation;
+    this.offsetBytes = offsetBytes;
+    this.lengthBytes = lengthBytes;
+    this.arrivalNs = arrivalNs;
+    this.ticket = NOT_RECORDED;
+  }
+
+  @Override
+  public final Operation operation() {
+    return operation;
+  }
+
+  @Override
+  public final long offsetBytes() {
+    return offsetBytes;
+  }
+
+  @Override
+  public final long lengthBytes() {
+    return lengthBytes;
+  }
+
+  public final long arrivalNs() {
+    return arrivalNs;
+  }
+
+  /** Returns whether it arrived while its disk was being measured. */
+  public final boolean isRecorded() {
+    return ticket != NOT_RECORDED;
+  }
+}

@@ -1,0 +1,27 @@
+package dev.fermata.store;
+
+import java.nio.ByteBuffer;
+
+/** Keeps nothing: for timing alone. */
+public final class NullStore implements Store {
+  @Override
+  public void read(long offsetBytes, ByteBuffer into) {
+    Zeros.put(into, into.remaining());
+  }
+
+  @Override
+  public void write(long offsetBytes, ByteBuffer from) {
+    from.position(from.limit());
+  }
+
+  @Override
+  public void discard(long offsetBytes, long lengthBytes) {}
+
+  @Override
+  public boolean isBlank() {
+    return true;
+  }
+
+  @Override
+  public void close() {}
+}

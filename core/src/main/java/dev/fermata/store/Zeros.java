@@ -1,0 +1,25 @@
+package dev.fermata.store;
+
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+
+/** Writes and recognises runs of zero bytes. */
+final class Zeros {
+  static final int BLOCK_BYTES = 1 << 20;
+
+  private static final byte[] BLOCK = new byte[BLOCK_BYTES];
+
+  private Zeros() {}
+
+  /** Puts so many zeros into the buffer. */
+  static void put(ByteBuffer into, int count) {
+    for (int left = count; left > 0; left -= BLOCK_BYTES) {
+      into.put(BLOCK, 0, Math.min(left, BLOCK_BYTES));
+    }
+  }
+
+  /** Returns whether the array's first bytes, at most {@link #BLOCK_BYTES}, are all zero. */
+  static boolean fill(byte[] bytes, int count) {
+    return Arrays.equals(bytes, 0, count, BLOCK, 0, count);
+  }
+}

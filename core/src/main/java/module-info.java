@@ -1,0 +1,15 @@
+/** Models, device files, stores and statistics. Only {@code dev.fermata.model} is public API. */
+@SuppressWarnings({"module", "requires-automatic"})
+module dev.fermata.core {
+  requires static transitive org.jspecify;
+  requires HdrHistogram;
+  requires org.apache.commons.text;
+  requires org.tomlj;
+
+  exports dev.fermata.model;
+  exports dev.fermata.blueprint to dev.fermata.guest, dev.fermata.cli;
+  exports dev.fermata.device to dev.fermata.guest, dev.fermata.cli;
+  exports dev.fermata.input to dev.fermata.guest, dev.fermata.cli;
+  exports dev.fermata.stats to dev.fermata.guest, dev.fermata.cli;
+  exports dev.fermata.store to dev.fermata.guest, dev.fermata.cli;
+}

@@ -1,0 +1,108 @@
+/* Joins the kernel's vhost-user driver to the simulator, so that each message and each kick is
+ * served at once, with the clock paused.
+ *
+ * The kernel's helper threads share this memory and call read and write too, so those wrappers
+ * touch no state until they have recognised a descriptor. */
+#include <errno.h>
+#include <poll.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "host.h"
+#include "interrupts.h"
+#include "lines.h"
+#include "mailbox.h"
+
+enum { VHOST_USER_SET_VRING_KICK = 12, VHOST_USER_SET_VRING_CALL = 13 };
+
+/* Descriptors by disk; 0 for none. */
+static int control_fds[MAX_DISKS], kick_fds[MAX_DISKS];
+static int latest_pair[2];
+
+static int disk_of(const int* fds, int fd) {
+  for (int disk = 0; fd > 0 && disk < MAX_DISKS; disk++) {
+    if (fds[disk] == fd) return disk;
+  }
+  return -1;
+}
+
+/* The sockets are inherited and already connected, so a run leaves nothing in the file system. */
+WRAPPER int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length) {
+  const struct sockaddr_un* local = address.__sockaddr_un__;
+  unsigned disk;
+  if (mailbox && local->sun_family == AF_UNIX && sscanf(local->sun_path, "fermata-disk-%u", &disk) == 1 && disk < MAX_DISKS) {
+    control_fds[disk] = fd;
+    return dup2(FD_FIRST_DISK + disk, fd) < 0 ? -1 : 0;
+  }
+  return HOST(connect)(fd, address, length);
+}
+
+/* The driver makes a pair for a queue's interrupt, and sends one end in its next message. */
+WRAPPER int socketpair(int domain, int type, int protocol, int ends[2]) {
+  int result = HOST(socketpair)(domain, type, protocol, ends);
+  if (result == 0) memcpy(latest_pair, ends, sizeof latest_pair);
+  return result;
+}
+
+static void learn_descriptor(int disk, const struct msghdr* message) {
+  const struct cmsghdr* rights = CMSG_FIRSTHDR(message);
+  if (!rights) return;
+  uint32_t request;
+  int fd;
+  memcpy(&request, message->msg_iov[0].iov_base, sizeof request);
+  memcpy(&fd, CMSG_DATA(rights), sizeof fd);
+  if (request == VHOST_USER_SET_VRING_KICK) kick_fds[disk] = fd;
+  if (request == VHOST_USER_SET_VRING_CALL) lines_connect_disk(disk, latest_pair[0], fd);
+}
+
+WRAPPER ssize_t sendmsg(int fd, const struct msghdr* message, int flags) {
+  int disk = disk_of(control_fds, fd);
+  if (disk < 0) return HOST(sendmsg)(fd, message, flags);
+  clock_pause();
+  ssize_t sent = HOST(sendmsg)(fd, message, flags);
+  if (sent > 0) {
+    learn_descriptor(disk, message);
+    mailbox_ask(ASK_CONTROL, disk, 0);
+  }
+  clock_resume();
+  return sent;
+}
+
+/* The kernel makes the console non-blocking, and would drop what does not fit. */
+static ssize_t write_console(const void* buffer, size_t bytes) {
+  ssize_t written;
+  while ((written = syscall(SYS_write, FD_CONSOLE, buffer, bytes)) < 0 && errno == EAGAIN) {
+    poll(&(struct pollfd){.fd = FD_CONSOLE, .events = POLLOUT}, 1, -1);
+  }
+  return written;
+}
+
+WRAPPER ssize_t write(int fd, const void* buffer, size_t bytes) {
+  int disk = disk_of(kick_fds, fd);
+  if (disk < 0 && fd != FD_CONSOLE) return syscall(SYS_write, fd, buffer, bytes);
+  clock_pause();
+  ssize_t written = bytes;
+  if (disk < 0) {
+    written = write_console(buffer, bytes);
+  } else {
+    mailbox_ask(ASK_KICK, disk, 0);
+    if (interrupts_are_pending()) interrupts_deliver();
+  }
+  clock_resume();
+  return written;
+}
+
+WRAPPER ssize_t read(int fd, void* buffer, size_t bytes) {
+  int line = lines_find(fd);
+  if (line < 0) return syscall(SYS_read, fd, buffer, bytes);
+  clock_pause();
+  lines_note_taken(line);
+  ssize_t received = syscall(SYS_read, fd, buffer, bytes);
+  clock_resume();
+  return received;
+}

@@ -1,0 +1,34 @@
+/* The host's own functions and clocks, behind the wrappers of this library. */
+#pragma once
+
+#include <dlfcn.h>
+#include <stdint.h>
+#include <time.h>
+
+#define NEVER INT64_MAX
+#define NS_PER_SECOND 1000000000LL
+
+/* Marks a function that replaces libc's for the kernel. Everything else is hidden. */
+#define WRAPPER __attribute__((visibility("default")))
+
+/* The function that a wrapper stands in front of. */
+#define HOST(name)                               \
+  ({                                             \
+    static __typeof__(name)* next;               \
+    if (!next) next = dlsym(RTLD_NEXT, #name);   \
+    next;                                        \
+  })
+
+static inline int64_t to_ns(struct timespec time) { return time.tv_sec * NS_PER_SECOND + time.tv_nsec; }
+
+static inline struct timespec to_timespec(int64_t ns) {
+  return (struct timespec){.tv_sec = ns / NS_PER_SECOND, .tv_nsec = ns % NS_PER_SECOND};
+}
+
+static inline int64_t host_clock_ns(clockid_t clock) {
+  struct timespec time = {0};
+  HOST(clock_gettime)(clock, &time);
+  return to_ns(time);
+}
+
+static inline int64_t host_ns(void) { return host_clock_ns(CLOCK_MONOTONIC); }

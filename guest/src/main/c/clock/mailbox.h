@@ -1,0 +1,60 @@
+/* The link to the simulator: shared memory for the words, and a pipe each way for taking turns.
+ * Mailbox.java and GuestProcess.java hold the other copy of this layout. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "../hypercall.h"
+
+enum { MAX_DISKS = 26 };
+
+/* The descriptors that the kernel is started with. 6 and 7 are this library and init. */
+enum {
+  FD_CONSOLE = 2,
+  FD_ASK = 3,
+  FD_ANSWER = 4,
+  FD_MAILBOX = 5,
+  FD_DOORBELL = 8, /* Made by the library. */
+  FD_FIRST_DISK = 9,
+};
+
+enum question {
+  ASK_ADVANCE,   /* A model's next event is due. */
+  ASK_KICK,      /* subject: the disk whose queue has new requests. */
+  ASK_CONTROL,   /* subject: the disk whose socket has a vhost-user message. */
+  ASK_IDLE,      /* value: the time to which the clock is about to skip. */
+  ASK_HYPERCALL, /* subject, value, payload: see hypercall.h. */
+};
+
+struct mailbox {
+  /* Written by the library. */
+  int64_t now_ns;
+  int64_t skipped_ns;
+  int64_t user_runs; /* How often a process other than init has been resumed. */
+  int64_t ptrace_errno;
+  int64_t question;
+  int64_t subject;
+  int64_t value;
+  int64_t payload_bytes;
+  /* Written by the simulator. */
+  int64_t result;
+  int64_t next_event_ns;
+  int64_t ask_when_idle;
+  double cpu_speed;
+  /* Bits set by the simulator and cleared by the library. */
+  int64_t completed_disks;
+  int64_t doorbell;
+  /* When the driver took each disk's interrupt. The simulator resets it to NEVER. */
+  int64_t interrupt_taken_ns[MAX_DISKS];
+  _Alignas(4096) char payload[HYPERCALL_MAX_BYTES];
+};
+
+_Static_assert(offsetof(struct mailbox, interrupt_taken_ns) == 112, "see Mailbox.java");
+
+extern struct mailbox* mailbox;
+
+void mailbox_open(void);
+
+/* Hands the turn to the simulator and waits for its result. The clock must be paused. */
+int64_t mailbox_ask(enum question question, int64_t subject, int64_t value);

@@ -1,0 +1,33 @@
+/* Calls from the guest's init to the simulator. Hypercall.java holds the other copy of these numbers.
+ *
+ * A call is a system call that no kernel has:
+ *   syscall(HYPERCALL_NUMBER, call, value, buffer, bytes_to_send, bytes_to_receive)
+ * The clock library answers it with the clock paused; the guest kernel never sees it. */
+#pragma once
+
+enum { HYPERCALL_NUMBER = 0xfe47a, HYPERCALL_MAX_BYTES = 64 * 1024 };
+
+enum hypercall {
+  CALL_EXEMPT,      /* From now on the caller's time is free. Answered by the library itself. */
+  CALL_READ_JOB,    /* Receives the next part of the job; 0 at its end. */
+  CALL_STAGE,       /* value: the stage that begins. */
+  CALL_WRITE,       /* value: a stream. Sends bytes; negative if nobody reads them any more. */
+  CALL_READ_INPUT,  /* Receives standard input; 0 at its end, negative if none is ready. */
+  CALL_AWAIT_INPUT, /* value: the longest wait in nanoseconds, or negative for no limit. */
+  CALL_EXITED,      /* value: the command's exit status. */
+  CALL_DIRTY,       /* value: bytes that the command left in the page cache. */
+  CALL_WARN,        /* Sends a sentence for the user. */
+  CALL_FAIL,        /* Sends the reason why the current stage failed. */
+  CALL_DEADLOCK,    /* Sends a list of the processes that wait. */
+};
+
+enum stage { STAGE_BOOT, STAGE_FORMAT, STAGE_MOUNT, STAGE_SETUP, STAGE_COMMAND, STAGE_UNMOUNT, STAGE_DONE };
+
+enum stream { STREAM_OUT, STREAM_ERR, STREAM_LOG, STREAM_COUNT };
+
+/* The simulator calls init by sending one byte of these bits to the guest's /dev/tty1. */
+enum doorbell {
+  BELL_INPUT = 1, /* Standard input has arrived. */
+  BELL_IDLE = 2,  /* The guest is idle: is it waiting for standard input? */
+  BELL_STALL = 4, /* Nothing has happened for very long: can anything still happen? */
+};

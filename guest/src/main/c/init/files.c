@@ -1,0 +1,54 @@
+#include "files.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static int open_formatted(int flags, const char* format, va_list arguments) {
+  char path[PATH_MAX];
+  vsnprintf(path, sizeof path, format, arguments);
+  return open(path, flags | O_CLOEXEC);
+}
+
+static char* read_all(int fd) {
+  char* text = NULL;
+  size_t length = 0;
+  for (size_t capacity = 4096;; capacity = 2 * length + 4096) {
+    char* grown = realloc(text, capacity + 1);
+    ssize_t received = grown ? read(fd, grown + length, capacity - length) : -1;
+    if (received < 0) {
+      free(grown ? grown : text);
+      return NULL;
+    }
+    text = grown;
+    length += received;
+    text[length] = 0;
+    if (received == 0) return text;
+  }
+}
+
+char* read_text(const char* path_format, ...) {
+  va_list arguments;
+  va_start(arguments, path_format);
+  int fd = open_formatted(O_RDONLY, path_format, arguments);
+  va_end(arguments);
+  if (fd < 0) return NULL;
+  char* text = read_all(fd);
+  close(fd);
+  return text;
+}
+
+bool write_text(const char* text, const char* path_format, ...) {
+  va_list arguments;
+  va_start(arguments, path_format);
+  int fd = open_formatted(O_WRONLY, path_format, arguments);
+  va_end(arguments);
+  if (fd < 0) return false;
+  bool written = write(fd, text, strlen(text)) >= 0;
+  close(fd);
+  return written;
+}

@@ -1,0 +1,40 @@
+#include "job.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "simulator.h"
+
+static char* entries;
+static size_t entries_bytes;
+
+void job_load(void) {
+  for (;;) {
+    entries = realloc(entries, entries_bytes + HYPERCALL_MAX_BYTES);
+    if (!entries) fail("the guest has too little memory; raise --memory");
+    long received = simulator_receive(CALL_READ_JOB, entries + entries_bytes);
+    if (received < 0) fail("the clock library is not loaded; the kernel must be linked dynamically");
+    if (received == 0) return;
+    entries_bytes += received;
+  }
+}
+
+/* The key's next value after the given one, or its first after NULL. */
+static char* next_value(const char* key, char* previous) {
+  size_t key_length = strlen(key);
+  for (char* entry = previous ? strchr(previous, 0) + 1 : entries; entry < entries + entries_bytes; entry = strchr(entry, 0) + 1) {
+    if (strncmp(entry, key, key_length) == 0 && entry[key_length] == '=') return entry + key_length + 1;
+  }
+  return NULL;
+}
+
+char* job_value(const char* key) { return next_value(key, NULL); }
+
+char** job_values(const char* key) {
+  size_t count = 0;
+  for (char* value = job_value(key); value; value = next_value(key, value)) count++;
+  char** values = calloc(count + 1, sizeof *values);
+  if (!values) fail("the guest has too little memory; raise --memory");
+  for (size_t i = 0; i < count; i++) values[i] = next_value(key, i ? values[i - 1] : NULL);
+  return values;
+}

@@ -1,0 +1,101 @@
+#include "mounts.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <mntent.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mount.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "job.h"
+#include "modules.h"
+#include "simulator.h"
+
+static void mount_or_fail(const char* type, const char* target, const char* options) {
+  if (mount(type, target, type, 0, options) < 0) fail("cannot mount %s at %s: %m", type, target);
+}
+
+static void make_directories(const char* path) {
+  char prefix[PATH_MAX];
+  for (const char* slash = path; slash;) {
+    slash = strchr(slash + 1, '/');
+    snprintf(prefix, sizeof prefix, "%.*s", (int)(slash ? slash - path : PATH_MAX - 1), path);
+    mkdir(prefix, 0755);
+  }
+}
+
+static void link_or_fail(const char* target, const char* path) {
+  if (symlink(target, path) < 0) fail("cannot create %s: %m", path);
+}
+
+static void mount_devices(void) {
+  if (mount("devtmpfs", "/dev", "devtmpfs", 0, NULL) < 0 && errno != EBUSY) {
+    fail("cannot mount /dev: %m; the kernel needs CONFIG_DEVTMPFS");
+  }
+  mkdir("/dev/pts", 0755);
+  mount("devpts", "/dev/pts", "devpts", 0, NULL);
+  link_or_fail("/proc/self/fd", "/dev/fd");
+  link_or_fail("/proc/self/fd/0", "/dev/stdin");
+  link_or_fail("/proc/self/fd/1", "/dev/stdout");
+  link_or_fail("/proc/self/fd/2", "/dev/stderr");
+}
+
+/* Shows the host's files, and keeps changes in guest memory. The layers are in a tmpfs that the
+ * overlay then covers. */
+static void mount_scratch(const char* directory) {
+  make_directories(directory);
+  mount_or_fail("tmpfs", directory, NULL);
+  if (chdir(directory) < 0) fail("cannot enter %s: %m", directory);
+  mkdir("host", 0755);
+  mkdir("changes", 01777);
+  mkdir("work", 0755);
+  mount("hostfs", "host", "hostfs", MS_RDONLY, directory);
+  if (mount("overlay", directory, "overlay", 0, "lowerdir=host,upperdir=changes,workdir=work") < 0) {
+    static bool warned;
+    if (!warned) warn("the guest kernel has no overlay file system, so /tmp and /run start empty");
+    warned = true;
+    umount("host");
+    rmdir("host");
+    rmdir("changes");
+    rmdir("work");
+  }
+}
+
+void mounts_prepare(void) {
+  mount_or_fail("proc", "/proc", NULL);
+  mount_or_fail("sysfs", "/sys", NULL);
+  mount_devices();
+  modules_load(job_value("modules"), "overlay", "");
+  for (char** directory = job_values("scratch"); *directory; directory++) mount_scratch(*directory);
+  for (char** directory = job_values("share"); *directory; directory++) {
+    make_directories(*directory);
+    mount_or_fail("hostfs", *directory, *directory);
+  }
+  if (chdir("/") < 0) fail("cannot enter /: %m");
+}
+
+/* Recurses so that later mounts, which may lie on earlier ones, go first. */
+static void release_from(FILE* table) {
+  struct mntent* entry = getmntent(table);
+  if (!entry) return;
+  bool on_disk = strncmp(entry->mnt_fsname, "/dev/", 5) == 0 && strcmp(entry->mnt_type, "hostfs") != 0;
+  char* directory = on_disk ? strdup(entry->mnt_dir) : NULL;
+  release_from(table);
+  /* A file system that a loop device or another mount still holds is at least made clean. */
+  if (directory && umount(directory) < 0 && mount(NULL, directory, NULL, MS_REMOUNT | MS_RDONLY, NULL) < 0) {
+    warn("could not unmount %s (%m); its data is written, but it may need a check", directory);
+  }
+  free(directory);
+}
+
+void mounts_release_disks(void) {
+  sync();
+  FILE* table = setmntent("/proc/mounts", "r");
+  if (!table) fail("cannot read /proc/mounts: %m");
+  release_from(table);
+  endmntent(table);
+}

@@ -1,0 +1,8 @@
+/* The guest's view of the file system. */
+#pragma once
+
+/* /proc, /sys and /dev, writable layers over the scratch directories, and the shared ones. */
+void mounts_prepare(void);
+
+/* Unmounts every file system on a block device. */
+void mounts_release_disks(void);

@@ -1,0 +1,18 @@
+/* Init's main loop: passes on its children's output, feeds their input, and reaps them. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "../hypercall.h"
+
+/* From here on init runs ahead of every other process, and its time is not charged. */
+void relay_start(void);
+
+/* The descriptor that children write a stream to. */
+int relay_stream_fd(enum stream stream);
+
+/* Relays until the child ends, and returns its status as a shell would. With -1, until all have. */
+int relay_until_exit(pid_t child);
+
+/* Passes on the output that has been written so far. */
+void relay_drain(void);

@@ -1,0 +1,68 @@
+package dev.fermata.fs;
+
+import java.util.function.Consumer;
+import java.nio.file.Files;
+import java.io.IOException;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import java.util.List;
+import java.util.Locale;
+import dev.fermata.host.PackageCache;
+import java.nio.file.Path;
+
+/** The values of {@code --fs}. */
+public enum FileSystemType {
+  EXT4("mke2fs", "e2fsprogs"),
+  EXT3("mke2fs", "e2fsprogs"),
+  EXT2("mke2fs", "e2fsprogs"),
+  XFS("mkfs.xfs", "xfsprogs"),
+  BTRFS("mkfs.btrfs", "btrfs-progs"),
+  F2FS("mkfs.f2fs", "f2fs-tools"),
+  NONE("", "");
+
+  private static final String PREZEROED = "assume_storage_prezeroed";
+
+  private final String program;
+  private final String debianPackage;
+
+  FileSystemType(String program, String debianPackage) {
+    this.program = program;
+    this.debianPackage = debianPackage;
+  }
+
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
+  /** Returns whether its formatter is at hand without a download. */
+  public boolean isInstalled() {
+    return PackageCache.find(program, debianPackage).isPresent();
+  }
+
+  PackageCache.Tool formatter(Consumer<String> notes) {
+    return PackageCache.obtain(program, debianPackage, notes);
+  }
+
+  /** Returns the formatter's options. The disk is blank, so nothing needs zeroing or discarding. */
+  List<String> formatOptions(Path formatter) throws IOException {
+    return switch (this) {
+      case EXT4, EXT3, EXT2 -> {
+        boolean knowsPrezeroed = Files.readString(formatter, ISO_8859_1).contains(PREZEROED);
+        String zeroing = knowsPrezeroed ? PREZEROED + "=1" : "lazy_itable_init=1,lazy_journal_init=1";
+        yield List.of("-q", "-F", "-t", label(), "-E", "nodiscard," + zeroing);
+      }
+      case XFS, BTRFS -> List.of("-q", "-K");
+      case F2FS -> List.of("-t", "0");
+      case NONE -> List.of();
+    };
+  }
+
+  /** Returns the mount options that keep ext4's background start-up work out of the measurement. */
+  List<String> quietOptions() {
+    return this == EXT4 || this == EXT3 ? List.of("noinit_itable", "no_prefetch_block_bitmaps") : List.of();
+  }
+
+  /** Returns whether this type's driver mounts a file system made as the other. */
+  boolean mounts(FileSystemType found) {
+    return this == found || (this == EXT4 && (found == EXT3 || found == EXT2));
+  }
+}

@@ -1,0 +1,48 @@
+package dev.fermata.fs;
+
+import java.util.ArrayList;
+import java.util.function.Consumer;
+import dev.fermata.device.Device;
+import java.io.IOException;
+import java.util.List;
+import dev.fermata.host.PackageCache;
+import dev.fermata.store.Store;
+import dev.fermata.input.UserException;
+
+/**
+ * How the first disk comes to be at {@code /mnt}.
+ *
+ * @param formatCommand empty unless the disk is blank
+ */
+public record MountPlan(
+    FileSystemType type, MountOptions options, List<String> formatCommand, List<String> formatEnvironment) {
+
+  /** Looks at the store and decides. One that holds any data at all is never formatted. */
+  public static MountPlan of(FileSystemType type, String mountOptions, Device device, Store store, Consumer<String> notes) {
+    MountOptions options = MountOptions.parse(type, mountOptions);
+    String name = device.store().name();
+    try {
+      if (store.isBlank()) {
+        PackageCache.Tool formatter = type.formatter(notes);
+        List<String> command = new ArrayList<>(List.of(formatter.program().toString()));
+        command.addAll(type.formatOptions(formatter.program()));
+        command.add("/dev/vda");
+        return new MountPlan(type, options, command, formatter.environment());
+      }
+      FileSystemType found = Superblocks.identify(store);
+      if (found == FileSystemType.NONE) {
+        throw new UserException(
+            "the store %s holds data but no file system that Fermata mounts, and will not be formatted; use --fs none to get it raw, or another store"
+                .formatted(name));
+      }
+      if (!type.mounts(found)) {
+        throw new UserException(
+            "the store %s holds %s, and will not be formatted as %s; use --fs %s, or another store"
+                .formatted(name, found.label(), type.label(), found.label()));
+      }
+      return new MountPlan(type, options, List.of(), List.of());
+    } catch (IOException e) {
+      throw new UserException("cannot prepare the store " + name, e);
+    }
+  }
+}

@@ -1,0 +1,158 @@
+package dev.fermata.guest;
+
+import java.util.Arrays;
+import dev.fermata.virtio.BlockDevice;
+import dev.fermata.virtio.BlockRequest;
+import dev.fermata.model.Completions;
+import java.util.function.Consumer;
+import dev.fermata.device.Device;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.stats.DiskRecorder;
+import java.io.IOException;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import dev.fermata.model.Request;
+import dev.fermata.stats.RequestLog;
+import dev.fermata.store.Store;
+import dev.fermata.input.UserException;
+import dev.fermata.virtio.VhostUserBackend;
+
+/** One disk of a guest: joins its virtio device to its model and its recorder. */
+final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseable {
+  private final int index;
+  private final Device device;
+  private final DeviceModel model;
+  private final DiskRecorder recorder;
+  private final BlockDevice block;
+  private final VhostUserBackend backend;
+  private final Mailbox mailbox;
+  private final Consumer<String> notes;
+
+  /** The model's times for completions whose interrupt the driver has yet to take. */
+  private long[] undeliveredNs = new long[256];
+
+  private int undelivered;
+  private int inFlight;
+  private long submitted;
+  private long storeFailures;
+  private Map<String, Number> counters = Map.of();
+
+  GuestDisk(int index, Device device, Store store, KernelProcess kernel, @Nullable RequestLog log, Consumer<String> notes) {
+    this.index = index;
+    this.device = device;
+    this.model = device.newModel();
+    this.recorder = new DiskRecorder(index, log);
+    this.block = new BlockDevice(device.traits(), store, "fermata-" + index, this);
+    this.backend = new VhostUserBackend(kernel.diskSocket(index), block);
+    this.mailbox = kernel.mailbox();
+    this.notes = notes;
+  }
+
+  void serveControlMessage() throws IOException {
+    backend.serveMessage();
+  }
+
+  /** Brings the disk up to the guest's time. */
+  void advanceTo(long nowNs) {
+    long takenNs = mailbox.takeInterruptTime(index);
+    if (takenNs != DeviceModel.NEVER) {
+      while (undelivered > 0) {
+        recorder.deliveryError().add(takenNs - undeliveredNs[--undelivered]);
+      }
+    }
+    model.advanceTo(nowNs, this);
+  }
+
+  void takeRequests(long nowNs) {
+    block.takeRequests(nowNs);
+  }
+
+  @Override
+  public void submitted(BlockRequest request) {
+    inFlight++;
+    submitted++;
+    recorder.arrived(request);
+    wasteHostTime();
+    model.submit(request, request.arrivalNs());
+    model.advanceTo(request.arrivalNs(), this);
+  }
+
+  /** Computes rather than sleeps, as a slow model would. */
+  private void wasteHostTime() {
+    if (device.modelDelayNs() > 0) {
+      long startNs = System.nanoTime();
+      while (System.nanoTime() - startNs < device.modelDelayNs()) {
+        Thread.onSpinWait();
+      }
+    }
+  }
+
+  @Override
+  public void completed(Request finished, long completionNs) {
+    BlockRequest request = (BlockRequest) finished;
+    inFlight--;
+    recorder.completed(request, completionNs);
+    if (request.isRecorded()) {
+      if (undelivered == undeliveredNs.length) {
+        undeliveredNs = Arrays.copyOf(undeliveredNs, 2 * undelivered);
+      }
+      undeliveredNs[undelivered++] = completionNs;
+    }
+    block.complete(request);
+    answered();
+  }
+
+  @Override
+  public void answered() {
+    mailbox.requestInterrupt(index);
+  }
+
+  @Override
+  public void storeFailed(IOException cause) {
+    if (storeFailures++ == 0) {
+      notes.accept(
+          "the store '%s' of /dev/vd%c failed (%s), so the guest gets I/O errors; free some space, or put the store elsewhere with store= or TMPDIR"
+              .formatted(device.store().name(), 'a' + index, UserException.reason(cause)));
+    }
+  }
+
+  long nextEventNs() {
+    return model.nextEventNs();
+  }
+
+  boolean isBusy() {
+    return inFlight > 0;
+  }
+
+  /** Returns the number of requests since the boot. */
+  long submitted() {
+    return submitted;
+  }
+
+  long storeFailures() {
+    return storeFailures;
+  }
+
+  void startMeasuring(long nowNs) {
+    model.resetCounters();
+    recorder.start(nowNs);
+  }
+
+  void stopMeasuring(long nowNs) {
+    recorder.stop(nowNs);
+    counters = model.counters();
+  }
+
+  /** Lets the model finish what is in flight when the guest has gone, so that the log is whole. */
+  Measurement.Disk finish() {
+    while (isBusy() && model.nextEventNs() != DeviceModel.NEVER) {
+      model.advanceTo(model.nextEventNs(), this);
+    }
+    return new Measurement.Disk(device, recorder, counters);
+  }
+
+  @Override
+  public void close() {
+    backend.close();
+  }
+}

@@ -1,0 +1,153 @@
+package dev.fermata.guest;
+
+import java.util.function.BooleanSupplier;
+import java.nio.ByteBuffer;
+import java.io.IOException;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import java.util.Optional;
+import java.util.OptionalInt;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** Answers init's hypercalls, and so knows how far the run has come. See {@code hypercall.h}. */
+final class InitCalls {
+  private enum Call {
+    EXEMPT,
+    READ_JOB,
+    STAGE,
+    WRITE,
+    READ_INPUT,
+    AWAIT_INPUT,
+    EXITED,
+    DIRTY,
+    WARN,
+    FAIL,
+    DEADLOCK
+  }
+
+  private static final int STREAM_ERR = 1;
+  private static final int STREAM_LOG = 2;
+  private static final int REFUSED = -1;
+  private static final int KEPT_LOG_CHARACTERS = 600;
+
+  /** Why init gave up. */
+  record Failure(boolean deadlock, String detail) {}
+
+  private final Mailbox mailbox;
+  private final ByteBuffer job;
+  private final Surroundings surroundings;
+  private final StandardInput input;
+  private final IdleWatch idleWatch;
+  private final Meter meter;
+  private final BooleanSupplier stopped;
+
+  private volatile Stage stage = Stage.BOOT;
+  private OptionalInt exitStatus = OptionalInt.empty();
+  private Optional<Failure> failure = Optional.empty();
+  private String stageLog = "";
+
+  InitCalls(
+      Mailbox mailbox,
+      ByteBuffer job,
+      Surroundings surroundings,
+      StandardInput input,
+      IdleWatch idleWatch,
+      Meter meter,
+      BooleanSupplier stopped) {
+    this.mailbox = mailbox;
+    this.job = job;
+    this.surroundings = surroundings;
+    this.input = input;
+    this.idleWatch = idleWatch;
+    this.meter = meter;
+    this.stopped = stopped;
+  }
+
+  /** Returns the result of the call in the mailbox. */
+  long answer() {
+    int number = mailbox.subject();
+    if (number < 0 || number >= Call.values().length) {
+      return REFUSED;
+    }
+    long value = mailbox.value();
+    switch (Call.values()[number]) {
+      case READ_JOB -> {
+        return readJob();
+      }
+      case WRITE -> {
+        return write(value);
+      }
+      case READ_INPUT -> {
+        return input.read(mailbox.replySpace());
+      }
+      case AWAIT_INPUT -> {
+        idleWatch.foundReader();
+        input.await(value, stopped);
+      }
+      case STAGE -> begin(Stage.values()[Math.clamp(value, 0, Stage.values().length - 1)]);
+      case EXITED -> {
+        meter.commandEnded();
+        exitStatus = OptionalInt.of((int) value);
+        stage = Stage.UNMOUNT;
+      }
+      case DIRTY -> meter.leftDirty(value);
+      case WARN -> surroundings.note(sentText());
+      case FAIL -> failure = Optional.of(new Failure(false, sentText()));
+      case DEADLOCK -> failure = Optional.of(new Failure(true, sentText()));
+      case EXEMPT -> {}
+    }
+    return 0;
+  }
+
+  private int readJob() {
+    ByteBuffer space = mailbox.replySpace().asByteBuffer();
+    int count = Math.min(job.remaining(), space.remaining());
+    space.put(0, job, job.position(), count);
+    job.position(job.position() + count);
+    return count;
+  }
+
+  private long write(long stream) {
+    if (stream == STREAM_LOG) {
+      stageLog += sentText();
+      stageLog = stageLog.substring(0, Math.min(stageLog.length(), KEPT_LOG_CHARACTERS));
+      return 0;
+    }
+    try {
+      surroundings.write(stream == STREAM_ERR, mailbox.sent());
+      return 0;
+    } catch (IOException e) {
+      return REFUSED;
+    }
+  }
+
+  private void begin(Stage next) {
+    stage = next;
+    stageLog = "";
+    if (next == Stage.COMMAND) {
+      meter.commandStarted();
+    } else if (next == Stage.DONE) {
+      meter.unmounted();
+    }
+  }
+
+  private String sentText() {
+    return new String(mailbox.sent().toArray(JAVA_BYTE), UTF_8);
+  }
+
+  Stage stage() {
+    return stage;
+  }
+
+  OptionalInt exitStatus() {
+    return exitStatus;
+  }
+
+  Optional<Failure> failure() {
+    return failure;
+  }
+
+  /** Returns the start of what this stage's program printed, on one line. */
+  String stageLog() {
+    return stageLog.replaceAll("(?s)\\s*Usage:.*", "").strip().replaceAll("\\s+", " ");
+  }
+}

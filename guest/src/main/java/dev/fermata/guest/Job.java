@@ -1,0 +1,75 @@
+package dev.fermata.guest;
+
+import java.util.ArrayList;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import dev.fermata.host.Caller;
+import java.nio.file.Files;
+import dev.fermata.host.Kernel;
+import java.util.List;
+import dev.fermata.fs.MountPlan;
+import java.util.Objects;
+import java.util.Optional;
+import java.nio.file.Path;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** Init's instructions: {@code KEY=VALUE} entries, each ended by a NUL. A list repeats its key. */
+final class Job {
+  private static final List<Path> SCRATCH = List.of(Path.of("/tmp"), Path.of("/run"), Path.of("/dev/shm"));
+
+  private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+
+  private Job() {}
+
+  static ByteBuffer encode(RunSettings settings, Kernel kernel, Optional<MountPlan> mount, Surroundings surroundings) {
+    Job job = new Job();
+    kernel.modules().ifPresent(directory -> job.add("modules", directory));
+    scratchDirectories().forEach(directory -> job.add("scratch", directory));
+    settings.shares().stream().map(Preflight::realPath).sorted().forEach(directory -> job.add("share", directory));
+    settings.devices().forEach(device -> job.add("rotational", device.traits().rotational() ? 1 : 0));
+    settings.scheduler().ifPresent(name -> job.add("scheduler", name));
+    mount.ifPresent(job::addMount);
+    settings.setup().ifPresent(script -> job.add("setup", script));
+    surroundings.terminal(false).ifPresent(window -> job.add("out-terminal", window.rows() + " " + window.columns()));
+    surroundings.terminal(true).ifPresent(window -> job.add("err-terminal", window.rows() + " " + window.columns()));
+    job.add("hostname", Caller.hostname());
+    job.add("umask", Caller.umask());
+    job.add("open-files", Caller.openFilesLimit());
+    job.add("directory", Path.of("").toAbsolutePath());
+    Caller.environment().forEach(entry -> job.addBytes("env", entry));
+    settings.command().forEach(argument -> job.addBytes("argument", argument));
+    return ByteBuffer.wrap(job.bytes.toByteArray());
+  }
+
+  /** The usual ones, and the caller's TMPDIR, which programs would otherwise find read-only. */
+  private static List<Path> scratchDirectories() {
+    List<Path> directories = new ArrayList<>(SCRATCH);
+    String chosen = Objects.toString(System.getenv("TMPDIR"), "");
+    if (chosen.startsWith("/") && Files.isDirectory(Path.of(chosen))) {
+      Path real = Preflight.realPath(Path.of(chosen));
+      if (real.getParent() != null && SCRATCH.stream().noneMatch(real::startsWith)) {
+        directories.add(real);
+      }
+    }
+    return directories;
+  }
+
+  private void addMount(MountPlan plan) {
+    plan.formatCommand().forEach(argument -> add("format", argument));
+    plan.formatEnvironment().forEach(entry -> add("format-env", entry));
+    add("fs", plan.type().label());
+    add("mount-flags", plan.options().flags());
+    add("mount-data", plan.options().data());
+  }
+
+  private void add(String key, Object value) {
+    addBytes(key, value.toString().getBytes(UTF_8));
+  }
+
+  private void addBytes(String key, byte[] value) {
+    bytes.writeBytes((key + "=").getBytes(US_ASCII));
+    bytes.writeBytes(value);
+    bytes.write(0);
+  }
+}

@@ -1,0 +1,83 @@
+package dev.fermata.guest;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import java.util.Optional;
+
+/** Marks the command's start and end on both clocks, and on every disk. */
+final class Meter {
+  private record Mark(long virtualNs, long skippedNs, long wallNs, long requests, long storeFailures) {}
+
+  private final Mailbox mailbox;
+  private final List<GuestDisk> disks;
+  private final double cpuSpeed;
+  private volatile @Nullable Mark start;
+  private volatile @Nullable Mark end;
+  private long dirtyBytes;
+  private long writebackNs;
+
+  Meter(Mailbox mailbox, List<GuestDisk> disks, double cpuSpeed) {
+    this.mailbox = mailbox;
+    this.disks = disks;
+    this.cpuSpeed = cpuSpeed;
+  }
+
+  private Mark mark() {
+    return new Mark(
+        mailbox.nowNs(),
+        mailbox.skippedNs(),
+        System.nanoTime(),
+        disks.stream().mapToLong(GuestDisk::submitted).sum(),
+        disks.stream().mapToLong(GuestDisk::storeFailures).sum());
+  }
+
+  void commandStarted() {
+    disks.forEach(disk -> disk.startMeasuring(mailbox.nowNs()));
+    start = mark();
+  }
+
+  /** Does nothing unless the command is running. */
+  void commandEnded() {
+    if (start != null && end == null) {
+      end = mark();
+      disks.forEach(disk -> disk.stopMeasuring(mailbox.nowNs()));
+    }
+  }
+
+  void leftDirty(long bytes) {
+    dirtyBytes = bytes;
+  }
+
+  void unmounted() {
+    writebackNs = end == null ? 0 : mailbox.nowNs() - end.virtualNs();
+  }
+
+  /** Returns whether a store failed when the command could no longer notice. */
+  boolean storeFailedAfterCommand() {
+    return end != null && mark().storeFailures() > end.storeFailures();
+  }
+
+  /** Any thread may call this; the figures can be slightly stale. */
+  Progress progress(String activity) {
+    Mark to = Objects.requireNonNullElseGet(end, this::mark);
+    Mark from = Objects.requireNonNullElse(start, to);
+    return new Progress(activity, to.virtualNs() - from.virtualNs(), to.wallNs() - from.wallNs(), to.requests() - from.requests());
+  }
+
+  /** Returns nothing if the command never started. The guest must have ended. */
+  Optional<Measurement> finish() {
+    commandEnded();
+    Mark from = start;
+    Mark to = end;
+    if (from == null || to == null) {
+      return Optional.empty();
+    }
+    long virtualNs = to.virtualNs() - from.virtualNs();
+    long skippedNs = to.skippedNs() - from.skippedNs();
+    long wallNs = to.wallNs() - from.wallNs();
+    long pausedNs = Math.max(0, wallNs - Math.round((virtualNs - skippedNs) * cpuSpeed));
+    return Optional.of(
+        new Measurement(virtualNs, wallNs, pausedNs, skippedNs, dirtyBytes, writebackNs, disks.stream().map(GuestDisk::finish).toList()));
+  }
+}

@@ -1,0 +1,98 @@
+package dev.fermata.guest;
+
+import java.util.function.Consumer;
+import dev.fermata.device.Device;
+import dev.fermata.fs.FileSystemType;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.nio.file.Path;
+import dev.fermata.host.Programs;
+import dev.fermata.input.UserException;
+
+/** The checks that need no guest, so that a mistake is reported before the boot. */
+public final class Preflight {
+  static final Path MOUNT_POINT = Path.of("/mnt");
+
+  private static final List<Path> GUESTS_OWN = List.of(Path.of("/proc"), Path.of("/sys"));
+
+  private Preflight() {}
+
+  /** Throws a {@link UserException} for settings that cannot work together. */
+  public static void checkSettings(RunSettings settings, Consumer<String> notes) {
+    if (settings.devices().size() > Mailbox.MAX_DISKS) {
+      throw new UserException("a guest takes at most " + Mailbox.MAX_DISKS + " disks; give fewer --disk options");
+    }
+    if (settings.fileSystem() != FileSystemType.NONE) {
+      checkMount(settings.devices().getFirst(), notes);
+    } else if (!settings.mountOptions().isEmpty()) {
+      throw new UserException("--mount-options has no effect with --fs none; remove one of them");
+    }
+    for (Path share : settings.shares()) {
+      checkShare(share, settings);
+    }
+  }
+
+  private static void checkMount(Device first, Consumer<String> notes) {
+    if (!first.store().keepsData()) {
+      throw new UserException("store=none keeps no data, so it cannot hold a file system; add --fs none, or use store=temp");
+    }
+    if (!Files.isDirectory(MOUNT_POINT)) {
+      throw new UserException("the host has no /mnt for the guest to mount the disk on; create it, or use --fs none");
+    }
+    Path directory = Path.of("").toAbsolutePath();
+    if (directory.startsWith(MOUNT_POINT) && !directory.equals(MOUNT_POINT)) {
+      notes.accept("the disk at /mnt hides " + directory + "; its files can be reached only by relative paths");
+    }
+  }
+
+  private static void checkShare(Path share, RunSettings settings) {
+    if (!Files.isDirectory(share) || !Files.isWritable(share)) {
+      throw new UserException("--share " + share + ": not a directory that you can write; create it, or name another");
+    }
+    Path real = realPath(share);
+    if (real.getParent() == null || real.equals(Path.of("/dev")) || GUESTS_OWN.stream().anyMatch(real::startsWith)) {
+      throw new UserException("--share " + share + ": the guest needs its own there; name a directory that holds your files");
+    }
+    if (settings.fileSystem() != FileSystemType.NONE && real.startsWith(MOUNT_POINT)) {
+      throw new UserException("--share " + share + ": the disk at /mnt would hide it; name a directory outside /mnt, or use --fs none");
+    }
+  }
+
+  static Path realPath(Path existing) {
+    try {
+      return existing.toRealPath();
+    } catch (IOException e) {
+      throw new UserException("cannot resolve " + existing, e);
+    }
+  }
+
+  /** Returns how the run would end if the program cannot be started and that is known already. */
+  public static Optional<Outcome> checkProgram(RunSettings settings) {
+    String name = settings.commandText().getFirst();
+    boolean undecodable = name.indexOf('\uFFFD') >= 0;
+    if (undecodable || settings.setup().isPresent()) { // The setup script may make the program.
+      return Optional.empty();
+    }
+    List<Path> candidates = Programs.candidates(name);
+    if (candidates.stream().anyMatch(file -> Programs.isRunnable(file) || mayBeOnDisk(file, settings))) {
+      return Optional.empty();
+    }
+    String quoted = UserException.quote(name);
+    if (!name.isEmpty() && candidates.stream().anyMatch(Files::exists)) {
+      return Optional.of(Outcome.of(Outcome.CANNOT_RUN, quoted + " is not an executable file; check the path, or chmod +x it"));
+    }
+    String remedy =
+        name.contains(" ")
+            ? "to run shell text, use: sh -c " + quoted
+            : Programs.findTool(name).map(found -> "it is not on your PATH, so write " + found).orElse("install it on the host, or check its path");
+    return Optional.of(Outcome.of(Outcome.NOT_FOUND, quoted + ": command not found; " + remedy));
+  }
+
+  private static boolean mayBeOnDisk(Path file, RunSettings settings) {
+    Path absolute = file.toAbsolutePath().normalize();
+    return absolute.startsWith("/run/fermata")
+        || (absolute.startsWith(MOUNT_POINT) && settings.devices().getFirst().store().file().isPresent());
+  }
+}

@@ -1,0 +1,106 @@
+package dev.fermata.guest;
+
+import java.nio.ByteBuffer;
+import dev.fermata.model.DeviceModel;
+import java.io.IOException;
+import java.util.List;
+
+/**
+ * The simulator's side of a run. It and the guest take turns: whenever this code runs, the guest's
+ * one thread is waiting for it with the clock paused.
+ */
+final class Simulation implements AutoCloseable {
+  private final KernelProcess kernel;
+  private final Mailbox mailbox;
+  private final GuestDisk[] disks;
+  private final StandardInput input;
+  private final IdleWatch idleWatch = new IdleWatch();
+  private final Meter meter;
+  private final InitCalls init;
+  private volatile boolean stopped;
+
+  Simulation(KernelProcess kernel, List<GuestDisk> disks, ByteBuffer job, double cpuSpeed, Surroundings surroundings) {
+    this.kernel = kernel;
+    this.mailbox = kernel.mailbox();
+    this.disks = disks.toArray(new GuestDisk[0]);
+    this.input = new StandardInput(surroundings.input());
+    this.meter = new Meter(mailbox, disks, cpuSpeed);
+    this.init = new InitCalls(mailbox, job, surroundings, input, idleWatch, meter, () -> stopped);
+  }
+
+  /** Serves the guest until it ends or init gives up. */
+  void serve() throws IOException {
+    while (!stopped && init.failure().isEmpty() && kernel.awaitQuestion()) {
+      long nowNs = mailbox.nowNs();
+      for (GuestDisk disk : disks) {
+        disk.advanceTo(nowNs);
+      }
+      long result = answer(nowNs);
+      long nextEventNs = DeviceModel.NEVER;
+      boolean busy = false;
+      for (GuestDisk disk : disks) {
+        nextEventNs = Math.min(nextEventNs, disk.nextEventNs());
+        busy |= disk.isBusy();
+      }
+      mailbox.answer(result, nextEventNs, idleWatch.wantsToBeAsked(busy, input.isStarved()));
+      if (init.failure().isEmpty() && !kernel.releaseGuest()) {
+        return;
+      }
+    }
+  }
+
+  private long answer(long nowNs) throws IOException {
+    switch (mailbox.question()) {
+      case ADVANCE -> {}
+      case KICK -> disks[mailbox.subject()].takeRequests(nowNs);
+      case CONTROL -> disks[mailbox.subject()].serveControlMessage();
+      case IDLE -> beforeSkip(nowNs);
+      case HYPERCALL -> {
+        return init.answer();
+      }
+    }
+    return 0;
+  }
+
+  private void beforeSkip(long nowNs) {
+    long activity = mailbox.userRuns();
+    for (GuestDisk disk : disks) {
+      activity += disk.submitted();
+      if (disk.isBusy()) {
+        idleWatch.notStalledAt(nowNs);
+      }
+    }
+    if (init.stage() != Stage.BOOT) {
+      mailbox.ring(idleWatch.beforeSkip(nowNs, mailbox.value(), activity, input.isStarved()));
+    }
+  }
+
+  /** Makes {@link #serve} return soon, once the guest has been killed. Any thread may call this. */
+  void stop() {
+    stopped = true;
+  }
+
+  /** Is called from another thread now and then: announces new input, and reports progress. */
+  Progress tick() {
+    if (input.hasNews()) {
+      mailbox.ring(Mailbox.BELL_INPUT);
+    }
+    Stage stage = init.stage();
+    return meter.progress(input.isAwaited() ? Progress.AWAITING_INPUT : stage == Stage.COMMAND ? "" : stage.activity);
+  }
+
+  Meter meter() {
+    return meter;
+  }
+
+  InitCalls init() {
+    return init;
+  }
+
+  @Override
+  public void close() {
+    for (GuestDisk disk : disks) {
+      disk.close();
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package dev.fermata.host;
+
+import java.util.ArrayList;
+import java.nio.file.Files;
+import java.io.IOException;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.Optional;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import dev.fermata.input.UserException;
+
+/**
+ * The surroundings of whoever started Fermata, which the command inherits. Text is kept as the bytes
+ * that were passed, since Java's decoding loses those that are not valid in its locale.
+ */
+public final class Caller {
+  /** The launcher sets LC_ALL for Java, and keeps the caller's here: empty, or "=" and the value. */
+  private static final String SAVED_LOCALE = "FERMATA_CALLER_LC_ALL=";
+
+  private Caller() {}
+
+  /** Returns the last so many arguments of this process. */
+  public static List<byte[]> lastArguments(int count) {
+    List<String> all = readList("/proc/self/cmdline");
+    return toBytes(all.subList(all.size() - count, all.size()));
+  }
+
+  /** Returns the caller's {@code NAME=value} entries. */
+  public static List<byte[]> environment() {
+    List<String> entries = new ArrayList<>(readList("/proc/self/environ"));
+    Optional<String> saved = entries.stream().filter(entry -> entry.startsWith(SAVED_LOCALE)).findAny();
+    if (saved.isPresent()) {
+      entries.removeIf(entry -> entry.startsWith(SAVED_LOCALE) || entry.startsWith("LC_ALL="));
+      String assignment = saved.get().substring(SAVED_LOCALE.length());
+      if (!assignment.isEmpty()) {
+        entries.add("LC_ALL" + assignment);
+      }
+    }
+    return toBytes(entries);
+  }
+
+  /** Returns the file-creation mask, in octal. */
+  public static String umask() {
+    return field("/proc/self/status", "Umask:");
+  }
+
+  /** Returns the limit on open files. Java raises its own, so it is read from the caller. */
+  public static String openFilesLimit() {
+    long parent = ProcessHandle.current().parent().map(ProcessHandle::pid).orElse(0L);
+    String limits = "/proc/" + parent + "/limits";
+    return Files.isReadable(Path.of(limits)) ? field(limits, "Max open files") : "1024";
+  }
+
+  public static String hostname() {
+    return read("/proc/sys/kernel/hostname").strip();
+  }
+
+  public static String cpuModel() {
+    Matcher name = Pattern.compile("model name\\s*: (.*)").matcher(read("/proc/cpuinfo"));
+    return name.find() ? name.group(1) : "unknown CPU";
+  }
+
+  private static String field(String file, String label) {
+    Matcher value = Pattern.compile(Pattern.quote(label) + "\\s+(\\S+)").matcher(read(file));
+    return value.find() ? value.group(1) : "";
+  }
+
+  private static List<String> readList(String file) {
+    List<String> items = List.of(read(file).split("\0", -1));
+    return items.subList(0, items.size() - 1);
+  }
+
+  private static List<byte[]> toBytes(List<String> items) {
+    return items.stream().map(item -> item.getBytes(ISO_8859_1)).toList();
+  }
+
+  private static String read(String file) {
+    try {
+      return Files.readString(Path.of(file), ISO_8859_1);
+    } catch (IOException e) {
+      throw new UserException("Fermata needs /proc to be mounted, and cannot read " + file, e);
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package dev.fermata.host;
+
+import java.util.ArrayList;
+import java.util.function.Consumer;
+import java.nio.file.DirectoryStream;
+import java.time.Duration;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.Optional;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.stream.Stream;
+import dev.fermata.input.UserException;
+
+/**
+ * Gets a Debian package that is not installed, without root. apt downloads and verifies it, with
+ * whatever it needs and the host lacks, and they are unpacked into the user's cache.
+ */
+public final class PackageCache {
+  private static final Duration DOWNLOAD_LIMIT = Duration.ofMinutes(30);
+
+  private PackageCache() {}
+
+  /** A program, and the directory that its package was unpacked into, or {@code /}. */
+  public record Tool(Path program, Path root) {
+    /** Returns the environment in which it finds its libraries. */
+    public List<String> environment() {
+      Path libraries = root.resolve("usr/lib/x86_64-linux-gnu");
+      Path olderLibraries = root.resolve("lib/x86_64-linux-gnu");
+      return root.getParent() == null ? List.of() : List.of("LD_LIBRARY_PATH=" + libraries + ":" + olderLibraries);
+    }
+  }
+
+  /** Returns the program if it is installed or in the cache. */
+  public static Optional<Tool> find(String program, String debianPackage) {
+    return Programs.findTool(program)
+        .map(found -> new Tool(found.toAbsolutePath(), Path.of("/")))
+        .or(() -> findUnpacked(program, directory().resolve(debianPackage)));
+  }
+
+  private static Optional<Tool> findUnpacked(String program, Path root) {
+    return Programs.findUnder(root, program).map(found -> new Tool(found, root));
+  }
+
+  /** Returns the program, after fetching its package if need be. */
+  public static Tool obtain(String program, String debianPackage, Consumer<String> notes) {
+    return find(program, debianPackage).orElseGet(() -> fetch(program, debianPackage, notes));
+  }
+
+  private static synchronized Tool fetch(String program, String debianPackage, Consumer<String> notes) {
+    Path root = directory().resolve(debianPackage);
+    try {
+      if (Programs.findTool("apt-get").isEmpty()) {
+        throw new IOException("this host has no apt-get");
+      }
+      Path lock = Files.createDirectories(directory()).resolve("lock");
+      try (FileChannel channel = FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+          FileLock _ = channel.lock()) {
+        if (!Files.exists(root)) {
+          notes.accept("%s is not installed; downloading the package %s into %s, once".formatted(program, debianPackage, root));
+          download(debianPackage, root);
+        }
+      }
+      return findUnpacked(program, root).orElseThrow(() -> new IOException(root + " lacks it; remove that directory"));
+    } catch (IOException e) {
+      throw new UserException(
+          "%s is not installed and cannot be downloaded (%s); install the package %s"
+              .formatted(program, UserException.reason(e), debianPackage));
+    }
+  }
+
+  private static void download(String debianPackage, Path root) throws IOException {
+    Path work = directory().resolve("download");
+    run(List.of("rm", "-rf", work.toString()));
+    try {
+      Path archives = Files.createDirectories(work.resolve("archives/partial")).getParent();
+      Path lists = Files.createDirectories(work.resolve("lists/partial")).getParent();
+      // A private configuration: the host's hooks, such as a container's clean-up, need root.
+      Path hooks =
+          Files.writeString(
+              work.resolve("apt.conf"),
+              "#clear APT::Update::Pre-Invoke;\n#clear APT::Update::Post-Invoke;\n#clear APT::Update::Post-Invoke-Success;\n");
+      List<String> apt =
+          List.of(
+              "apt-get", "-qq", "-c", hooks.toString(),
+              "-o", "Debug::NoLocking=1",
+              "-o", "Dir::Cache=" + work,
+              "-o", "Dir::Cache::Archives=" + archives,
+              "-o", "Dir::State::Lists=" + lists);
+      run(append(apt, "update"));
+      run(append(apt, "install", "--download-only", "--reinstall", "--no-install-recommends", debianPackage));
+      Path unpacked = work.resolve("root");
+      try (DirectoryStream<Path> packages = Files.newDirectoryStream(archives, "*.deb")) {
+        for (Path file : packages) {
+          run(List.of("dpkg-deb", "--extract", file.toString(), unpacked.toString()));
+        }
+      }
+      Files.move(unpacked, root, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      run(List.of("rm", "-rf", work.toString()));
+    }
+  }
+
+  private static List<String> append(List<String> command, String... more) {
+    return Stream.concat(command.stream(), Stream.of(more)).toList();
+  }
+
+  private static void run(List<String> command) throws IOException {
+    List<String> located = new ArrayList<>(command);
+    Programs.findTool(command.getFirst()).ifPresent(program -> located.set(0, program.toString()));
+    Programs.Result result = Programs.run(located, DOWNLOAD_LIMIT);
+    if (result.status() != 0) {
+      throw new IOException(command.getFirst() + ": " + result.output().lines().reduce("failed", (_, last) -> last));
+    }
+  }
+
+  /** Returns a directory for this release of the host's system, since a home may serve several. */
+  private static Path directory() {
+    String release;
+    try {
+      Matcher name = Pattern.compile("VERSION_CODENAME=(\\w+)").matcher(Files.readString(Path.of("/etc/os-release")));
+      release = name.find() ? name.group(1) : "linux";
+    } catch (IOException e) {
+      release = "linux";
+    }
+    return Path.of(System.getProperty("fermata.cache", System.getProperty("user.home") + "/.cache/fermata"), release)
+        .toAbsolutePath();
+  }
+}

@@ -1,0 +1,223 @@
+package dev.fermata.virtio;
+
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.io.IOException;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+import dev.fermata.linux.Libc;
+import java.lang.foreign.MemorySegment;
+import dev.fermata.model.Operation;
+import dev.fermata.store.Store;
+import dev.fermata.blueprint.Traits;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+/**
+ * The data side of a virtio block device. A request's bytes move to or from the store when it is
+ * taken from the queue; the caller decides when the driver hears that it is done.
+ */
+public final class BlockDevice {
+  /** Hears what the driver has asked for. */
+  public interface Listener {
+    /** Takes a valid request, to be passed to {@link #complete} at its time. */
+    void submitted(BlockRequest request);
+
+    /** Notes that a request was answered at once, since it was invalid or needs no device time. */
+    void answered();
+
+    /** Notes why a request will end in an I/O error. */
+    void storeFailed(IOException cause);
+  }
+
+  private static final long F_SEG_MAX = 1L << 2;
+  private static final long F_BLK_SIZE = 1L << 6;
+  private static final long F_FLUSH = 1L << 9;
+  private static final long F_DISCARD = 1L << 13;
+  private static final long F_INDIRECT_DESC = 1L << 28;
+  private static final long F_VERSION_1 = 1L << 32;
+
+  static final int T_IN = 0;
+  static final int T_OUT = 1;
+  static final int T_FLUSH = 4;
+  static final int T_GET_ID = 8;
+  static final int T_DISCARD = 11;
+
+  static final byte S_OK = 0;
+  static final byte S_IOERR = 1;
+  static final byte S_UNSUPP = 2;
+
+  static final int CONFIG_BYTES = 256;
+  private static final int CONFIG_CAPACITY = 0;
+  private static final int CONFIG_SEG_MAX = 12;
+  private static final int CONFIG_BLK_SIZE = 20;
+  private static final int CONFIG_MAX_DISCARD_SECTORS = 36;
+  private static final int CONFIG_MAX_DISCARD_SEG = 40;
+  private static final int CONFIG_DISCARD_SECTOR_ALIGNMENT = 44;
+
+  private static final int SECTOR_BYTES = 512;
+  private static final int HEADER_BYTES = 16;
+  private static final int DISCARD_RANGE_BYTES = 16;
+  private static final int ID_BYTES = 20;
+
+  /** User-Mode Linux's ring has 256 entries, and a request needs two beside its data. */
+  private static final int MAX_SEGMENTS = 254;
+
+  private static final int MAX_DISCARD_SECTORS = 1 << 22;
+  private static final int STAGING_BYTES = 1 << 20;
+
+  final GuestMemory memory = new GuestMemory();
+  final Virtqueue queue = new Virtqueue(memory);
+
+  private final Traits traits;
+  private final Store store;
+  private final String serial;
+  private final Listener listener;
+  private final Virtqueue.Chain chain = new Virtqueue.Chain();
+  private final ArrayDeque<BlockRequest> spare = new ArrayDeque<>();
+
+  /** Gathers a request's scattered pages, so that the store sees one transfer. */
+  private final ByteBuffer staging = ByteBuffer.allocateDirect(STAGING_BYTES);
+
+  private final MemorySegment stagingBytes = MemorySegment.ofBuffer(staging);
+
+  public BlockDevice(Traits traits, Store store, String serial, Listener listener) {
+    this.traits = traits;
+    this.store = store;
+    this.serial = serial;
+    this.listener = listener;
+  }
+
+  long features() {
+    return F_VERSION_1
+        | F_INDIRECT_DESC
+        | F_SEG_MAX
+        | F_BLK_SIZE
+        | (traits.writeCache() ? F_FLUSH : 0)
+        | (traits.discard() ? F_DISCARD : 0);
+  }
+
+  byte[] config() {
+    return ByteBuffer.allocate(CONFIG_BYTES)
+        .order(ByteOrder.LITTLE_ENDIAN)
+        .putLong(CONFIG_CAPACITY, traits.sizeBytes() / SECTOR_BYTES)
+        .putInt(CONFIG_SEG_MAX, MAX_SEGMENTS)
+        .putInt(CONFIG_BLK_SIZE, traits.blockBytes())
+        .putInt(CONFIG_MAX_DISCARD_SECTORS, MAX_DISCARD_SECTORS)
+        .putInt(CONFIG_MAX_DISCARD_SEG, 1)
+        .putInt(CONFIG_DISCARD_SECTOR_ALIGNMENT, traits.blockBytes() / SECTOR_BYTES)
+        .array();
+  }
+
+  /** Takes every request that the driver has queued, as arriving now. */
+  public void takeRequests(long nowNs) {
+    while (queue.poll(chain)) {
+      BlockRequest request = spare.isEmpty() ? new BlockRequest() : spare.pop();
+      request.head = chain.head;
+      request.statusAddress = chain.statusAddress;
+      request.status = S_IOERR;
+      request.writtenBytes = 0;
+      if (decode(request, nowNs)) {
+        moveData(request);
+        listener.submitted(request);
+      } else {
+        complete(request);
+        listener.answered();
+      }
+    }
+  }
+
+  /** Publishes a request's answer. The caller then interrupts the driver. */
+  public void complete(BlockRequest request) {
+    if (request.statusAddress != GuestMemory.INVALID) {
+      Libc.MEMORY.set(JAVA_BYTE, request.statusAddress, request.status);
+      request.writtenBytes++;
+    }
+    queue.complete(request.head, request.writtenBytes);
+    spare.push(request);
+  }
+
+  /** Returns whether the request is one for the model. If not, its status is its answer. */
+  private boolean decode(BlockRequest request, long nowNs) {
+    long outBytes = chain.readable.totalBytes() - HEADER_BYTES;
+    long inBytes = chain.writable.totalBytes() - 1;
+    if (chain.malformed || outBytes < 0 || chain.statusAddress == GuestMemory.INVALID) {
+      return false;
+    }
+    chain.readable.read(stagingBytes, HEADER_BYTES);
+    int type = stagingBytes.get(JAVA_INT_UNALIGNED, 0);
+    long sector = stagingBytes.get(JAVA_LONG_UNALIGNED, 8);
+    return switch (type) {
+      case T_IN -> outBytes == 0 && place(request, Operation.READ, sector, inBytes, nowNs);
+      case T_OUT -> inBytes == 0 && place(request, Operation.WRITE, sector, outBytes, nowNs);
+      case T_FLUSH -> place(request, Operation.FLUSH, 0, 0, nowNs);
+      case T_DISCARD -> outBytes == DISCARD_RANGE_BYTES && decodeDiscard(request, nowNs);
+      case T_GET_ID -> identify(request, inBytes);
+      default -> unsupported(request);
+    };
+  }
+
+  private boolean decodeDiscard(BlockRequest request, long nowNs) {
+    chain.readable.read(stagingBytes, DISCARD_RANGE_BYTES);
+    long sector = stagingBytes.get(JAVA_LONG_UNALIGNED, 0);
+    long sectors = Integer.toUnsignedLong(stagingBytes.get(JAVA_INT_UNALIGNED, 8));
+    int flags = stagingBytes.get(JAVA_INT_UNALIGNED, 12);
+    return traits.discard() && flags == 0
+        ? place(request, Operation.DISCARD, sector, sectors * SECTOR_BYTES, nowNs)
+        : unsupported(request);
+  }
+
+  private boolean identify(BlockRequest request, long inBytes) {
+    request.writtenBytes = (int) Math.min(inBytes, ID_BYTES);
+    staging.clear().put(Arrays.copyOf(serial.getBytes(US_ASCII), ID_BYTES));
+    chain.writable.write(stagingBytes, request.writtenBytes);
+    request.status = S_OK;
+    return false;
+  }
+
+  private static boolean unsupported(BlockRequest request) {
+    request.status = S_UNSUPP;
+    return false;
+  }
+
+  private boolean place(BlockRequest request, Operation operation, long sector, long lengthBytes, long nowNs) {
+    if (sector < 0
+        || lengthBytes % SECTOR_BYTES != 0
+        || (lengthBytes == 0 && operation != Operation.FLUSH)
+        || sector > (traits.sizeBytes() - lengthBytes) / SECTOR_BYTES) {
+      return false;
+    }
+    request.set(operation, sector * SECTOR_BYTES, lengthBytes, nowNs);
+    return true;
+  }
+
+  private void moveData(BlockRequest request) {
+    try {
+      switch (request.operation()) {
+        case READ, WRITE -> transfer(request);
+        case DISCARD -> store.discard(request.offsetBytes(), request.lengthBytes());
+        case FLUSH -> {} // Every write is in the store already.
+      }
+      request.status = S_OK;
+    } catch (IOException e) {
+      listener.storeFailed(e);
+    }
+  }
+
+  private void transfer(BlockRequest request) throws IOException {
+    for (long done = 0; done < request.lengthBytes(); done += STAGING_BYTES) {
+      int step = (int) Math.min(STAGING_BYTES, request.lengthBytes() - done);
+      staging.clear().limit(step);
+      if (request.operation() == Operation.READ) {
+        store.read(request.offsetBytes() + done, staging);
+        chain.writable.write(stagingBytes, step);
+        request.writtenBytes += step;
+      } else {
+        chain.readable.read(stagingBytes, step);
+        store.write(request.offsetBytes() + done, staging);
+      }
+    }
+  }
+}

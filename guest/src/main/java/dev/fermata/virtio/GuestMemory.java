@@ -1,0 +1,43 @@
+package dev.fermata.virtio;
+
+import java.util.List;
+import java.lang.foreign.MemorySegment;
+
+/** The parts of the guest's memory that are mapped here. No address from the guest is trusted. */
+final class GuestMemory {
+  /** The result for a range that does not lie inside one region. */
+  static final long INVALID = 0;
+
+  /**
+   * One mapped range.
+   *
+   * @param physical where it starts for the guest's driver, in descriptors
+   * @param user where it starts in the front end's process, in ring addresses
+   */
+  record Region(long physical, long user, MemorySegment bytes) {}
+
+  private Region[] regions = {};
+
+  void setRegions(List<Region> replacements) {
+    regions = replacements.toArray(new Region[0]);
+  }
+
+  /** Returns where a guest-physical range is in this process. */
+  long fromPhysical(long address, long lengthBytes) {
+    return translate(address, lengthBytes, true);
+  }
+
+  long fromUser(long address, long lengthBytes) {
+    return translate(address, lengthBytes, false);
+  }
+
+  private long translate(long address, long lengthBytes, boolean physical) {
+    for (Region region : regions) {
+      long offset = address - (physical ? region.physical() : region.user());
+      if (offset >= 0 && offset <= region.bytes().byteSize() - lengthBytes) {
+        return region.bytes().address() + offset;
+      }
+    }
+    return INVALID;
+  }
+}

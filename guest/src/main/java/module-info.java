@@ -1,0 +1,10 @@
+/** Boots User-Mode Linux on simulated disks and a virtual clock. It has no public API. */
+@SuppressWarnings("module")
+module dev.fermata.guest {
+  requires transitive dev.fermata.core;
+
+  exports dev.fermata.fs to dev.fermata.cli;
+  exports dev.fermata.guest to dev.fermata.cli;
+  exports dev.fermata.host to dev.fermata.cli;
+  exports dev.fermata.linux to dev.fermata.cli;
+}
