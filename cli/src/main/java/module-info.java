@@ -5,5 +5,6 @@ module dev.fermata.cli {
   requires info.picocli;
   requires jdk.unsupported;
 
-  opens dev.fermata.cli to info.picocli;
+  opens dev.fermata.cli to
+      info.picocli;
 }

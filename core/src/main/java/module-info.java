@@ -7,9 +7,19 @@ module dev.fermata.core {
   requires org.tomlj;
 
   exports dev.fermata.model;
-  exports dev.fermata.blueprint to dev.fermata.guest, dev.fermata.cli;
-  exports dev.fermata.device to dev.fermata.guest, dev.fermata.cli;
-  exports dev.fermata.input to dev.fermata.guest, dev.fermata.cli;
-  exports dev.fermata.stats to dev.fermata.guest, dev.fermata.cli;
-  exports dev.fermata.store to dev.fermata.guest, dev.fermata.cli;
+  exports dev.fermata.blueprint to
+      dev.fermata.guest,
+      dev.fermata.cli;
+  exports dev.fermata.device to
+      dev.fermata.guest,
+      dev.fermata.cli;
+  exports dev.fermata.input to
+      dev.fermata.guest,
+      dev.fermata.cli;
+  exports dev.fermata.stats to
+      dev.fermata.guest,
+      dev.fermata.cli;
+  exports dev.fermata.store to
+      dev.fermata.guest,
+      dev.fermata.cli;
 }

@@ -1,4 +1,5 @@
-/* Calls from the guest's init to the simulator. Hypercall.java holds the other copy of these numbers.
+/* Calls from the guest's init to the simulator. Hypercall.java holds the other copy of these
+ * numbers.
  *
  * A call is a system call that no kernel has:
  *   syscall(HYPERCALL_NUMBER, call, value, buffer, bytes_to_send, bytes_to_receive)
@@ -21,7 +22,15 @@ enum hypercall {
   CALL_DEADLOCK,    /* Sends a list of the processes that wait. */
 };
 
-enum stage { STAGE_BOOT, STAGE_FORMAT, STAGE_MOUNT, STAGE_SETUP, STAGE_COMMAND, STAGE_UNMOUNT, STAGE_DONE };
+enum stage {
+  STAGE_BOOT,
+  STAGE_FORMAT,
+  STAGE_MOUNT,
+  STAGE_SETUP,
+  STAGE_COMMAND,
+  STAGE_UNMOUNT,
+  STAGE_DONE
+};
 
 enum stream { STREAM_OUT, STREAM_ERR, STREAM_LOG, STREAM_COUNT };
 

@@ -3,8 +3,12 @@
 module dev.fermata.guest {
   requires transitive dev.fermata.core;
 
-  exports dev.fermata.fs to dev.fermata.cli;
-  exports dev.fermata.guest to dev.fermata.cli;
-  exports dev.fermata.host to dev.fermata.cli;
-  exports dev.fermata.linux to dev.fermata.cli;
+  exports dev.fermata.fs to
+      dev.fermata.cli;
+  exports dev.fermata.guest to
+      dev.fermata.cli;
+  exports dev.fermata.host to
+      dev.fermata.cli;
+  exports dev.fermata.linux to
+      dev.fermata.cli;
 }

@@ -35,7 +35,8 @@ static int disk_of(const int* fds, int fd) {
 WRAPPER int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length) {
   const struct sockaddr_un* local = address.__sockaddr_un__;
   unsigned disk;
-  if (mailbox && local->sun_family == AF_UNIX && sscanf(local->sun_path, "fermata-disk-%u", &disk) == 1 && disk < MAX_DISKS) {
+  if (mailbox && local->sun_family == AF_UNIX &&
+      sscanf(local->sun_path, "fermata-disk-%u", &disk) == 1 && disk < MAX_DISKS) {
     control_fds[disk] = fd;
     return dup2(FD_FIRST_DISK + disk, fd) < 0 ? -1 : 0;
   }

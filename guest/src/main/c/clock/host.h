@@ -12,14 +12,16 @@
 #define WRAPPER __attribute__((visibility("default")))
 
 /* The function that a wrapper stands in front of. */
-#define HOST(name)                               \
-  ({                                             \
-    static __typeof__(name)* next;               \
-    if (!next) next = dlsym(RTLD_NEXT, #name);   \
-    next;                                        \
+#define HOST(name)                             \
+  ({                                           \
+    static __typeof__(name)* next;             \
+    if (!next) next = dlsym(RTLD_NEXT, #name); \
+    next;                                      \
   })
 
-static inline int64_t to_ns(struct timespec time) { return time.tv_sec * NS_PER_SECOND + time.tv_nsec; }
+static inline int64_t to_ns(struct timespec time) {
+  return time.tv_sec * NS_PER_SECOND + time.tv_nsec;
+}
 
 static inline struct timespec to_timespec(int64_t ns) {
   return (struct timespec){.tv_sec = ns / NS_PER_SECOND, .tv_nsec = ns % NS_PER_SECOND};

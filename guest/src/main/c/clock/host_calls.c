@@ -25,12 +25,12 @@ long syscall(long number, ...);
 
 /* The kernel keeps its RAM in an unnamed file in a temporary directory, which containers often
  * mount small or noexec. A memory file has neither limit. */
-#define PAUSED_OPEN(name)                                           \
-  WRAPPER long name(ARGUMENTS) {                                    \
-    if (mailbox && !clock_live && (b & O_TMPFILE) == O_TMPFILE) {   \
-      return syscall(SYS_memfd_create, "guest-ram", MFD_CLOEXEC);   \
-    }                                                               \
-    FORWARD_PAUSED(name);                                           \
+#define PAUSED_OPEN(name)                                         \
+  WRAPPER long name(ARGUMENTS) {                                  \
+    if (mailbox && !clock_live && (b & O_TMPFILE) == O_TMPFILE) { \
+      return syscall(SYS_memfd_create, "guest-ram", MFD_CLOEXEC); \
+    }                                                             \
+    FORWARD_PAUSED(name);                                         \
   }
 
 /* clang-format off */

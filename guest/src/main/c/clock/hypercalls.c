@@ -7,7 +7,8 @@
 
 static pid_t exempt_pid;
 
-static bool copy(__typeof__(process_vm_readv)* transfer, pid_t pid, uint64_t address, int64_t bytes) {
+static bool copy(__typeof__(process_vm_readv)* transfer, pid_t pid, uint64_t address,
+                 int64_t bytes) {
   struct iovec here = {mailbox->payload, bytes};
   struct iovec there = {(void*)address, bytes};
   return bytes <= 0 || transfer(pid, &here, 1, &there, 1, 0) == bytes;
@@ -25,7 +26,8 @@ static int64_t answer(pid_t pid, const struct user_regs_struct* registers) {
   mailbox->payload_bytes = send_bytes;
   int64_t result = mailbox_ask(ASK_HYPERCALL, call, value);
   if (receive_bytes == 0) return result;
-  return result <= (int64_t)receive_bytes && copy(process_vm_writev, pid, buffer, result) ? result : -EFAULT;
+  return result <= (int64_t)receive_bytes && copy(process_vm_writev, pid, buffer, result) ? result
+                                                                                          : -EFAULT;
 }
 
 void hypercalls_answer(pid_t pid, struct user_regs_struct* registers) {

@@ -40,7 +40,8 @@ int64_t interrupts_next_due_ns(void) {
 }
 
 bool interrupts_are_pending(void) {
-  return interrupts_next_due_ns() <= clock_now_ns() || lines_are_requested() || alarm_deferred || io_deferred;
+  return interrupts_next_due_ns() <= clock_now_ns() || lines_are_requested() || alarm_deferred ||
+         io_deferred;
 }
 
 void interrupts_deliver(void) {
@@ -85,7 +86,8 @@ WRAPPER int sigprocmask(int how, const sigset_t* set, sigset_t* old) {
 }
 
 WRAPPER int sigaction(int signal, const struct sigaction* action, struct sigaction* old) {
-  if (!mailbox || (signal != SIGALRM && signal != SIGIO)) return HOST(sigaction)(signal, action, old);
+  if (!mailbox || (signal != SIGALRM && signal != SIGIO))
+    return HOST(sigaction)(signal, action, old);
   handler previous = kernel_handlers[signal];
   struct sigaction wrapped;
   if (action && (action->sa_flags & SA_SIGINFO)) {

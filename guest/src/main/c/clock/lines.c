@@ -11,9 +11,7 @@
 
 enum { DOORBELL = MAX_DISKS, LINE_COUNT };
 
-static struct {
-  int read_fd, write_fd;
-} lines[LINE_COUNT];
+static struct { int read_fd, write_fd; } lines[LINE_COUNT];
 
 static volatile uint32_t raised;
 

@@ -1,4 +1,5 @@
-/* Interrupt lines: the sockets whose SIGIO tells the kernel of a disk's completion or the doorbell. */
+/* Interrupt lines: the sockets whose SIGIO tells the kernel of a disk's completion or the doorbell.
+ */
 #pragma once
 
 #include <stdbool.h>

@@ -6,7 +6,7 @@
 
 struct stopwatch {
   clockid_t cpu_clock;
-  int64_t cpu_ns;     /* The latest reading of cpu_clock, */
+  int64_t cpu_ns;      /* The latest reading of cpu_clock, */
   int64_t cpu_read_ns; /* and when it was taken. */
   int64_t started_ns;
 };

@@ -23,7 +23,8 @@ WRAPPER int timer_create(clockid_t clock, struct sigevent* event, timer_t* timer
   return 0;
 }
 
-WRAPPER int timer_settime(timer_t timer, int flags, const struct itimerspec* setting, struct itimerspec* old) {
+WRAPPER int timer_settime(timer_t timer, int flags, const struct itimerspec* setting,
+                          struct itimerspec* old) {
   if (!clock_live) return HOST(timer_settime)(timer, flags, setting, old);
   clock_pause();
   int64_t delay_ns = to_ns(setting->it_value);

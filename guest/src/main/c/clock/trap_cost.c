@@ -1,8 +1,8 @@
 #include "trap_cost.h"
 
 enum {
-  WINDOW = 15,           /* The cost is the median of this many empty traps, so it follows drift. */
-  SAMPLE_EVERY = 37,     /* A prime, so as not to keep step with a program's loop. */
+  WINDOW = 15,       /* The cost is the median of this many empty traps, so it follows drift. */
+  SAMPLE_EVERY = 37, /* A prime, so as not to keep step with a program's loop. */
   MAX_DEBT_NS = 2000,
 };
 
@@ -38,7 +38,8 @@ void trap_cost_add_sample(enum trap kind, int64_t empty_trap_ns) {
 
 int64_t trap_cost_native_ns(enum trap kind, int64_t measured_ns) {
   /* An interrupt cannot be taken again at will. Like a fault, it stops the process by a signal. */
-  int64_t own_ns = measured_ns - kinds[kind == TRAP_INTERRUPT ? TRAP_PAGE_FAULT : kind].cost_ns - debt_ns;
+  int64_t own_ns =
+      measured_ns - kinds[kind == TRAP_INTERRUPT ? TRAP_PAGE_FAULT : kind].cost_ns - debt_ns;
   debt_ns = own_ns >= 0 ? 0 : -own_ns < MAX_DEBT_NS ? -own_ns : MAX_DEBT_NS;
   return NATIVE_NS[kind] + (own_ns > 0 ? own_ns : 0);
 }

@@ -72,7 +72,8 @@ static bool absorb_trap(pid_t pid, int64_t measured_ns, int* status) {
                    : stop == SIGSEGV          ? TRAP_PAGE_FAULT
                    : stop == SYSTEM_CALL_STOP ? TRAP_SYSTEM_CALL
                                               : TRAP_INTERRUPT;
-  if (resume_request == PTRACE_SYSEMU && trap_cost_wants_sample(kind)) time_empty_trap(pid, kind, status);
+  if (resume_request == PTRACE_SYSEMU && trap_cost_wants_sample(kind))
+    time_empty_trap(pid, kind, status);
   clock_charge(trap_cost_native_ns(kind, measured_ns));
   if (!WIFSTOPPED(*status) || WSTOPSIG(*status) != stop) return false;
 

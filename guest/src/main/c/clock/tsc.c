@@ -34,7 +34,8 @@ static uint32_t code_byte(pid_t pid, uint64_t address) {
 
 int tsc_instruction_bytes(pid_t pid, const struct user_regs_struct* registers) {
   siginfo_t fault;
-  if (HOST(ptrace)(PTRACE_GETSIGINFO, pid, NULL, &fault) < 0 || fault.si_code != SI_KERNEL) return 0;
+  if (HOST(ptrace)(PTRACE_GETSIGINFO, pid, NULL, &fault) < 0 || fault.si_code != SI_KERNEL)
+    return 0;
   uint32_t code = code_byte(pid, registers->rip) | code_byte(pid, registers->rip + 1) << 8;
   if (code == RDTSC) return RDTSC_BYTES;
   return (code | code_byte(pid, registers->rip + 2) << 16) == RDTSCP ? RDTSCP_BYTES : 0;

@@ -9,7 +9,8 @@
 void tsc_start_calibration(void);
 void tsc_finish_calibration(void);
 
-/* Makes rdtsc fault in this process and its children. They must then keep out of the host's vDSO. */
+/* Makes rdtsc fault in this process and its children. They must then keep out of the host's vDSO.
+ */
 void tsc_forbid(void);
 
 /* The length of the rdtsc or rdtscp instruction at which a process faulted, or 0. */

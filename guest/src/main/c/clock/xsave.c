@@ -33,7 +33,8 @@ static void measure_host(pid_t pid, size_t guest_bytes) {
 
 long xsave_restore(pid_t pid, const struct iovec* state) {
   if (!host_bytes) measure_host(pid, state->iov_len);
-  if (state->iov_len >= host_bytes) return HOST(ptrace)(PTRACE_SETREGSET, pid, NT_X86_XSTATE, state);
+  if (state->iov_len >= host_bytes)
+    return HOST(ptrace)(PTRACE_SETREGSET, pid, NT_X86_XSTATE, state);
   memcpy(area, state->iov_base, state->iov_len);
   uint64_t present;
   memcpy(&present, area + XSTATE_BV_OFFSET, sizeof present);

@@ -15,7 +15,8 @@ void disks_attach(void) {
   char letter = 'a';
   for (char** rotational = job_values("rotational"); *rotational; rotational++, letter++) {
     if (!write_text(*rotational, "/sys/block/vd%c/queue/rotational", letter)) {
-      fail("the guest found no /dev/vd%c; its kernel needs CONFIG_VIRTIO_UML and CONFIG_VIRTIO_BLK", letter);
+      fail("the guest found no /dev/vd%c; its kernel needs CONFIG_VIRTIO_UML and CONFIG_VIRTIO_BLK",
+           letter);
     }
     if (scheduler && !write_text(scheduler, "/sys/block/vd%c/queue/scheduler", letter)) {
       fail("the guest kernel has no %s scheduler; choose another with --scheduler", scheduler);

@@ -6,4 +6,5 @@
 /* The whole file, to be freed by the caller, or NULL. */
 __attribute__((format(printf, 1, 2))) char* read_text(const char* path_format, ...);
 
-__attribute__((format(printf, 2, 3))) bool write_text(const char* text, const char* path_format, ...);
+__attribute__((format(printf, 2, 3))) bool write_text(const char* text, const char* path_format,
+                                                      ...);

@@ -13,7 +13,8 @@ void job_load(void) {
     entries = realloc(entries, entries_bytes + HYPERCALL_MAX_BYTES);
     if (!entries) fail("the guest has too little memory; raise --memory");
     long received = simulator_receive(CALL_READ_JOB, entries + entries_bytes);
-    if (received < 0) fail("the clock library is not loaded; the kernel must be linked dynamically");
+    if (received < 0)
+      fail("the clock library is not loaded; the kernel must be linked dynamically");
     if (received == 0) return;
     entries_bytes += received;
   }
@@ -22,8 +23,10 @@ void job_load(void) {
 /* The key's next value after the given one, or its first after NULL. */
 static char* next_value(const char* key, char* previous) {
   size_t key_length = strlen(key);
-  for (char* entry = previous ? strchr(previous, 0) + 1 : entries; entry < entries + entries_bytes; entry = strchr(entry, 0) + 1) {
-    if (strncmp(entry, key, key_length) == 0 && entry[key_length] == '=') return entry + key_length + 1;
+  for (char* entry = previous ? strchr(previous, 0) + 1 : entries; entry < entries + entries_bytes;
+       entry = strchr(entry, 0) + 1) {
+    if (strncmp(entry, key, key_length) == 0 && entry[key_length] == '=')
+      return entry + key_length + 1;
   }
   return NULL;
 }

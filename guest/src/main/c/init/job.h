@@ -1,4 +1,5 @@
-/* What to do, as the simulator sends it: KEY=VALUE entries, each ended by a NUL. Job.java lists the keys. */
+/* What to do, as the simulator sends it: KEY=VALUE entries, each ended by a NUL. Job.java lists the
+ * keys. */
 #pragma once
 
 void job_load(void);

@@ -33,7 +33,8 @@ static void resemble_host(void) {
   const char* hostname = job_value("hostname");
   if (sethostname(hostname, strlen(hostname)) < 0) warn("cannot set the guest's host name: %m");
   umask(strtol(job_value("umask"), NULL, 8));
-  setrlimit(RLIMIT_NOFILE, &(struct rlimit){strtol(job_value("open-files"), NULL, 10), MAX_OPEN_FILES});
+  setrlimit(RLIMIT_NOFILE,
+            &(struct rlimit){strtol(job_value("open-files"), NULL, 10), MAX_OPEN_FILES});
   int any_socket = socket(AF_INET, SOCK_DGRAM, 0);
   ioctl(any_socket, SIOCSIFFLAGS, &(struct ifreq){.ifr_name = "lo", .ifr_flags = IFF_UP});
   close(any_socket);
@@ -104,7 +105,8 @@ static int64_t dirty_bytes(void) {
   int64_t total = 0;
   for (char *rest = memory, *line; (line = strsep(&rest, "\n"));) {
     long kibibytes;
-    if (sscanf(line, "Dirty: %ld", &kibibytes) == 1 || sscanf(line, "Writeback: %ld", &kibibytes) == 1) {
+    if (sscanf(line, "Dirty: %ld", &kibibytes) == 1 ||
+        sscanf(line, "Writeback: %ld", &kibibytes) == 1) {
       total += kibibytes * 1024;
     }
   }

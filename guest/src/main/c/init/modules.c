@@ -67,7 +67,8 @@ static bool load_by_alias(const char* directory, const char* alias, const char* 
 }
 
 bool modules_load(const char* directory, const char* name, const char* parameters) {
-  return directory && (load_by_name(directory, name, parameters) || load_by_alias(directory, name, parameters));
+  return directory &&
+         (load_by_name(directory, name, parameters) || load_by_alias(directory, name, parameters));
 }
 
 /* Nodes such as /dev/loop-control, whose opening loads their driver. */
@@ -88,7 +89,8 @@ static void create_static_nodes(const char* directory) {
 
 void modules_enable_autoload(const char* directory) {
   mkdir("/run/fermata", 0755);
-  if (directory && symlink(directory, DIRECTORY_LINK) == 0 && symlink("/proc/1/exe", MODPROBE_PATH) == 0) {
+  if (directory && symlink(directory, DIRECTORY_LINK) == 0 &&
+      symlink("/proc/1/exe", MODPROBE_PATH) == 0) {
     write_text(MODPROBE_PATH, "/proc/sys/kernel/modprobe");
     create_static_nodes(directory);
   }

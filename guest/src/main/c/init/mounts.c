@@ -54,7 +54,8 @@ static void mount_scratch(const char* directory) {
   mkdir("changes", 01777);
   mkdir("work", 0755);
   mount("hostfs", "host", "hostfs", MS_RDONLY, directory);
-  if (mount("overlay", directory, "overlay", 0, "lowerdir=host,upperdir=changes,workdir=work") < 0) {
+  if (mount("overlay", directory, "overlay", 0, "lowerdir=host,upperdir=changes,workdir=work") <
+      0) {
     static bool warned;
     if (!warned) warn("the guest kernel has no overlay file system, so /tmp and /run start empty");
     warned = true;
@@ -82,11 +83,13 @@ void mounts_prepare(void) {
 static void release_from(FILE* table) {
   struct mntent* entry = getmntent(table);
   if (!entry) return;
-  bool on_disk = strncmp(entry->mnt_fsname, "/dev/", 5) == 0 && strcmp(entry->mnt_type, "hostfs") != 0;
+  bool on_disk =
+      strncmp(entry->mnt_fsname, "/dev/", 5) == 0 && strcmp(entry->mnt_type, "hostfs") != 0;
   char* directory = on_disk ? strdup(entry->mnt_dir) : NULL;
   release_from(table);
   /* A file system that a loop device or another mount still holds is at least made clean. */
-  if (directory && umount(directory) < 0 && mount(NULL, directory, NULL, MS_REMOUNT | MS_RDONLY, NULL) < 0) {
+  if (directory && umount(directory) < 0 &&
+      mount(NULL, directory, NULL, MS_REMOUNT | MS_RDONLY, NULL) < 0) {
     warn("could not unmount %s (%m); its data is written, but it may need a check", directory);
   }
   free(directory);

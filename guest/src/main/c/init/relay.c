@@ -52,7 +52,8 @@ void relay_start(void) {
   open_stream(STREAM_ERR, job_value("err-terminal"));
   open_stream(STREAM_LOG, NULL);
   /* One terminal for both keeps their order. */
-  if (job_value("out-terminal") && job_value("err-terminal")) stream_fds[STREAM_OUT] = stream_fds[STREAM_ERR];
+  if (job_value("out-terminal") && job_value("err-terminal"))
+    stream_fds[STREAM_OUT] = stream_fds[STREAM_ERR];
 
   int doorbell = open("/dev/tty1", O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
   if (doorbell < 0) fail("cannot open /dev/tty1: %m");
@@ -63,10 +64,12 @@ void relay_start(void) {
   sigemptyset(&child_signal);
   sigaddset(&child_signal, SIGCHLD);
   sigprocmask(SIG_BLOCK, &child_signal, NULL);
-  watched[CHILDREN] = (struct pollfd){.fd = signalfd(-1, &child_signal, SFD_NONBLOCK | SFD_CLOEXEC), .events = POLLIN};
+  watched[CHILDREN] = (struct pollfd){.fd = signalfd(-1, &child_signal, SFD_NONBLOCK | SFD_CLOEXEC),
+                                      .events = POLLIN};
 
   struct sched_param highest = {.sched_priority = sched_get_priority_max(SCHED_FIFO)};
-  if (sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &highest) < 0) fail("cannot raise init's priority: %m");
+  if (sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &highest) < 0)
+    fail("cannot raise init's priority: %m");
   mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT);
   simulator_tell(CALL_EXEMPT, 0);
 }
@@ -99,7 +102,8 @@ static void relay_until_a_child_changes(void) {
     }
     if (watched[INPUT].revents) input_feed();
     char bells;
-    if (watched[DOORBELL].revents && read(watched[DOORBELL].fd, &bells, 1) == 1) input_answer_bells(bells);
+    if (watched[DOORBELL].revents && read(watched[DOORBELL].fd, &bells, 1) == 1)
+      input_answer_bells(bells);
   } while (!watched[CHILDREN].revents);
   struct signalfd_siginfo info;
   while (read(watched[CHILDREN].fd, &info, sizeof info) > 0) continue;

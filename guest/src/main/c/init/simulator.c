@@ -8,7 +8,9 @@
 
 enum { PAGE_BYTES = 4096, MESSAGE_BYTES = 2048 };
 
-long simulator_tell(enum hypercall call, int64_t value) { return simulator_send(call, value, NULL, 0); }
+long simulator_tell(enum hypercall call, int64_t value) {
+  return simulator_send(call, value, NULL, 0);
+}
 
 /* The library copies through the host's mapping of this process, which the guest kernel fills in
  * only when a page is touched. */

@@ -31,12 +31,14 @@ bool waits_on_pipe(int read_fd, int write_fd) {
   if (ioctl(read_fd, FIONREAD, &unread) < 0 || unread > 0) return false;
   int before = runnable_tasks();
   char byte = 0;
-  if (write(write_fd, &byte, 1) != 1 || read(read_fd, &byte, 1) != 1) fail("cannot probe standard input: %m");
+  if (write(write_fd, &byte, 1) != 1 || read(read_fd, &byte, 1) != 1)
+    fail("cannot probe standard input: %m");
   return runnable_tasks() > before;
 }
 
 static bool is_kernels_own(const char* function) {
-  static const char* const PREFIXES[] = {"tick_", "sched_", "dl_", "inactive_task", "watchdog", NULL};
+  static const char* const PREFIXES[] = {"tick_",         "sched_",   "dl_",
+                                         "inactive_task", "watchdog", NULL};
   for (const char* const* prefix = PREFIXES; *prefix; prefix++) {
     if (strncmp(function, *prefix, strlen(*prefix)) == 0) return true;
   }
@@ -107,11 +109,13 @@ void waits_describe(char* text, size_t capacity) {
     char* place = read_text("%s/wchan", processes.gl_pathv[i]);
     bool known = place && strcmp(place, "0") != 0;
     size_t used = strlen(text);
-    snprintf(text + used, capacity - used, "%s%s (pid %d%s%s%s)", used ? ", " : "", task.name, task.pid,
-             task.state == 'T' ? ", stopped" : "", known ? ", in " : "", known ? place : "");
+    snprintf(text + used, capacity - used, "%s%s (pid %d%s%s%s)", used ? ", " : "", task.name,
+             task.pid, task.state == 'T' ? ", stopped" : "", known ? ", in " : "",
+             known ? place : "");
     free(place);
   }
   size_t used = strlen(text);
-  if (count > MOST_DESCRIBED) snprintf(text + used, capacity - used, " and %d more", count - MOST_DESCRIBED);
+  if (count > MOST_DESCRIBED)
+    snprintf(text + used, capacity - used, " and %d more", count - MOST_DESCRIBED);
   globfree(&processes);
 }

@@ -1,14 +1,20 @@
 package dev.fermata.cli;
 
 import dev.fermata.device.Catalog;
-import picocli.CommandLine.Command;
 import dev.fermata.device.Device;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "devices", description = "List the built-in devices, or print one as a device file with every key and its value.")
+@Command(
+    name = "devices",
+    description =
+        "List the built-in devices, or print one as a device file with every key and its value.")
 final class DevicesCommand implements Runnable {
-  @Parameters(paramLabel = "DEVICE", arity = "0..1", description = "A name or file, then ,key=value overrides.")
+  @Parameters(
+      paramLabel = "DEVICE",
+      arity = "0..1",
+      description = "A name or file, then ,key=value overrides.")
   private @Nullable String spec;
 
   @Override
@@ -21,7 +27,10 @@ final class DevicesCommand implements Runnable {
       Device device = Device.parse(name);
       System.out.printf(
           "%-13s %8s  %s%s%n",
-          name, Words.size(device.traits().sizeBytes()), device.description(), name.equals(Catalog.DEFAULT_DEVICE) ? " (default)" : "");
+          name,
+          Words.size(device.traits().sizeBytes()),
+          device.description(),
+          name.equals(Catalog.DEFAULT_DEVICE) ? " (default)" : "");
     }
   }
 }

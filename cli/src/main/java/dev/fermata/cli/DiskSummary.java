@@ -1,13 +1,13 @@
 package dev.fermata.cli;
 
-import java.math.BigDecimal;
+import com.fasterxml.jackson.core.JsonGenerator;
 import dev.fermata.device.Device;
+import dev.fermata.model.Operation;
 import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.Distribution;
 import java.io.IOException;
-import com.fasterxml.jackson.core.JsonGenerator;
+import java.math.BigDecimal;
 import java.util.Map;
-import dev.fermata.model.Operation;
 import java.util.StringJoiner;
 
 /** One disk's results, for summary.json and for people. */
@@ -36,7 +36,8 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
     json.writeEndObject();
   }
 
-  private static void writeDistribution(JsonGenerator json, String name, Distribution times) throws IOException {
+  private static void writeDistribution(JsonGenerator json, String name, Distribution times)
+      throws IOException {
     json.writeObjectFieldStart(name);
     json.writeNumberField("mean", microseconds(Math.round(times.meanNs())));
     json.writeNumberField("p50", microseconds(times.percentileNs(50)));
@@ -71,7 +72,7 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
         + "\n      busy %s; response mean %s, median %s, p99 %s, max %s\n"
             .formatted(
                 Words.percent(recorder.utilization()),
-                Words.time(response.meanNs()),
+                Words.time(Math.round(response.meanNs())),
                 Words.time(response.percentileNs(50)),
                 Words.time(response.percentileNs(99)),
                 Words.time(response.maxNs()));
@@ -81,7 +82,9 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
     long count = recorder.requests(operation);
     if (count > 0) {
       long bytes = recorder.bytes(operation);
-      work.add(Words.count(count, operation.label(), plural) + (bytes > 0 ? " (" + Words.size(bytes) + ")" : ""));
+      work.add(
+          Words.count(count, operation.label(), plural)
+              + (bytes > 0 ? " (" + Words.size(bytes) + ")" : ""));
     }
   }
 }

@@ -1,29 +1,32 @@
 package dev.fermata.cli;
 
-import java.util.concurrent.Callable;
-import dev.fermata.host.Caller;
-import java.util.stream.Collectors;
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
-import dev.fermata.stats.Distribution;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.fermata.fs.FileSystemType;
-import java.nio.file.Files;
-import java.io.IOException;
-import dev.fermata.host.Kernel;
-import java.util.List;
 import dev.fermata.guest.Measurement;
-import dev.fermata.store.NullStore;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import java.nio.file.Path;
 import dev.fermata.guest.Run;
 import dev.fermata.guest.RunSettings;
-import java.util.stream.Stream;
-import dev.fermata.store.TempStore;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import dev.fermata.host.Caller;
+import dev.fermata.host.Kernel;
 import dev.fermata.input.UserException;
+import dev.fermata.stats.Distribution;
+import dev.fermata.store.NullStore;
+import dev.fermata.store.TempStore;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
-@Command(name = "doctor", description = "Check that this host can run a guest, and measure how precisely.")
+@Command(
+    name = "doctor",
+    description = "Check that this host can run a guest, and measure how precisely.")
 final class DoctorCommand implements Callable<Integer> {
   private static final int READS = 2000;
   private static final long LATENCY_NS = 1_000_000;
@@ -31,7 +34,10 @@ final class DoctorCommand implements Callable<Integer> {
   /** What the guest adds to each read; more than this means a very busy or very slow host. */
   private static final long TOLERABLE_OVERHEAD_NS = 50_000;
 
-  @Option(names = "--kernel", paramLabel = "FILE", description = "Check your own User-Mode Linux build.")
+  @Option(
+      names = "--kernel",
+      paramLabel = "FILE",
+      description = "Check your own User-Mode Linux build.")
   private @Nullable Path kernelFile;
 
   @Override
@@ -39,10 +45,19 @@ final class DoctorCommand implements Callable<Integer> {
     Terminal terminal = new Terminal(/* showProgress= */ false, /* passInput= */ false);
     row("java", Runtime.version() + " in " + System.getProperty("java.home"));
     try {
-      Kernel kernel = kernelFile == null ? Kernel.ofDistribution(terminal::note) : Kernel.at(kernelFile);
-      row("host", "Linux %s, %s, %d CPUs".formatted(System.getProperty("os.version"), Caller.cpuModel(), Runtime.getRuntime().availableProcessors()));
+      Kernel kernel =
+          kernelFile == null ? Kernel.ofDistribution(terminal::note) : Kernel.at(kernelFile);
+      row(
+          "host",
+          "Linux %s, %s, %d CPUs"
+              .formatted(
+                  System.getProperty("os.version"),
+                  Caller.cpuModel(),
+                  Runtime.getRuntime().availableProcessors()));
       row("kernel", kernel.version() + " at " + kernel.file());
-      row("modules", kernel.modules().map(Path::toString).orElse("none; only what is built in can be used"));
+      row(
+          "modules",
+          kernel.modules().map(Path::toString).orElse("none; only what is built in can be used"));
       kernel.warning().ifPresent(warning -> row("warning", warning));
       describeFormatters();
       describeTempStore();
@@ -72,22 +87,39 @@ final class DoctorCommand implements Callable<Integer> {
     row(
         "store",
         "temp is in %s, with %s free%s"
-            .formatted(directory, Words.size(host.getUsableSpace()), host.type().equals("tmpfs") ? "; that is RAM, so set TMPDIR for large runs" : ""));
+            .formatted(
+                directory,
+                Words.size(host.getUsableSpace()),
+                host.type().equals("tmpfs") ? "; that is RAM, so set TMPDIR for large runs" : ""));
   }
 
   private static void measure(Kernel kernel, Terminal terminal) throws IOException {
     RunOptions options = new RunOptions();
-    new CommandLine(options).parseArgs("--fs=none", "--timeout=60s", "--disk=fixed,store=none,latency=" + LATENCY_NS + "ns");
+    new CommandLine(options)
+        .parseArgs(
+            "--fs=none", "--timeout=60s", "--disk=fixed,store=none,latency=" + LATENCY_NS + "ns");
     RunSettings settings =
         options.toSettings(
-            Stream.of("dd", "if=/dev/vda", "of=/dev/null", "bs=4k", "count=" + READS, "iflag=direct", "status=none")
+            Stream.of(
+                    "dd",
+                    "if=/dev/vda",
+                    "of=/dev/null",
+                    "bs=4k",
+                    "count=" + READS,
+                    "iflag=direct",
+                    "status=none")
                 .map(argument -> argument.getBytes(UTF_8))
                 .toList());
     long startNs = System.nanoTime();
-    Run.Result result = new Run(settings, kernel, List.of(new NullStore()), terminal).execute(Run.Logs.NONE);
+    Run.Result result =
+        new Run(settings, kernel, List.of(new NullStore()), terminal).execute(Run.Logs.NONE);
     long totalNs = System.nanoTime() - startNs;
     if (result.outcome().exitCode() != 0) {
-      throw new UserException(result.outcome().problem().orElse("dd failed in the guest; check that the host has coreutils"));
+      throw new UserException(
+          result
+              .outcome()
+              .problem()
+              .orElse("dd failed in the guest; check that the host has coreutils"));
     }
     Measurement measurement = result.measurement().orElseThrow();
     Distribution late = measurement.disks().getFirst().recorder().deliveryError();
@@ -96,14 +128,26 @@ final class DoctorCommand implements Callable<Integer> {
     row(
         "clock",
         "%,d direct reads of a %s disk took %s: %s each in dd and the kernel"
-            .formatted(READS, Words.time(LATENCY_NS), Words.time(measurement.virtualNs()), Words.time(overheadNs)));
+            .formatted(
+                READS,
+                Words.time(LATENCY_NS),
+                Words.time(measurement.virtualNs()),
+                Words.time(overheadNs)));
     row(
         "delivery",
         "interrupts were late by %s (median), %s (p99), %s (max)"
-            .formatted(Words.time(late.percentileNs(50)), Words.time(late.percentileNs(99)), Words.time(late.maxNs())));
-    row("speed", Words.factor((double) measurement.virtualNs() / measurement.wallNs()) + " real time on that disk");
+            .formatted(
+                Words.time(late.percentileNs(50)),
+                Words.time(late.percentileNs(99)),
+                Words.time(late.maxNs())));
+    row(
+        "speed",
+        Words.factor((double) measurement.virtualNs() / measurement.wallNs())
+            + " real time on that disk");
     if (overheadNs > TOLERABLE_OVERHEAD_NS) {
-      row("warning", "that is too much for timing fast devices; try again when the host is less busy");
+      row(
+          "warning",
+          "that is too much for timing fast devices; try again when the host is less busy");
     }
   }
 

@@ -1,16 +1,17 @@
 package dev.fermata.cli;
 
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
-import java.io.IOException;
-import java.util.Objects;
-import dev.fermata.guest.Outcome;
-import java.nio.file.Path;
-import java.util.Set;
-import dev.fermata.input.Spelling;
-import java.util.stream.Stream;
-import dev.fermata.input.UserException;
 import static java.util.Objects.requireNonNull;
+
+import dev.fermata.guest.Outcome;
+import dev.fermata.input.Spelling;
+import dev.fermata.input.UserException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
 
 /** The command line's entry point. */
 @Command(
@@ -44,16 +45,23 @@ public final class Fermata {
   private static int refuseUsage(CommandLine.ParameterException error) {
     CommandLine command = error.getCommandLine();
     String message = String.valueOf(error.getMessage());
-    if (error instanceof CommandLine.UnmatchedArgumentException unmatched && !unmatched.getUnmatched().isEmpty()) {
+    if (error instanceof CommandLine.UnmatchedArgumentException unmatched
+        && !unmatched.getUnmatched().isEmpty()) {
       String given = unmatched.getUnmatched().getFirst();
       if (given.startsWith("-")) {
         Set<String> options = command.getCommandSpec().optionsMap().keySet();
-        message = "unknown option %s; did you mean '%s'?".formatted(UserException.quote(given), Spelling.nearest(given, options));
+        message =
+            "unknown option %s; did you mean '%s'?"
+                .formatted(UserException.quote(given), Spelling.nearest(given, options));
       } else if (!command.getSubcommands().isEmpty()) {
-        message = Spelling.unknown("command", given, command.getSubcommands().keySet()).getMessage();
+        message =
+            Spelling.unknown("command", given, command.getSubcommands().keySet()).getMessage();
       }
     }
-    command.getErr().printf("fermata: %s (see '%s --help')%n", message, command.getCommandSpec().qualifiedName());
+    command
+        .getErr()
+        .printf(
+            "fermata: %s (see '%s --help')%n", message, command.getCommandSpec().qualifiedName());
     return exitCode(command, BAD_INPUT);
   }
 
@@ -62,7 +70,11 @@ public final class Fermata {
         switch (error) {
           case UserException _ -> error.getMessage();
           case IOException failure -> UserException.reason(failure);
-          default -> "internal error, please report it: " + error + " at " + Stream.of(error.getStackTrace()).limit(3).toList();
+          default ->
+              "internal error, please report it: "
+                  + error
+                  + " at "
+                  + Stream.of(error.getStackTrace()).limit(3).toList();
         };
     command.getErr().println("fermata: " + message);
     return exitCode(command, error instanceof UserException ? BAD_INPUT : FAILURE);
@@ -74,7 +86,8 @@ public final class Fermata {
   }
 
   static String version() {
-    return Objects.requireNonNullElse(Fermata.class.getPackage().getImplementationVersion(), "unknown");
+    return Objects.requireNonNullElse(
+        Fermata.class.getPackage().getImplementationVersion(), "unknown");
   }
 
   /** Returns the directory of this program's jar, where the native files are too. */

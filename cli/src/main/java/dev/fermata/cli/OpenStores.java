@@ -1,16 +1,16 @@
 package dev.fermata.cli;
 
-import java.util.ArrayList;
-import java.io.Closeable;
-import java.util.function.Consumer;
 import dev.fermata.device.Device;
-import java.nio.file.Files;
+import dev.fermata.input.UserException;
+import dev.fermata.store.Store;
+import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.nio.file.Path;
-import dev.fermata.store.Store;
-import dev.fermata.input.UserException;
+import java.util.function.Consumer;
 
 /** The stores of a run's devices, opened and closed together. */
 final class OpenStores implements Closeable {
@@ -40,7 +40,9 @@ final class OpenStores implements Closeable {
       try {
         store.close();
       } catch (IOException e) {
-        failure = new IOException("a store could not be written to the host's disk: " + UserException.reason(e), e);
+        failure =
+            new IOException(
+                "a store could not be written to the host's disk: " + UserException.reason(e), e);
       }
     }
     if (failure != null) {

@@ -1,22 +1,22 @@
 package dev.fermata.cli;
 
-import java.io.Closeable;
-import java.nio.file.Files;
-import java.io.IOException;
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import dev.fermata.guest.Run;
+import dev.fermata.input.UserException;
+import dev.fermata.stats.RequestLog;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import java.io.OutputStream;
-import java.nio.file.Path;
-import dev.fermata.stats.RequestLog;
-import dev.fermata.guest.Run;
-import dev.fermata.input.UserException;
-import static java.util.Objects.requireNonNull;
-
-import com.fasterxml.jackson.core.StreamWriteFeature;
 
 /** The directory of {@code --out}. With none given, everything is thrown away. */
 final class ResultFiles implements Closeable {
@@ -71,7 +71,8 @@ final class ResultFiles implements Closeable {
       return;
     }
     Path file = directory.resolve("summary.json");
-    JsonFactory factory = JsonFactory.builder().enable(StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN).build();
+    JsonFactory factory =
+        JsonFactory.builder().enable(StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN).build();
     try (JsonGenerator json = factory.createGenerator(create(file)).useDefaultPrettyPrinter()) {
       json.writeStartObject();
       json.writeNumberField("format", FORMAT);
@@ -92,7 +93,9 @@ final class ResultFiles implements Closeable {
   }
 
   private static UserException unusable(Path path, IOException cause) {
-    return new UserException("cannot write %s: %s; give --out another directory".formatted(path, UserException.reason(cause)));
+    return new UserException(
+        "cannot write %s: %s; give --out another directory"
+            .formatted(path, UserException.reason(cause)));
   }
 
   @Override

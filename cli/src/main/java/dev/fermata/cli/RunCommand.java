@@ -1,22 +1,22 @@
 package dev.fermata.cli;
 
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
-import dev.fermata.host.Caller;
-import picocli.CommandLine.Command;
-import java.io.IOException;
-import dev.fermata.host.Kernel;
-import java.util.List;
-import picocli.CommandLine.Mixin;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import java.util.Optional;
 import dev.fermata.guest.Outcome;
-import picocli.CommandLine.Parameters;
-import java.nio.file.Path;
 import dev.fermata.guest.Preflight;
 import dev.fermata.guest.Run;
 import dev.fermata.guest.RunSettings;
+import dev.fermata.host.Caller;
+import dev.fermata.host.Kernel;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
     name = "run",
@@ -33,13 +33,21 @@ import dev.fermata.guest.RunSettings;
 final class RunCommand implements Callable<Integer> {
   @Mixin private RunOptions options;
 
-  @Option(names = "--out", paramLabel = "DIR", description = "Write summary.json, requests.csv and console.log there.")
+  @Option(
+      names = "--out",
+      paramLabel = "DIR",
+      description = "Write summary.json, requests.csv and console.log there.")
   private @Nullable Path out;
 
-  @Option(names = {"-q", "--quiet"}, description = "Print no progress and no summary.")
+  @Option(
+      names = {"-q", "--quiet"},
+      description = "Print no progress and no summary.")
   private boolean quiet;
 
-  @Parameters(paramLabel = "COMMAND", arity = "1..*", description = "The program and its arguments.")
+  @Parameters(
+      paramLabel = "COMMAND",
+      arity = "1..*",
+      description = "The program and its arguments.")
   private List<String> command = new ArrayList<>();
 
   @Override
@@ -54,16 +62,19 @@ final class RunCommand implements Callable<Integer> {
   }
 
   private Outcome run(RunSettings settings, Terminal terminal) throws IOException {
-    Kernel kernel = settings.kernel().map(Kernel::at).orElseGet(() -> Kernel.ofDistribution(terminal::note));
+    Kernel kernel =
+        settings.kernel().map(Kernel::at).orElseGet(() -> Kernel.ofDistribution(terminal::note));
     kernel.warning().ifPresent(terminal::note);
     try (OpenStores stores = new OpenStores(settings.devices(), terminal::note)) {
       Run run = new Run(settings, kernel, stores.list(), terminal);
       try (ResultFiles files = new ResultFiles(out)) {
-        Signals.onTermination(signal -> run.interrupt(Outcome.of(Outcome.SIGNALLED + signal, "interrupted")));
+        Signals.onTermination(
+            signal -> run.interrupt(Outcome.of(Outcome.SIGNALLED + signal, "interrupted")));
         Run.Result result = run.execute(files.openRunLogs());
         terminal.endProgress();
         Outcome outcome = terminal.withOutputFailure(result.outcome());
-        files.writeSummary(json -> RunSummary.writeJson(json, settings, kernel, outcome, result.measurement()));
+        files.writeSummary(
+            json -> RunSummary.writeJson(json, settings, kernel, outcome, result.measurement()));
         if (!quiet) {
           result.measurement().map(RunSummary::toText).ifPresent(terminal::print);
         }

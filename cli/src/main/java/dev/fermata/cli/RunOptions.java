@@ -1,20 +1,20 @@
 package dev.fermata.cli;
 
-import java.util.ArrayList;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import java.util.Optional;
-import java.util.OptionalLong;
-import java.nio.file.Path;
-import dev.fermata.input.Quantity;
 import dev.fermata.guest.RunSettings;
+import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
 
 /** The options of {@code run} that describe the machine. */
 final class RunOptions {
@@ -44,42 +44,64 @@ final class RunOptions {
   @Option(
       names = "--scheduler",
       paramLabel = "NAME",
-      description = "The guest's I/O scheduler: none, mq-deadline, bfq or kyber. Default: the kernel's.")
+      description =
+          "The guest's I/O scheduler: none, mq-deadline, bfq or kyber. Default: the kernel's.")
   private @Nullable String scheduler;
 
-  @Option(names = "--memory", paramLabel = "SIZE", description = "Guest RAM, and so the page cache. Default: 1GiB.")
+  @Option(
+      names = "--memory",
+      paramLabel = "SIZE",
+      description = "Guest RAM, and so the page cache. Default: 1GiB.")
   private String memory = "1GiB";
 
-  @Option(names = "--cpu-speed", paramLabel = "X", description = "The CPU appears X times as fast. Default: 1.")
+  @Option(
+      names = "--cpu-speed",
+      paramLabel = "X",
+      description = "The CPU appears X times as fast. Default: 1.")
   private String cpuSpeed = "1";
 
-  @Option(names = "--clock", paramLabel = "MODE", description = "measured (default): computing takes the time it really takes.")
+  @Option(
+      names = "--clock",
+      paramLabel = "MODE",
+      description = "measured (default): computing takes the time it really takes.")
   private String clock = "measured";
 
   @Option(
       names = "--setup",
       paramLabel = "SCRIPT",
-      description = "Shell text to run before the command, unmeasured. Caches are dropped after it.")
+      description =
+          "Shell text to run before the command, unmeasured. Caches are dropped after it.")
   private @Nullable String setup;
 
-  @Option(names = "--share", paramLabel = "DIR", description = "A host directory that the guest may write. Repeatable.")
+  @Option(
+      names = "--share",
+      paramLabel = "DIR",
+      description = "A host directory that the guest may write. Repeatable.")
   private List<Path> shares = new ArrayList<>();
 
-  @Option(names = "--kernel", paramLabel = "FILE", description = "Your own User-Mode Linux build. Default: the distribution's.")
+  @Option(
+      names = "--kernel",
+      paramLabel = "FILE",
+      description = "Your own User-Mode Linux build. Default: the distribution's.")
   private @Nullable Path kernel;
 
-  @Option(names = "--timeout", paramLabel = "DURATION", description = "A wall-clock limit, such as 90s.")
+  @Option(
+      names = "--timeout",
+      paramLabel = "DURATION",
+      description = "A wall-clock limit, such as 90s.")
   private @Nullable String timeout;
 
   /** Checks each option, and returns the settings for running the command. */
   RunSettings toSettings(List<byte[]> command) {
     if (clock.equals("counted")) {
-      throw new UserException("--clock counted is not available in this version; use --clock measured");
+      throw new UserException(
+          "--clock counted is not available in this version; use --clock measured");
     }
     parse("--clock", CLOCK, clock);
     return new RunSettings(
         command,
-        (disks.isEmpty() ? List.of(Catalog.DEFAULT_DEVICE) : disks).stream().map(Device::parse).toList(),
+        (disks.isEmpty() ? List.of(Catalog.DEFAULT_DEVICE) : disks)
+            .stream().map(Device::parse).toList(),
         parse("--fs", ValueTypes.choice("file system", FileSystemType.class), fileSystem),
         mountOptions,
         Optional.ofNullable(scheduler).map(name -> parse("--scheduler", SCHEDULER, name)),
@@ -90,7 +112,8 @@ final class RunOptions {
         Optional.ofNullable(kernel),
         timeout == null
             ? OptionalLong.empty()
-            : OptionalLong.of(parse("--timeout", Quantity.DURATION.between("1ms", "100000h"), timeout)),
+            : OptionalLong.of(
+                parse("--timeout", Quantity.DURATION.between("1ms", "100000h"), timeout)),
         Fermata.libraryDirectory());
   }
 

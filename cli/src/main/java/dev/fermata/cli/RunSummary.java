@@ -1,23 +1,28 @@
 package dev.fermata.cli;
 
-import dev.fermata.host.Caller;
-import java.io.IOException;
-import com.fasterxml.jackson.core.JsonGenerator;
-import dev.fermata.host.Kernel;
-import java.util.List;
-import dev.fermata.guest.Measurement;
-import java.util.Optional;
-import dev.fermata.guest.Outcome;
-import java.nio.file.Path;
-import dev.fermata.guest.RunSettings;
-
 import static dev.fermata.cli.DiskSummary.seconds;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.fermata.guest.Measurement;
+import dev.fermata.guest.Outcome;
+import dev.fermata.guest.RunSettings;
+import dev.fermata.host.Caller;
+import dev.fermata.host.Kernel;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
 
 /** A run's results, for summary.json and for people. */
 final class RunSummary {
   private RunSummary() {}
 
-  static void writeJson(JsonGenerator json, RunSettings settings, Kernel kernel, Outcome outcome, Optional<Measurement> measured)
+  static void writeJson(
+      JsonGenerator json,
+      RunSettings settings,
+      Kernel kernel,
+      Outcome outcome,
+      Optional<Measurement> measured)
       throws IOException {
     Measurement measurement = measured.orElseGet(() -> Measurement.empty(settings.devices()));
     json.writeNumberField("exit_code", outcome.exitCode());
@@ -40,7 +45,8 @@ final class RunSummary {
     json.writeEndArray();
   }
 
-  private static void writeSettings(JsonGenerator json, RunSettings settings, Kernel kernel) throws IOException {
+  private static void writeSettings(JsonGenerator json, RunSettings settings, Kernel kernel)
+      throws IOException {
     json.writeStringField("fermata_version", Fermata.version());
     writeStrings(json, "command", settings.commandText());
     json.writeStringField("directory", Path.of("").toAbsolutePath().toString());
@@ -59,7 +65,8 @@ final class RunSummary {
     json.writeStringField("host_cpu", Caller.cpuModel());
   }
 
-  private static void writeStrings(JsonGenerator json, String name, List<String> values) throws IOException {
+  private static void writeStrings(JsonGenerator json, String name, List<String> values)
+      throws IOException {
     json.writeFieldName(name);
     json.writeArray(values.toArray(new String[0]), 0, values.size());
   }
@@ -84,7 +91,8 @@ final class RunSummary {
     if (measurement.dirtyBytes() > 0 && measurement.bytesWrittenAfterwards() > 0) {
       text.append(
           "  not counted: %s left dirty; writing it back and unmounting took %s\n"
-              .formatted(Words.size(measurement.dirtyBytes()), Words.time(measurement.writebackNs())));
+              .formatted(
+                  Words.size(measurement.dirtyBytes()), Words.time(measurement.writebackNs())));
     }
     return text.toString();
   }

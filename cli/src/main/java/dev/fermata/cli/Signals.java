@@ -26,7 +26,9 @@ final class Signals {
                   action.accept(entry.getValue());
                   return null;
                 });
-        signal.getMethod("handle", signal, handler).invoke(null, signal.getConstructor(String.class).newInstance(entry.getKey()), proxy);
+        signal
+            .getMethod("handle", signal, handler)
+            .invoke(null, signal.getConstructor(String.class).newInstance(entry.getKey()), proxy);
       }
     } catch (ReflectiveOperationException e) {
       // The signal then ends this process at once, and the guest's watchdog ends the guest.

@@ -1,15 +1,16 @@
 package dev.fermata.cli;
 
-import dev.fermata.linux.Descriptor;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import java.lang.foreign.MemorySegment;
-import java.util.Optional;
+
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Progress;
 import dev.fermata.guest.Surroundings;
-import java.util.concurrent.TimeUnit;
 import dev.fermata.input.UserException;
+import dev.fermata.linux.Descriptor;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 
 /** This process's standard streams, shared by the command's output and the progress line. */
 final class Terminal implements Surroundings {
@@ -18,18 +19,19 @@ final class Terminal implements Surroundings {
 
   private final Optional<Descriptor.Window> outWindow = Descriptor.STDOUT.terminal();
   private final Optional<Descriptor.Window> errWindow = Descriptor.STDERR.terminal();
-  private final java.util.concurrent.locks.ReentrantLock screen = new java.util.concurrent.locks.ReentrantLock();
+  private final java.util.concurrent.locks.ReentrantLock screen =
+      new java.util.concurrent.locks.ReentrantLock();
 
   private final Optional<Descriptor> input;
 
- private boolean wantsProgress;
+  private boolean wantsProgress;
   private boolean progressIsShown;
   private boolean insideLine;
   private long drawnAtNs = System.nanoTime();
   private volatile Optional<String> outputFailure = Optional.empty();
 
   Terminal(boolean showProgress, boolean passInput) {
- input = passInput ? Optional.of(Descriptor.STDIN) : Optional.empty();
+    input = passInput ? Optional.of(Descriptor.STDIN) : Optional.empty();
     wantsProgress = showProgress && errWindow.isPresent() && !"dumb".equals(System.getenv("TERM"));
   }
 
@@ -74,7 +76,9 @@ final class Terminal implements Surroundings {
   Outcome withOutputFailure(Outcome outcome) {
     return outputFailure
         .filter(_ -> outcome.problem().isEmpty())
-        .map(reason -> Outcome.failure("some of the command's output is lost (" + reason + "); send it elsewhere"))
+        .map(reason ->
+            Outcome.failure(
+                "some of the command's output is lost (" + reason + "); send it elsewhere"))
         .orElse(outcome);
   }
 
@@ -101,12 +105,21 @@ final class Terminal implements Surroundings {
       return;
     }
     try {
-      if (progress.activity().equals(Progress.AWAITING_INPUT) && Descriptor.STDIN.terminal().isPresent()) {
+      if (progress.activity().equals(Progress.AWAITING_INPUT)
+          && Descriptor.STDIN.terminal().isPresent()) {
         eraseProgress(); // The user is typing there.
-      } else if (!insideLine && System.nanoTime() - drawnAtNs >= REDRAW_NS && !Descriptor.STDERR.isTerminalOfAnotherJob()) {
+      } else if (!insideLine
+          && System.nanoTime() - drawnAtNs >= REDRAW_NS
+          && !Descriptor.STDERR.isTerminalOfAnotherJob()) {
         String line = describe(progress);
-        int columns = Descriptor.STDERR.terminal().map(Descriptor.Window::columns).filter(width -> width > 1).orElse(80);
-        System.err.print(ERASE_LINE + line.substring(0, Math.min(line.length(), columns - 1)) + "\r");
+        int columns =
+            Descriptor.STDERR
+                .terminal()
+                .map(Descriptor.Window::columns)
+                .filter(width -> width > 1)
+                .orElse(80);
+        System.err.print(
+            ERASE_LINE + line.substring(0, Math.min(line.length(), columns - 1)) + "\r");
         progressIsShown = true;
         drawnAtNs = System.nanoTime();
       }

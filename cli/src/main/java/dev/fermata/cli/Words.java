@@ -1,17 +1,19 @@
 package dev.fermata.cli;
 
-import java.util.Locale;
 import dev.fermata.input.Quantity;
+import java.util.Locale;
 
 /** Numbers as people read them. */
 final class Words {
   private Words() {}
 
-  static String time(double ns) {
-    return ns >= 60e9 ? String.format(Locale.ROOT, "%,.1f s", ns / 1e9) : Quantity.DURATION.approximate(ns);
+  static String time(long ns) {
+    return ns >= 60e9
+        ? String.format(Locale.ROOT, "%,.1f s", ns / 1e9)
+        : Quantity.DURATION.approximate(ns);
   }
 
-  static String size(double bytes) {
+  static String size(long bytes) {
     return Quantity.SIZE.approximate(bytes);
   }
 

@@ -11,8 +11,10 @@ import dev.fermata.input.ValueTypes;
  * @param blockBytes the logical block size
  * @param writeCache whether the driver must send flushes
  */
-public record Traits(long sizeBytes, int blockBytes, boolean rotational, boolean writeCache, boolean discard) {
-  public static final Key<Long> SIZE = new Key<>("size", Quantity.SIZE.between("4KiB", "1024PiB"), "capacity");
+public record Traits(
+    long sizeBytes, int blockBytes, boolean rotational, boolean writeCache, boolean discard) {
+  public static final Key<Long> SIZE =
+      new Key<>("size", Quantity.SIZE.between("4KiB", "1024PiB"), "capacity");
 
   private static final Key<Long> BLOCK_SIZE =
       new Key<>("block-size", Quantity.SIZE.between("512B", "4KiB"), "logical block size");
@@ -20,7 +22,8 @@ public record Traits(long sizeBytes, int blockBytes, boolean rotational, boolean
       new Key<>("rotational", ValueTypes.FLAG, "whether the guest treats it as a spinning disk");
   private static final Key<Boolean> WRITE_CACHE =
       new Key<>("write-cache", ValueTypes.FLAG, "whether the guest sends flushes");
-  private static final Key<Boolean> DISCARD = new Key<>("discard", ValueTypes.FLAG, "whether it accepts discards");
+  private static final Key<Boolean> DISCARD =
+      new Key<>("discard", ValueTypes.FLAG, "whether it accepts discards");
 
   /** Reads the traits of a device whose model does not depend on them. */
   public static Traits read(Settings settings, long defaultSizeBytes) {

@@ -1,18 +1,19 @@
 package dev.fermata.device;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.fermata.blueprint.Blueprint;
+import dev.fermata.input.Settings;
 import dev.fermata.model.simple.FixedDevice;
-import java.util.function.Function;
+import dev.fermata.model.simple.RateTableDevice;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import dev.fermata.model.simple.RateTableDevice;
-import dev.fermata.input.Settings;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import java.io.UncheckedIOException;
-import static java.util.Objects.requireNonNull;
+import java.util.function.Function;
 
 /** The kinds of model and the built-in devices. Adding either takes one line here. */
 public final class Catalog {

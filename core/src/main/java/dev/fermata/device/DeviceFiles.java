@@ -1,19 +1,18 @@
 package dev.fermata.device;
 
 import dev.fermata.blueprint.Traits;
-
-import java.nio.file.Files;
-import java.util.HashSet;
-import java.io.IOException;
-import java.nio.file.InvalidPathException;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.Set;
 import dev.fermata.input.Settings;
 import dev.fermata.input.Spelling;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.TomlFile;
 import dev.fermata.input.UserException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 
 /** Gathers a device's settings from a built-in or a file, and from all that it extends. */
 final class DeviceFiles {
@@ -37,7 +36,8 @@ final class DeviceFiles {
     }
     Path file = locate(name, directory);
     if (chain.size() == MAX_CHAIN) {
-      throw new UserException("more than " + MAX_CHAIN + " files extend one another; merge some of them");
+      throw new UserException(
+          "more than " + MAX_CHAIN + " files extend one another; merge some of them");
     }
     if (!chain.add(identity(file))) {
       throw new UserException(file + " ends up extending itself; remove one 'extends'");
@@ -70,7 +70,8 @@ final class DeviceFiles {
     try {
       return directory.resolve(name);
     } catch (InvalidPathException e) {
-      throw new UserException(UserException.quote(name) + " cannot be a file's name: " + e.getReason());
+      throw new UserException(
+          UserException.quote(name) + " cannot be a file's name: " + e.getReason());
     }
   }
 
@@ -98,7 +99,9 @@ final class DeviceFiles {
     for (TomlFile.Entry entry : entries) {
       switch (entry.name()) {
         case "format", "extends" -> {}
-        case "store" -> settings.put(entry.name(), StoreChoice.relativeTo(directory, entry.text()), entry.origin());
+        case "store" ->
+            settings.put(
+                entry.name(), StoreChoice.relativeTo(directory, entry.text()), entry.origin());
         default -> settings.put(entry.name(), entry.text(), entry.origin());
       }
     }

@@ -1,10 +1,10 @@
 package dev.fermata.device;
 
+import dev.fermata.input.UserException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import dev.fermata.input.UserException;
 
 /**
  * A device as it is written on the command line: a name or file, then {@code ,key=value} overrides.
@@ -12,7 +12,8 @@ import dev.fermata.input.UserException;
  */
 record DeviceSpec(String base, Map<String, String> overrides) {
   static DeviceSpec parse(String text) {
-    List<String> parts = Stream.of(text.split("(?<!\\\\),", -1)).map(part -> part.replace("\\,", ",")).toList();
+    List<String> parts =
+        Stream.of(text.split("(?<!\\\\),", -1)).map(part -> part.replace("\\,", ",")).toList();
     Map<String, String> overrides = new LinkedHashMap<>();
     for (String part : parts.subList(1, parts.size())) {
       int equals = part.indexOf('=');
@@ -24,7 +25,8 @@ record DeviceSpec(String base, Map<String, String> overrides) {
       String key = part.substring(0, equals).strip();
       if (overrides.put(key, part.substring(equals + 1)) != null) {
         throw new UserException(
-            "device %s sets %s twice; remove one".formatted(UserException.quote(text), UserException.quote(key)));
+            "device %s sets %s twice; remove one"
+                .formatted(UserException.quote(text), UserException.quote(key)));
       }
     }
     return new DeviceSpec(parts.getFirst(), overrides);

@@ -1,16 +1,16 @@
 package dev.fermata.device;
 
-import java.io.File;
-import java.util.List;
+import dev.fermata.input.ValueType;
+import dev.fermata.input.ValueTypes;
 import dev.fermata.store.NullStore;
-import java.util.Optional;
-import java.nio.file.Path;
 import dev.fermata.store.RamStore;
 import dev.fermata.store.RawFileStore;
 import dev.fermata.store.Store;
 import dev.fermata.store.TempStore;
-import dev.fermata.input.ValueType;
-import dev.fermata.input.ValueTypes;
+import java.io.File;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
 
 /** The values of the {@code store} key: three names, or else the path of a raw file. */
 public record StoreChoice(String name) {
@@ -27,7 +27,9 @@ public record StoreChoice(String name) {
 
   /** Returns the raw file, if that is what the store is. */
   public Optional<Path> file() {
-    return NAMES.contains(name) ? Optional.empty() : Optional.of(DeviceFiles.resolve(Path.of(""), name));
+    return NAMES.contains(name)
+        ? Optional.empty()
+        : Optional.of(DeviceFiles.resolve(Path.of(""), name));
   }
 
   /** Opens the store, and creates or lengthens its file if need be. */
@@ -46,6 +48,8 @@ public record StoreChoice(String name) {
   }
 
   static String relativeTo(Path directory, String name) {
-    return NAMES.contains(name) ? name : DeviceFiles.resolve(directory, name).toAbsolutePath().toString();
+    return NAMES.contains(name)
+        ? name
+        : DeviceFiles.resolve(directory, name).toAbsolutePath().toString();
   }
 }

@@ -1,15 +1,15 @@
 package dev.fermata.input;
 
 import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.math.MathContext;
 import java.util.Objects;
-import java.util.regex.Pattern;
-import java.math.RoundingMode;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A kind of amount that is written as a number and a unit, and held as a whole number. */
 public enum Quantity implements ValueType<Long> {
@@ -21,7 +21,8 @@ public enum Quantity implements ValueType<Long> {
   BANDWIDTH("rate", "200MB/s");
 
   private static final Pattern FORM =
-      Pattern.compile("([0-9][0-9_]{0,40}\\.?[0-9]{0,40}|\\.[0-9]{1,40})([eE][-+]?[0-9]{1,2})? *(.*)");
+      Pattern.compile(
+          "([0-9][0-9_]{0,40}\\.?[0-9]{0,40}|\\.[0-9]{1,40})([eE][-+]?[0-9]{1,2})? *(.*)");
 
   private static final Map<String, Long> TIME_UNITS = new LinkedHashMap<>();
   private static final Map<String, Long> SIZE_UNITS = new LinkedHashMap<>();
@@ -74,7 +75,8 @@ public enum Quantity implements ValueType<Long> {
     }
     long rounded = amount.setScale(0, RoundingMode.HALF_UP).longValue();
     if (rounded == 0 && amount.signum() > 0) {
-      throw new UserException(UserException.quote(text) + " is too small; the least is " + format(1L));
+      throw new UserException(
+          UserException.quote(text) + " is too small; the least is " + format(1L));
     }
     return rounded;
   }
@@ -93,7 +95,11 @@ public enum Quantity implements ValueType<Long> {
     }
     throw new UserException(
         "'%s' needs a unit, as in '%s%s'. The choices are %s"
-            .formatted(digits, digits, example.replaceAll("\\d", ""), String.join(", ", units().keySet())));
+            .formatted(
+                digits,
+                digits,
+                example.replaceAll("\\d", ""),
+                String.join(", ", units().keySet())));
   }
 
   /** Returns the shortest exact spelling. */
@@ -114,7 +120,7 @@ public enum Quantity implements ValueType<Long> {
   }
 
   /** Returns an amount to three digits, for people: {@code 4.71 ms} or {@code 8.19 MB}. */
-  public String approximate(double amount) {
+  public String approximate(long amount) {
     String name = "";
     double factor = 1;
     for (Map.Entry<String, Long> unit : units().entrySet()) {

@@ -1,16 +1,17 @@
 package dev.fermata.input;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Keys and their values as the user wrote them, each with its origin for error messages.
  *
- * <p>It remembers which keys are read. That tells the valid keys from misspelt ones, so that none is
- * ignored, and gives a full listing with the defaults filled in.
+ * <p>It remembers which keys are read. That tells the valid keys from misspelt ones, so that none
+ * is ignored, and gives a full listing with the defaults filled in.
  */
 public final class Settings {
   private record Written(String text, String origin) {}
@@ -54,8 +55,10 @@ public final class Settings {
 
   private UserException missing(Key<?> key) {
     for (Map.Entry<String, Written> other : written.entrySet()) {
-      if (!listing.containsKey(other.getKey()) && Spelling.distance(other.getKey(), key.name()) <= 2) {
-        return Spelling.unknown("key", other.getKey(), List.of(key.name())).at(other.getValue().origin());
+      if (!listing.containsKey(other.getKey())
+          && Spelling.distance(other.getKey(), key.name()) <= 2) {
+        return Spelling.unknown("key", other.getKey(), List.of(key.name()))
+            .at(other.getValue().origin());
       }
     }
     return new UserException("%s: set '%s' (%s)".formatted(subject, key.name(), key.meaning()));
@@ -64,17 +67,17 @@ public final class Settings {
   /** Returns the error for a value that cannot be used, with where it was written. */
   public UserException invalid(Key<?> key, String problem) {
     Written value = written.get(key.name());
-    return new UserException(key.name() + ": " + problem).at(value == null ? subject : value.origin());
+    return new UserException(key.name() + ": " + problem)
+        .at(value == null ? subject : value.origin());
   }
 
   /** Refuses any key that nothing has read. */
   public void rejectUnread() {
-    written.forEach(
-        (name, value) -> {
-          if (!listing.containsKey(name)) {
-            throw Spelling.unknown("key", name, listing.keySet()).at(value.origin());
-          }
-        });
+    written.forEach((name, value) -> {
+      if (!listing.containsKey(name)) {
+        throw Spelling.unknown("key", name, listing.keySet()).at(value.origin());
+      }
+    });
   }
 
   /** Returns every key that was read, with its value and meaning, as lines of TOML. */

@@ -4,7 +4,6 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Locale;
-
 import org.apache.commons.text.similarity.LevenshteinDistance;
 
 /** Suggests what a misspelt name was meant to be. */
@@ -13,9 +12,15 @@ public final class Spelling {
 
   private Spelling() {}
 
-  /** Returns the valid name that is closest to the given one, ignoring case. */
+  /**
+   * Returns the valid name that is closest to the given one, ignoring case. A tie goes to the same
+   * first letter.
+   */
   public static String nearest(String given, Collection<String> valid) {
-    return Collections.min(valid, Comparator.comparingInt(name -> distance(given, name)));
+    return Collections.min(
+        valid,
+        Comparator.<String>comparingInt(name -> distance(given, name))
+            .thenComparing(name -> !name.regionMatches(true, 0, given, 0, 1)));
   }
 
   /** Returns the error for a name that is not one of the valid ones. */

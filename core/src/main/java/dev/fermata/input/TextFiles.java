@@ -1,13 +1,14 @@
 package dev.fermata.input;
 
-import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Path;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
 
 /** Reads text as people save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 public final class TextFiles {
@@ -21,10 +22,13 @@ public final class TextFiles {
       byte[] bytes = in.readNBytes(MAX_WHOLE_FILE_BYTES + 1);
       if (bytes.length > MAX_WHOLE_FILE_BYTES) {
         throw new UserException(
-            file + " is larger than 16MiB, the limit for a device file; to use it as a disk's data, pass it as store=");
+            file
+                + " is larger than 16MiB, the limit for a device file; to use it as a disk's data, pass it as store=");
       }
       String text = new String(bytes, charsetOf(bytes));
-      return text.substring(text.startsWith("\uFEFF") ? 1 : 0).replace("\r\n", "\n").replace('\r', '\n');
+      return text.substring(text.startsWith("\uFEFF") ? 1 : 0)
+          .replace("\r\n", "\n")
+          .replace('\r', '\n');
     } catch (IOException e) {
       throw new UserException("cannot read " + file, e);
     }

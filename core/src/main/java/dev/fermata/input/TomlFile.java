@@ -1,12 +1,12 @@
 package dev.fermata.input;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
-import java.util.stream.Collectors;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
-import static java.util.Objects.requireNonNull;
-
+import java.util.stream.Collectors;
 import org.tomlj.Toml;
 import org.tomlj.TomlArray;
 import org.tomlj.TomlParseError;
@@ -36,7 +36,10 @@ public final class TomlFile {
       TomlParseError error = toml.errors().getFirst();
       throw new UserException(
           "%s:%d: not valid TOML (%s); write one key = value a line, with quantities in quotes, as in latency = \"5ms\""
-              .formatted(fileName, error.position().line(), UserException.quote(String.valueOf(error.getMessage()))));
+              .formatted(
+                  fileName,
+                  error.position().line(),
+                  UserException.quote(String.valueOf(error.getMessage()))));
     }
     List<Entry> entries = new ArrayList<>();
     for (Map.Entry<String, Object> entry : toml.entrySet()) {
@@ -75,6 +78,7 @@ public final class TomlFile {
   }
 
   private static UserException tooDeep(String fileName) {
-    return new UserException(fileName + ": nested more than " + MAX_NESTING + " deep; use plain keys and arrays");
+    return new UserException(
+        fileName + ": nested more than " + MAX_NESTING + " deep; use plain keys and arrays");
   }
 }

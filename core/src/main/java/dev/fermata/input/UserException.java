@@ -1,9 +1,9 @@
 package dev.fermata.input;
 
+import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
-import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 
 /** A failure that the user can put right. Its message names the cause and the remedy. */

@@ -1,23 +1,26 @@
 package dev.fermata.input;
 
+import static java.util.Objects.requireNonNull;
+
 import java.math.BigDecimal;
 import java.util.Collection;
-import java.util.stream.Collectors;
-import java.util.function.Function;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
 
 /** The kinds of setting that carry no unit. For those that do, see {@link Quantity}. */
 public final class ValueTypes {
   public static final ValueType<String> TEXT = of(text -> text, text -> text);
 
   public static final ValueType<Boolean> FLAG =
-      of(text -> choice("value", List.of("true", "false")).parse(text).equals("true"), String::valueOf);
+      of(
+          text -> choice("value", List.of("true", "false")).parse(text).equals("true"),
+          String::valueOf);
 
   /** Joins the items of a list on the command line. */
   static final String LIST_SEPARATOR = "+";
@@ -68,7 +71,8 @@ public final class ValueTypes {
           try {
             return Long.parseLong(text.strip());
           } catch (NumberFormatException e) {
-            throw new UserException(UserException.quote(text) + " is not a whole number; write one such as 4");
+            throw new UserException(
+                UserException.quote(text) + " is not a whole number; write one such as 4");
           }
         };
     return bounded(of(parser, String::valueOf), least, most);
@@ -77,8 +81,10 @@ public final class ValueTypes {
   public static ValueType<Double> number(double least, double most) {
     Function<String, Double> parser =
         text -> {
-          if (text.length() > LONGEST_NUMBER || !text.strip().matches("-?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?")) {
-            throw new UserException(UserException.quote(text) + " is not a number; write one such as 2 or 0.5");
+          if (text.length() > LONGEST_NUMBER
+              || !text.strip().matches("-?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?")) {
+            throw new UserException(
+                UserException.quote(text) + " is not a number; write one such as 2 or 0.5");
           }
           return Double.parseDouble(text);
         };

@@ -2,10 +2,9 @@ package dev.fermata.layer;
 
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Request;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import dev.fermata.model.Request;
-import java.util.concurrent.TimeUnit;
 
 /**
  * Makes any device {@code speed} times as fast, by running its model on a clock that is that much
@@ -16,7 +15,7 @@ public final class SpeedLayer implements DeviceModel {
    * A model with nothing to do sees no longer gap than this, so that its fast clock does not
    * overflow while a program sleeps.
    */
-  private static final long LONGEST_IDLE_GAP_NS = TimeUnit.HOURS.toNanos(1);
+  private static final double LONGEST_IDLE_GAP_NS = 3600e9;
 
   private final DeviceModel inner;
   private final double speed;
@@ -83,8 +82,8 @@ public final class SpeedLayer implements DeviceModel {
   @Override
   public Map<String, Number> counters() {
     Map<String, Number> counters = new LinkedHashMap<>(inner.counters());
-    counters.replaceAll(
-        (name, value) -> name.endsWith("_seconds") ? (Number) (value.doubleValue() / speed) : value);
+    counters.replaceAll((name, value) ->
+        name.endsWith("_seconds") ? (Number) (value.doubleValue() / speed) : value);
     return counters;
   }
 

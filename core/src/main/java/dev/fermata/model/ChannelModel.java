@@ -7,8 +7,8 @@ import java.util.Map;
 
 /**
  * Makes a {@link DeviceModel} of a {@link ServiceTime} by adding a first-come-first-served queue in
- * front of parallel channels, as in Wu (2016), section 5.6. A request takes the channel that is free
- * soonest.
+ * front of parallel channels, as in Wu (2016), section 5.6. A request takes the channel that is
+ * free soonest.
  */
 public final class ChannelModel implements DeviceModel {
   private final ServiceTime[] channels;

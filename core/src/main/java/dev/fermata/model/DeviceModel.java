@@ -14,8 +14,8 @@ public interface DeviceModel {
   long NEVER = Long.MAX_VALUE;
 
   /**
-   * Accepts a request. The caller has advanced the model to {@code arrivalNs} first. The arrival may
-   * reorder or pre-empt what is in flight.
+   * Accepts a request. The caller has advanced the model to {@code arrivalNs} first. The arrival
+   * may reorder or pre-empt what is in flight.
    */
   void submit(Request request, long arrivalNs);
 

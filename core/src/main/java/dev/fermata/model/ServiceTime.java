@@ -4,8 +4,8 @@ package dev.fermata.model;
 @FunctionalInterface
 public interface ServiceTime {
   /**
-   * Returns the service time, which is not negative. It is called once for each request, in order of
-   * arrival, so it may keep state such as a head position.
+   * Returns the service time, which is not negative. It is called once for each request, in order
+   * of arrival, so it may keep state such as a head position.
    *
    * @param startNs when service begins: the arrival, or later if the request had to queue
    */

@@ -1,10 +1,11 @@
 package dev.fermata.stats;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.model.Operation;
 import java.util.EnumMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import dev.fermata.model.Operation;
-import static java.util.Objects.requireNonNull;
 
 /**
  * One disk's statistics. It covers the requests that arrive between {@link #start} and {@link

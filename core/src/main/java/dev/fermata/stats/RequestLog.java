@@ -1,11 +1,11 @@
 package dev.fermata.stats;
 
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
 import java.io.Closeable;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import dev.fermata.model.Operation;
 import java.io.OutputStream;
-import dev.fermata.model.Request;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Streams {@code requests.csv} in order of arrival. A row waits in memory only until the requests

@@ -1,9 +1,10 @@
 package dev.fermata.store;
 
-import java.lang.foreign.Arena;
-import java.io.Closeable;
-import java.lang.foreign.FunctionDescriptor;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.io.Closeable;
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
@@ -12,7 +13,8 @@ import java.nio.file.Path;
 /** Makes and finds the holes of a sparse file, which Java has no interface for. Linux only. */
 final class Holes implements Closeable {
   private static final boolean SUPPORTED =
-      System.getProperty("os.name", "").equals("Linux") && System.getProperty("os.arch", "").endsWith("64");
+      System.getProperty("os.name", "").equals("Linux")
+          && System.getProperty("os.arch", "").endsWith("64");
 
   private static final int O_RDWR_CLOEXEC = 02000002;
   private static final int PUNCH_HOLE_KEEP_SIZE = 3;
@@ -23,7 +25,9 @@ final class Holes implements Closeable {
   private static final class Libc {
     @SuppressWarnings("restricted")
     static final MethodHandle CALL =
-        Linker.nativeLinker().downcallHandle(FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG));
+        Linker.nativeLinker()
+            .downcallHandle(
+                FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG));
 
     static final MemorySegment OPEN = find("open");
     static final MemorySegment CLOSE = find("close");
@@ -54,7 +58,8 @@ final class Holes implements Closeable {
 
   /** Frees a range, and returns false if this system cannot. */
   boolean punch(long offsetBytes, long lengthBytes) {
-    return fd >= 0 && (int) Libc.call(Libc.FALLOCATE, fd, PUNCH_HOLE_KEEP_SIZE, offsetBytes, lengthBytes) == 0;
+    return fd >= 0
+        && (int) Libc.call(Libc.FALLOCATE, fd, PUNCH_HOLE_KEEP_SIZE, offsetBytes, lengthBytes) == 0;
   }
 
   /** Returns an offset, not before the given one, up to which the file surely has no data. */

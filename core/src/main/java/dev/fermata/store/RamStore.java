@@ -1,8 +1,8 @@
 package dev.fermata.store;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -75,7 +75,7 @@ public final class RamStore implements Store {
 
   @Override
   public boolean isBlank() {
-    return pages.values().stream().allMatch(page -> Zeros.fill(page, PAGE_BYTES));
+    return pages.values().stream().allMatch(page -> Zeros.areAll(ByteBuffer.wrap(page)));
   }
 
   @Override

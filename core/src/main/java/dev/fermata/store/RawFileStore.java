@@ -1,15 +1,15 @@
 package dev.fermata.store;
 
-import java.util.ArrayList;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.UserException;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
 import java.nio.file.Path;
-import dev.fermata.input.Quantity;
 import java.nio.file.StandardOpenOption;
-import dev.fermata.input.UserException;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * A lasting store: a sparse file with the disk's bytes and nothing else, which fsck, losetup and
@@ -17,8 +17,8 @@ import dev.fermata.input.UserException;
  */
 public final class RawFileStore implements Store {
   /**
-   * The files that this process has open. Closing a second descriptor of one would drop its lock, so
-   * a second use must be refused before the file is opened.
+   * The files that this process has open. Closing a second descriptor of one would drop its lock,
+   * so a second use must be refused before the file is opened.
    */
   private static final List<Path> OPEN_FILES = new ArrayList<>();
 
@@ -36,13 +36,15 @@ public final class RawFileStore implements Store {
   public static RawFileStore open(Path path, long sizeBytes) {
     boolean existed = Files.exists(path);
     if (existed && !Files.isRegularFile(path)) {
-      throw new UserException("the store " + path + " is not a regular file; give the path of a raw file");
+      throw new UserException(
+          "the store " + path + " is not a regular file; give the path of a raw file");
     }
     synchronized (OPEN_FILES) {
       try {
         for (Path other : OPEN_FILES) {
           if (existed && Files.exists(other) && Files.isSameFile(other, path)) {
-            throw new UserException("two disks have the store " + path + "; give each its own file");
+            throw new UserException(
+                "two disks have the store " + path + "; give each its own file");
           }
         }
         RawFileStore store = new RawFileStore(path, openLocked(path, sizeBytes, existed));
@@ -50,22 +52,27 @@ public final class RawFileStore implements Store {
         return store;
       } catch (IOException e) {
         throw new UserException(
-            "cannot open the store %s: %s; check the path and its permissions".formatted(path, UserException.reason(e)));
+            "cannot open the store %s: %s; check the path and its permissions"
+                .formatted(path, UserException.reason(e)));
       }
     }
   }
 
-  private static FileChannel openLocked(Path path, long sizeBytes, boolean existed) throws IOException {
+  private static FileChannel openLocked(Path path, long sizeBytes, boolean existed)
+      throws IOException {
     FileChannel channel =
-        FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);
+        FileChannel.open(
+            path, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);
     try {
       if (channel.tryLock() == null) {
-        throw new UserException("the store " + path + " is in use by another run; wait for it to end, or use a copy");
+        throw new UserException(
+            "the store " + path + " is in use by another run; wait for it to end, or use a copy");
       }
       if (channel.size() > sizeBytes) {
         throw new UserException(
             "the store %s holds %s, more than the device's %s; leave size out, and the device takes the file's"
-                .formatted(path, Quantity.SIZE.format(channel.size()), Quantity.SIZE.format(sizeBytes)));
+                .formatted(
+                    path, Quantity.SIZE.format(channel.size()), Quantity.SIZE.format(sizeBytes)));
       }
       if (channel.size() < sizeBytes) {
         lengthen(path, channel, sizeBytes, existed);
@@ -77,7 +84,8 @@ public final class RawFileStore implements Store {
     }
   }
 
-  private static void lengthen(Path path, FileChannel channel, long sizeBytes, boolean existed) throws IOException {
+  private static void lengthen(Path path, FileChannel channel, long sizeBytes, boolean existed)
+      throws IOException {
     try {
       channel.write(ByteBuffer.allocate(1), sizeBytes - 1);
     } catch (IOException e) {

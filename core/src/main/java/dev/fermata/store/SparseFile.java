@@ -1,9 +1,8 @@
 package dev.fermata.store;
 
-import java.util.Arrays;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.io.IOException;
 import java.nio.file.Path;
 
 /** One host file that holds a disk's bytes at their own offsets. Past its end it reads as zeros. */
@@ -42,8 +41,10 @@ final class SparseFile implements Store {
     }
     long end = Math.min(offsetBytes + lengthBytes, channel.size());
     ByteBuffer block = ByteBuffer.allocate(Zeros.BLOCK_BYTES);
-    for (long at = nextData(offsetBytes, end, block); at < end; at = nextData(at + block.limit(), end, block)) {
-      Arrays.fill(block.array(), (byte) 0);
+    for (long at = nextData(offsetBytes, end, block);
+        at < end;
+        at = nextData(at + block.limit(), end, block)) {
+      Zeros.put(block.rewind(), block.limit());
       write(at, block.rewind());
     }
   }
@@ -54,12 +55,14 @@ final class SparseFile implements Store {
     return nextData(0, size, ByteBuffer.allocate(Zeros.BLOCK_BYTES)) >= size;
   }
 
-  /** Reads on until a block that is not all zeros, and returns its offset, or at least {@code end}. */
+  /**
+   * Reads on until a block that is not all zeros, and returns its offset, or at least {@code end}.
+   */
   private long nextData(long from, long end, ByteBuffer block) throws IOException {
     long at = holes.skipHole(from);
     while (at < end) {
       read(at, block.clear().limit((int) Math.min(block.capacity(), end - at)));
-      if (!Zeros.fill(block.array(), block.limit())) {
+      if (!Zeros.areAll(block.rewind())) {
         break;
       }
       at = holes.skipHole(at + block.limit());

@@ -1,22 +1,24 @@
 package dev.fermata.store;
 
-import java.util.ArrayList;
+import dev.fermata.input.UserException;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import dev.fermata.input.UserException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps data in nameless sparse files, which the host frees however this process ends. Its page
  * cache holds what fits in RAM, and its disk the rest.
  */
 public final class TempStore implements Store {
-  /** Each file covers this much, since a host's file system may not allow one as large as the disk. */
+  /**
+   * Each file covers this much, since a host's file system may not allow one as large as the disk.
+   */
   private static final long FILE_BYTES = 1L << 40;
 
   private final Path directory;
@@ -49,7 +51,9 @@ public final class TempStore implements Store {
   private SparseFile create(long startBytes) throws IOException {
     Path path = Files.createTempFile(directory, "fermata-", ".store");
     try {
-      SparseFile file = new SparseFile(path, FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE));
+      SparseFile file =
+          new SparseFile(
+              path, FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE));
       parts.add(new Part(startBytes, file));
       return file;
     } finally {

@@ -1,6 +1,5 @@
 package dev.fermata.store;
 
-import java.util.Arrays;
 import java.nio.ByteBuffer;
 
 /** Writes and recognises runs of zero bytes. */
@@ -18,8 +17,8 @@ final class Zeros {
     }
   }
 
-  /** Returns whether the array's first bytes, at most {@link #BLOCK_BYTES}, are all zero. */
-  static boolean fill(byte[] bytes, int count) {
-    return Arrays.equals(bytes, 0, count, BLOCK, 0, count);
+  /** Returns whether the remaining bytes, at most {@link #BLOCK_BYTES}, are all zero. */
+  static boolean areAll(ByteBuffer bytes) {
+    return bytes.equals(ByteBuffer.wrap(BLOCK, 0, bytes.remaining()));
   }
 }

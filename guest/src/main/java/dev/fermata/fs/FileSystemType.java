@@ -1,13 +1,14 @@
 package dev.fermata.fs;
 
-import java.util.function.Consumer;
-import java.nio.file.Files;
-import java.io.IOException;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.fermata.host.PackageCache;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
-import dev.fermata.host.PackageCache;
-import java.nio.file.Path;
+import java.util.function.Consumer;
 
 /** The values of {@code --fs}. */
 public enum FileSystemType {
@@ -47,7 +48,8 @@ public enum FileSystemType {
     return switch (this) {
       case EXT4, EXT3, EXT2 -> {
         boolean knowsPrezeroed = Files.readString(formatter, ISO_8859_1).contains(PREZEROED);
-        String zeroing = knowsPrezeroed ? PREZEROED + "=1" : "lazy_itable_init=1,lazy_journal_init=1";
+        String zeroing =
+            knowsPrezeroed ? PREZEROED + "=1" : "lazy_itable_init=1,lazy_journal_init=1";
         yield List.of("-q", "-F", "-t", label(), "-E", "nodiscard," + zeroing);
       }
       case XFS, BTRFS -> List.of("-q", "-K");
@@ -58,7 +60,9 @@ public enum FileSystemType {
 
   /** Returns the mount options that keep ext4's background start-up work out of the measurement. */
   List<String> quietOptions() {
-    return this == EXT4 || this == EXT3 ? List.of("noinit_itable", "no_prefetch_block_bitmaps") : List.of();
+    return this == EXT4 || this == EXT3
+        ? List.of("noinit_itable", "no_prefetch_block_bitmaps")
+        : List.of();
   }
 
   /** Returns whether this type's driver mounts a file system made as the other. */

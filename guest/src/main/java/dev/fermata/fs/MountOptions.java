@@ -30,9 +30,11 @@ public record MountOptions(long flags, String data) {
     long flags = 0;
     List<String> data = new ArrayList<>(type.quietOptions());
     for (String option : text.split(",", -1)) {
-      Optional<Flag> flag = FLAGS.stream().filter(f -> f.on().equals(option) || f.off().equals(option)).findAny();
+      Optional<Flag> flag =
+          FLAGS.stream().filter(f -> f.on().equals(option) || f.off().equals(option)).findAny();
       if (flag.isPresent()) {
-        flags = flag.get().on().equals(option) ? flags | flag.get().bit() : flags & ~flag.get().bit();
+        flags =
+            flag.get().on().equals(option) ? flags | flag.get().bit() : flags & ~flag.get().bit();
       } else if (!option.isEmpty() && !option.equals("defaults")) {
         data.add(option);
       }

@@ -1,13 +1,13 @@
 package dev.fermata.fs;
 
-import java.util.ArrayList;
-import java.util.function.Consumer;
 import dev.fermata.device.Device;
-import java.io.IOException;
-import java.util.List;
 import dev.fermata.host.PackageCache;
-import dev.fermata.store.Store;
 import dev.fermata.input.UserException;
+import dev.fermata.store.Store;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * How the first disk comes to be at {@code /mnt}.
@@ -15,10 +15,18 @@ import dev.fermata.input.UserException;
  * @param formatCommand empty unless the disk is blank
  */
 public record MountPlan(
-    FileSystemType type, MountOptions options, List<String> formatCommand, List<String> formatEnvironment) {
+    FileSystemType type,
+    MountOptions options,
+    List<String> formatCommand,
+    List<String> formatEnvironment) {
 
   /** Looks at the store and decides. One that holds any data at all is never formatted. */
-  public static MountPlan of(FileSystemType type, String mountOptions, Device device, Store store, Consumer<String> notes) {
+  public static MountPlan of(
+      FileSystemType type,
+      String mountOptions,
+      Device device,
+      Store store,
+      Consumer<String> notes) {
     MountOptions options = MountOptions.parse(type, mountOptions);
     String name = device.store().name();
     try {

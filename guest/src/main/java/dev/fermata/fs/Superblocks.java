@@ -1,9 +1,9 @@
 package dev.fermata.fs;
 
+import dev.fermata.store.Store;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.io.IOException;
-import dev.fermata.store.Store;
 
 /** Recognises a file system by its superblock. */
 final class Superblocks {
@@ -30,7 +30,8 @@ final class Superblocks {
 
   /** Returns the store's file system, or {@code NONE} if it has none that Fermata mounts. */
   static FileSystemType identify(Store store) throws IOException {
-    ByteBuffer start = ByteBuffer.allocate(BTRFS_MAGIC_AT + Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+    ByteBuffer start =
+        ByteBuffer.allocate(BTRFS_MAGIC_AT + Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
     store.read(0, start);
     if (start.getInt(XFS_MAGIC_AT) == XFS_MAGIC) {
       return FileSystemType.XFS;
@@ -44,6 +45,8 @@ final class Superblocks {
         || (start.getInt(EXT_RO_COMPAT_AT) & ~EXT3_RO_COMPAT) != 0) {
       return FileSystemType.EXT4;
     }
-    return (start.getInt(EXT_COMPAT_AT) & COMPAT_HAS_JOURNAL) != 0 ? FileSystemType.EXT3 : FileSystemType.EXT2;
+    return (start.getInt(EXT_COMPAT_AT) & COMPAT_HAS_JOURNAL) != 0
+        ? FileSystemType.EXT3
+        : FileSystemType.EXT2;
   }
 }

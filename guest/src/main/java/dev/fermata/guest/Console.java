@@ -1,15 +1,16 @@
 package dev.fermata.guest;
 
-import java.lang.foreign.Arena;
-import java.util.ArrayDeque;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
 import dev.fermata.linux.Descriptor;
 import java.io.IOException;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import java.util.Locale;
-import java.util.regex.Matcher;
-import java.lang.foreign.MemorySegment;
-import java.util.Optional;
 import java.io.OutputStream;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayDeque;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Copies the kernel's messages to a log, and keeps those that explain a failure. */
@@ -17,7 +18,8 @@ final class Console {
   private static final int KEPT_LINES = 50;
   private static final int LONGEST_LINE = 300;
   private static final Pattern PANIC = Pattern.compile("Kernel panic - not syncing: (.*)");
-  private static final Pattern OUT_OF_MEMORY = Pattern.compile("Out of memory: Killed process \\d+ \\((.*?)\\)");
+  private static final Pattern OUT_OF_MEMORY =
+      Pattern.compile("Out of memory: Killed process \\d+ \\((.*?)\\)");
 
   private final ArrayDeque<String> recent = new ArrayDeque<>();
   private final StringBuilder line = new StringBuilder();
@@ -89,6 +91,8 @@ final class Console {
 
   /** Returns the latest line that holds the text, in any letter case. */
   Optional<String> lastLineWith(String text) {
-    return recent.reversed().stream().filter(kept -> kept.toLowerCase(Locale.ROOT).contains(text)).findFirst();
+    return recent.reversed().stream()
+        .filter(kept -> kept.toLowerCase(Locale.ROOT).contains(text))
+        .findFirst();
   }
 }

@@ -9,7 +9,8 @@ record Diagnosis(RunSettings settings, InitCalls init, Console console, Mailbox 
   Outcome outcome(String kernelEnd) {
     if (init.failure().isPresent()) {
       InitCalls.Failure failure = init.failure().get();
-      return Outcome.failure(failure.deadlock() ? deadlock(failure.detail()) : stageFailure(failure.detail()));
+      return Outcome.failure(
+          failure.deadlock() ? deadlock(failure.detail()) : stageFailure(failure.detail()));
     }
     if (init.stage() == Stage.DONE) {
       return new Outcome(init.exitStatus().orElse(Outcome.FAILED), Optional.empty());
@@ -34,26 +35,39 @@ record Diagnosis(RunSettings settings, InitCalls init, Console console, Mailbox 
                   type,
                   detail,
                   console.lastLineWith(type).map(line -> " (" + line + ")").orElse(""),
-                  settings.mountOptions().isEmpty() ? "check the store with fsck, or choose another --fs" : "check --mount-options");
-      case SETUP -> "--setup failed (" + detail + "), so the command was not run; correct the script";
+                  settings.mountOptions().isEmpty()
+                      ? "check the store with fsck, or choose another --fs"
+                      : "check --mount-options");
+      case SETUP ->
+          "--setup failed (" + detail + "), so the command was not run; correct the script";
       case BOOT, COMMAND, UNMOUNT, DONE -> detail;
     };
   }
 
   private String death(String kernelEnd) {
     String activity = init.stage().activity;
-    boolean failedPtraceCheck = init.stage() == Stage.BOOT && console.lastLineWith("").orElse("").contains("ptrace");
+    boolean failedPtraceCheck =
+        init.stage() == Stage.BOOT && console.lastLineWith("").orElse("").contains("ptrace");
     if (mailbox.ptraceErrno() != 0 || failedPtraceCheck) {
       return "this host forbids ptrace, which the guest kernel runs its processes with; do not run Fermata under a debugger or strace, start a container with --cap-add=SYS_PTRACE, and keep kernel.yama.ptrace_scope at 0 or 1";
     }
     if (console.panic().isPresent()) {
-      String remedy = console.panic().get().contains("memory") ? "raise --memory" : "--out DIR keeps its messages in console.log";
-      return "the guest kernel panicked while %s: %s; %s".formatted(activity, console.panic().get(), remedy);
+      String remedy =
+          console.panic().get().contains("memory")
+              ? "raise --memory"
+              : "--out DIR keeps its messages in console.log";
+      return "the guest kernel panicked while %s: %s; %s"
+          .formatted(activity, console.panic().get(), remedy);
     }
     if (console.lastLineWith("reboot: ").isPresent()) {
-      return "the guest was shut down from inside while " + activity + "; let the command exit instead";
+      return "the guest was shut down from inside while "
+          + activity
+          + "; let the command exit instead";
     }
     return "the guest kernel ended with %s while %s%s; --out DIR keeps its messages in console.log"
-        .formatted(kernelEnd, activity, console.lastLineWith("").map(line -> " (last message: " + line + ")").orElse(""));
+        .formatted(
+            kernelEnd,
+            activity,
+            console.lastLineWith("").map(line -> " (last message: " + line + ")").orElse(""));
   }
 }

@@ -1,21 +1,21 @@
 package dev.fermata.guest;
 
-import java.util.Arrays;
-import dev.fermata.virtio.BlockDevice;
-import dev.fermata.virtio.BlockRequest;
-import dev.fermata.model.Completions;
-import java.util.function.Consumer;
 import dev.fermata.device.Device;
+import dev.fermata.input.UserException;
+import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
-import dev.fermata.stats.DiskRecorder;
-import java.io.IOException;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import dev.fermata.model.Request;
+import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.RequestLog;
 import dev.fermata.store.Store;
-import dev.fermata.input.UserException;
+import dev.fermata.virtio.BlockDevice;
+import dev.fermata.virtio.BlockRequest;
 import dev.fermata.virtio.VhostUserBackend;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One disk of a guest: joins its virtio device to its model and its recorder. */
 final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseable {
@@ -37,7 +37,13 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
   private long storeFailures;
   private Map<String, Number> counters = Map.of();
 
-  GuestDisk(int index, Device device, Store store, KernelProcess kernel, @Nullable RequestLog log, Consumer<String> notes) {
+  GuestDisk(
+      int index,
+      Device device,
+      Store store,
+      KernelProcess kernel,
+      @Nullable RequestLog log,
+      Consumer<String> notes) {
     this.index = index;
     this.device = device;
     this.model = device.newModel();

@@ -1,12 +1,14 @@
 package dev.fermata.guest;
 
-import java.util.function.BooleanSupplier;
-import java.nio.ByteBuffer;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.function.BooleanSupplier;
 
 /** Answers init's hypercalls, and so knows how far the run has come. See {@code hypercall.h}. */
 final class InitCalls {
@@ -23,6 +25,9 @@ final class InitCalls {
     FAIL,
     DEADLOCK
   }
+
+  private static final List<Call> CALLS = List.of(Call.values());
+  private static final List<Stage> STAGES = List.of(Stage.values());
 
   private static final int STREAM_ERR = 1;
   private static final int STREAM_LOG = 2;
@@ -65,11 +70,11 @@ final class InitCalls {
   /** Returns the result of the call in the mailbox. */
   long answer() {
     int number = mailbox.subject();
-    if (number < 0 || number >= Call.values().length) {
+    if (number < 0 || number >= CALLS.size()) {
       return REFUSED;
     }
     long value = mailbox.value();
-    switch (Call.values()[number]) {
+    switch (CALLS.get(number)) {
       case READ_JOB -> {
         return readJob();
       }
@@ -83,7 +88,7 @@ final class InitCalls {
         idleWatch.foundReader();
         input.await(value, stopped);
       }
-      case STAGE -> begin(Stage.values()[Math.clamp(value, 0, Stage.values().length - 1)]);
+      case STAGE -> begin(STAGES.get(Math.clamp(value, 0, STAGES.size() - 1)));
       case EXITED -> {
         meter.commandEnded();
         exitStatus = OptionalInt.of((int) value);

@@ -1,38 +1,50 @@
 package dev.fermata.guest;
 
-import java.util.ArrayList;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import dev.fermata.host.Caller;
-import java.nio.file.Files;
-import dev.fermata.host.Kernel;
-import java.util.List;
-import dev.fermata.fs.MountPlan;
-import java.util.Objects;
-import java.util.Optional;
-import java.nio.file.Path;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.fs.MountPlan;
+import dev.fermata.host.Caller;
+import dev.fermata.host.Kernel;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
 /** Init's instructions: {@code KEY=VALUE} entries, each ended by a NUL. A list repeats its key. */
 final class Job {
-  private static final List<Path> SCRATCH = List.of(Path.of("/tmp"), Path.of("/run"), Path.of("/dev/shm"));
+  private static final List<Path> SCRATCH =
+      List.of(Path.of("/tmp"), Path.of("/run"), Path.of("/dev/shm"));
 
   private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
 
   private Job() {}
 
-  static ByteBuffer encode(RunSettings settings, Kernel kernel, Optional<MountPlan> mount, Surroundings surroundings) {
+  static ByteBuffer encode(
+      RunSettings settings, Kernel kernel, Optional<MountPlan> mount, Surroundings surroundings) {
     Job job = new Job();
     kernel.modules().ifPresent(directory -> job.add("modules", directory));
     scratchDirectories().forEach(directory -> job.add("scratch", directory));
-    settings.shares().stream().map(Preflight::realPath).sorted().forEach(directory -> job.add("share", directory));
-    settings.devices().forEach(device -> job.add("rotational", device.traits().rotational() ? 1 : 0));
+    settings.shares().stream()
+        .map(Preflight::realPath)
+        .sorted()
+        .forEach(directory -> job.add("share", directory));
+    settings
+        .devices()
+        .forEach(device -> job.add("rotational", device.traits().rotational() ? 1 : 0));
     settings.scheduler().ifPresent(name -> job.add("scheduler", name));
     mount.ifPresent(job::addMount);
     settings.setup().ifPresent(script -> job.add("setup", script));
-    surroundings.terminal(false).ifPresent(window -> job.add("out-terminal", window.rows() + " " + window.columns()));
-    surroundings.terminal(true).ifPresent(window -> job.add("err-terminal", window.rows() + " " + window.columns()));
+    surroundings
+        .terminal(false)
+        .ifPresent(window -> job.add("out-terminal", window.rows() + " " + window.columns()));
+    surroundings
+        .terminal(true)
+        .ifPresent(window -> job.add("err-terminal", window.rows() + " " + window.columns()));
     job.add("hostname", Caller.hostname());
     job.add("umask", Caller.umask());
     job.add("open-files", Caller.openFilesLimit());

@@ -1,14 +1,14 @@
 package dev.fermata.guest;
 
-import java.lang.foreign.Arena;
-import java.util.ArrayList;
-import dev.fermata.linux.Descriptor;
-import java.io.IOException;
 import dev.fermata.host.Kernel;
-import java.util.List;
+import dev.fermata.linux.Descriptor;
+import dev.fermata.linux.Session;
+import java.io.IOException;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
-import dev.fermata.linux.Session;
+import java.util.ArrayList;
+import java.util.List;
 
 /** The running kernel, and the channels to it. Nothing of a run exists in the file system. */
 final class KernelProcess implements AutoCloseable {
@@ -36,11 +36,16 @@ final class KernelProcess implements AutoCloseable {
     theirs.add(theirs.getLast());
     questions = keepFirst(Descriptor.pipe());
     Descriptor.Pair answerPipe = Descriptor.pipe();
-    answers = keepFirst(new Descriptor.Pair(answerPipe.second(), answerPipe.first()));
+    answers = answerPipe.second();
+    ours.add(answers);
+    theirs.add(answerPipe.first());
     theirs.add(Descriptor.memoryFile(Mailbox.SIZE_BYTES));
-    mailbox = new Mailbox(theirs.getLast().map(Mailbox.SIZE_BYTES, Arena.ofAuto()), settings.cpuSpeed());
-    // Passed as descriptors, since neither LD_PRELOAD nor the kernel's command line takes every path.
-    theirs.add(Descriptor.openForReading(settings.nativeDirectory().resolve("libfermata-clock.so")));
+    mailbox =
+        new Mailbox(theirs.getLast().map(Mailbox.SIZE_BYTES, Arena.ofAuto()), settings.cpuSpeed());
+    // Passed as descriptors, since neither LD_PRELOAD nor the kernel's command line takes every
+    // path.
+    theirs.add(
+        Descriptor.openForReading(settings.nativeDirectory().resolve("libfermata-clock.so")));
     theirs.add(Descriptor.openForReading(settings.nativeDirectory().resolve("fermata-init")));
     theirs.add(nothing); // Holds the doorbell's number for the library.
     for (int disk = 0; disk < settings.devices().size(); disk++) {
@@ -66,7 +71,10 @@ final class KernelProcess implements AutoCloseable {
                 "init=" + INIT,
                 "noreboot",
                 "uml_dir=/dev/null", // No management console, and so no files in the user's home.
-                "loglevel=7", "con=null", "ssl=null", "con0=null,fd:2",
+                "loglevel=7",
+                "con=null",
+                "ssl=null",
+                "con0=null,fd:2",
                 "con1=fd:" + DOORBELL_FD + ",null"));
     for (int disk = 0; disk < diskSockets.size(); disk++) {
       command.add("virtio_uml.device=fermata-disk-" + disk + ":" + VIRTIO_ID_BLOCK);

@@ -1,8 +1,9 @@
 package dev.fermata.guest;
 
-import dev.fermata.model.DeviceModel;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import dev.fermata.model.DeviceModel;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 

@@ -14,14 +14,23 @@ import java.util.Map;
  * @param writebackNs virtual time from the command's end until the disks were unmounted
  */
 public record Measurement(
-    long virtualNs, long wallNs, long pausedNs, long skippedNs, long dirtyBytes, long writebackNs, List<Disk> disks) {
+    long virtualNs,
+    long wallNs,
+    long pausedNs,
+    long skippedNs,
+    long dirtyBytes,
+    long writebackNs,
+    List<Disk> disks) {
 
   /** One disk's requests, and its model's own counters. */
   public record Disk(Device device, DiskRecorder recorder, Map<String, Number> counters) {}
 
   /** Returns the zeros that stand for a command that never started. */
   public static Measurement empty(List<Device> devices) {
-    List<Disk> disks = devices.stream().map(device -> new Disk(device, new DiskRecorder(0, null), Map.of())).toList();
+    List<Disk> disks =
+        devices.stream()
+            .map(device -> new Disk(device, new DiskRecorder(0, null), Map.of()))
+            .toList();
     return new Measurement(0, 0, 0, 0, 0, 0, disks);
   }
 

@@ -1,13 +1,14 @@
 package dev.fermata.guest;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Marks the command's start and end on both clocks, and on every disk. */
 final class Meter {
-  private record Mark(long virtualNs, long skippedNs, long wallNs, long requests, long storeFailures) {}
+  private record Mark(
+      long virtualNs, long skippedNs, long wallNs, long requests, long storeFailures) {}
 
   private final Mailbox mailbox;
   private final List<GuestDisk> disks;
@@ -62,7 +63,11 @@ final class Meter {
   Progress progress(String activity) {
     Mark to = Objects.requireNonNullElseGet(end, this::mark);
     Mark from = Objects.requireNonNullElse(start, to);
-    return new Progress(activity, to.virtualNs() - from.virtualNs(), to.wallNs() - from.wallNs(), to.requests() - from.requests());
+    return new Progress(
+        activity,
+        to.virtualNs() - from.virtualNs(),
+        to.wallNs() - from.wallNs(),
+        to.requests() - from.requests());
   }
 
   /** Returns nothing if the command never started. The guest must have ended. */
@@ -78,6 +83,13 @@ final class Meter {
     long wallNs = to.wallNs() - from.wallNs();
     long pausedNs = Math.max(0, wallNs - Math.round((virtualNs - skippedNs) * cpuSpeed));
     return Optional.of(
-        new Measurement(virtualNs, wallNs, pausedNs, skippedNs, dirtyBytes, writebackNs, disks.stream().map(GuestDisk::finish).toList()));
+        new Measurement(
+            virtualNs,
+            wallNs,
+            pausedNs,
+            skippedNs,
+            dirtyBytes,
+            writebackNs,
+            disks.stream().map(GuestDisk::finish).toList()));
   }
 }

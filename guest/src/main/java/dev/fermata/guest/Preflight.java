@@ -1,15 +1,15 @@
 package dev.fermata.guest;
 
-import java.util.function.Consumer;
 import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.util.Optional;
-import java.nio.file.Path;
 import dev.fermata.host.Programs;
 import dev.fermata.input.UserException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
 
 /** The checks that need no guest, so that a mistake is reported before the boot. */
 public final class Preflight {
@@ -22,7 +22,8 @@ public final class Preflight {
   /** Throws a {@link UserException} for settings that cannot work together. */
   public static void checkSettings(RunSettings settings, Consumer<String> notes) {
     if (settings.devices().size() > Mailbox.MAX_DISKS) {
-      throw new UserException("a guest takes at most " + Mailbox.MAX_DISKS + " disks; give fewer --disk options");
+      throw new UserException(
+          "a guest takes at most " + Mailbox.MAX_DISKS + " disks; give fewer --disk options");
     }
     if (settings.fileSystem() != FileSystemType.NONE) {
       checkMount(settings.devices().getFirst(), notes);
@@ -36,27 +37,41 @@ public final class Preflight {
 
   private static void checkMount(Device first, Consumer<String> notes) {
     if (!first.store().keepsData()) {
-      throw new UserException("store=none keeps no data, so it cannot hold a file system; add --fs none, or use store=temp");
+      throw new UserException(
+          "store=none keeps no data, so it cannot hold a file system; add --fs none, or use store=temp");
     }
     if (!Files.isDirectory(MOUNT_POINT)) {
-      throw new UserException("the host has no /mnt for the guest to mount the disk on; create it, or use --fs none");
+      throw new UserException(
+          "the host has no /mnt for the guest to mount the disk on; create it, or use --fs none");
     }
     Path directory = Path.of("").toAbsolutePath();
     if (directory.startsWith(MOUNT_POINT) && !directory.equals(MOUNT_POINT)) {
-      notes.accept("the disk at /mnt hides " + directory + "; its files can be reached only by relative paths");
+      notes.accept(
+          "the disk at /mnt hides "
+              + directory
+              + "; its files can be reached only by relative paths");
     }
   }
 
   private static void checkShare(Path share, RunSettings settings) {
     if (!Files.isDirectory(share) || !Files.isWritable(share)) {
-      throw new UserException("--share " + share + ": not a directory that you can write; create it, or name another");
+      throw new UserException(
+          "--share " + share + ": not a directory that you can write; create it, or name another");
     }
     Path real = realPath(share);
-    if (real.getParent() == null || real.equals(Path.of("/dev")) || GUESTS_OWN.stream().anyMatch(real::startsWith)) {
-      throw new UserException("--share " + share + ": the guest needs its own there; name a directory that holds your files");
+    if (real.getParent() == null
+        || real.equals(Path.of("/dev"))
+        || GUESTS_OWN.stream().anyMatch(real::startsWith)) {
+      throw new UserException(
+          "--share "
+              + share
+              + ": the guest needs its own there; name a directory that holds your files");
     }
     if (settings.fileSystem() != FileSystemType.NONE && real.startsWith(MOUNT_POINT)) {
-      throw new UserException("--share " + share + ": the disk at /mnt would hide it; name a directory outside /mnt, or use --fs none");
+      throw new UserException(
+          "--share "
+              + share
+              + ": the disk at /mnt would hide it; name a directory outside /mnt, or use --fs none");
     }
   }
 
@@ -76,23 +91,30 @@ public final class Preflight {
       return Optional.empty();
     }
     List<Path> candidates = Programs.candidates(name);
-    if (candidates.stream().anyMatch(file -> Programs.isRunnable(file) || mayBeOnDisk(file, settings))) {
+    if (candidates.stream()
+        .anyMatch(file -> Programs.isRunnable(file) || mayBeOnDisk(file, settings))) {
       return Optional.empty();
     }
     String quoted = UserException.quote(name);
     if (!name.isEmpty() && candidates.stream().anyMatch(Files::exists)) {
-      return Optional.of(Outcome.of(Outcome.CANNOT_RUN, quoted + " is not an executable file; check the path, or chmod +x it"));
+      return Optional.of(
+          Outcome.of(
+              Outcome.CANNOT_RUN,
+              quoted + " is not an executable file; check the path, or chmod +x it"));
     }
     String remedy =
         name.contains(" ")
             ? "to run shell text, use: sh -c " + quoted
-            : Programs.findTool(name).map(found -> "it is not on your PATH, so write " + found).orElse("install it on the host, or check its path");
+            : Programs.findTool(name)
+                .map(found -> "it is not on your PATH, so write " + found)
+                .orElse("install it on the host, or check its path");
     return Optional.of(Outcome.of(Outcome.NOT_FOUND, quoted + ": command not found; " + remedy));
   }
 
   private static boolean mayBeOnDisk(Path file, RunSettings settings) {
     Path absolute = file.toAbsolutePath().normalize();
     return absolute.startsWith("/run/fermata")
-        || (absolute.startsWith(MOUNT_POINT) && settings.devices().getFirst().store().file().isPresent());
+        || (absolute.startsWith(MOUNT_POINT)
+            && settings.devices().getFirst().store().file().isPresent());
   }
 }

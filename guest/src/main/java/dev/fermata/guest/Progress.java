@@ -6,5 +6,5 @@ package dev.fermata.guest;
  * @param activity what is going on, or empty while the command is simply running
  */
 public record Progress(String activity, long virtualNs, long wallNs, long requests) {
- public static final String AWAITING_INPUT = "waiting for standard input";
+  public static final String AWAITING_INPUT = "waiting for standard input";
 }

@@ -1,27 +1,28 @@
 package dev.fermata.guest;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicReference;
-import java.nio.ByteBuffer;
-import java.util.concurrent.CompletableFuture;
-import dev.fermata.linux.CpuClaim;
+import static java.util.Objects.requireNonNull;
+
 import dev.fermata.device.Device;
-import java.time.Duration;
 import dev.fermata.fs.FileSystemType;
-import java.io.IOException;
-import dev.fermata.host.Kernel;
-import java.util.List;
 import dev.fermata.fs.MountPlan;
-import org.jspecify.annotations.Nullable;
+import dev.fermata.host.Kernel;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.UserException;
+import dev.fermata.linux.CpuClaim;
+import dev.fermata.linux.Session;
+import dev.fermata.stats.RequestLog;
+import dev.fermata.store.Store;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.io.OutputStream;
-import dev.fermata.input.Quantity;
-import dev.fermata.stats.RequestLog;
-import dev.fermata.linux.Session;
-import dev.fermata.store.Store;
-import dev.fermata.input.UserException;
-import static java.util.Objects.requireNonNull;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /** One boot of a guest: starts its threads and processes, and sees that all of them end. */
 public final class Run {
@@ -56,7 +57,11 @@ public final class Run {
             ? Optional.empty()
             : Optional.of(
                 MountPlan.of(
-                    settings.fileSystem(), settings.mountOptions(), settings.devices().getFirst(), stores.getFirst(), surroundings::note));
+                    settings.fileSystem(),
+                    settings.mountOptions(),
+                    settings.devices().getFirst(),
+                    stores.getFirst(),
+                    surroundings::note));
   }
 
   /** Ends the run early, with this outcome unless it has one already. Any thread may call this. */
@@ -69,23 +74,33 @@ public final class Run {
     try (KernelProcess process = new KernelProcess(settings)) {
       List<GuestDisk> disks = new ArrayList<>();
       for (Device device : settings.devices()) {
-        disks.add(new GuestDisk(disks.size(), device, stores.get(disks.size()), process, logs.requests(), surroundings::note));
+        disks.add(
+            new GuestDisk(
+                disks.size(),
+                device,
+                stores.get(disks.size()),
+                process,
+                logs.requests(),
+                surroundings::note));
       }
       ByteBuffer job = Job.encode(settings, kernel, mount, surroundings);
-      try (Simulation simulation = new Simulation(process, disks, job, settings.cpuSpeed(), surroundings)) {
+      try (Simulation simulation =
+          new Simulation(process, disks, job, settings.cpuSpeed(), surroundings)) {
         return supervise(process, simulation, logs.console());
       }
     }
   }
 
-  private Result supervise(KernelProcess process, Simulation simulation, OutputStream consoleLog) throws IOException {
+  private Result supervise(KernelProcess process, Simulation simulation, OutputStream consoleLog)
+      throws IOException {
     CompletableFuture<Session> started = new CompletableFuture<>();
     Thread simulator = start("simulator", () -> simulate(process, simulation, started));
     Session session;
     try {
       session = started.join();
     } catch (java.util.concurrent.CompletionException e) {
-      throw new IOException("cannot start the kernel: " + requireNonNull(e.getCause()).getMessage(), e);
+      throw new IOException(
+          "cannot start the kernel: " + requireNonNull(e.getCause()).getMessage(), e);
     }
     Console console = new Console();
     Thread consoleReader = start("console", () -> console.copy(process.console(), consoleLog));
@@ -94,7 +109,8 @@ public final class Run {
 
     long startNs = System.nanoTime();
     while (!join(reaper, TICK)) {
-      if (settings.timeoutNs().isPresent() && System.nanoTime() - startNs > settings.timeoutNs().getAsLong()) {
+      if (settings.timeoutNs().isPresent()
+          && System.nanoTime() - startNs > settings.timeoutNs().getAsLong()) {
         interrupt(timeOut(simulation));
       }
       if (interruption.get() != null) {
@@ -105,20 +121,26 @@ public final class Run {
     simulation.stop();
     join(simulator, PATIENCE);
     join(consoleReader, PATIENCE);
-    return conclude(simulation, new Diagnosis(settings, simulation.init(), console, process.mailbox()), kernelEnd.join());
+    return conclude(
+        simulation,
+        new Diagnosis(settings, simulation.init(), console, process.mailbox()),
+        kernelEnd.join());
   }
 
   /**
    * The guest inherits this thread's CPU. Since the two take turns they need only one between them,
    * and handing over on one CPU is quicker than waking another.
    */
-  private void simulate(KernelProcess process, Simulation simulation, CompletableFuture<Session> started) {
+  private void simulate(
+      KernelProcess process, Simulation simulation, CompletableFuture<Session> started) {
     try (CpuClaim _ = CpuClaim.pinCurrentThread()) {
       started.complete(process.start(kernel, settings.memoryBytes()));
       simulation.serve();
     } catch (IOException | RuntimeException | Error e) {
       if (!started.completeExceptionally(e)) {
-        interrupt(Outcome.failure("the simulator failed: " + (e instanceof UserException ? e.getMessage() : e)));
+        interrupt(
+            Outcome.failure(
+                "the simulator failed: " + (e instanceof UserException ? e.getMessage() : e)));
       }
     }
     if (!started.isCompletedExceptionally()) {
@@ -130,21 +152,34 @@ public final class Run {
     return Outcome.of(
         Outcome.TIMED_OUT,
         "timed out after %s while %s; raise --timeout to allow more"
-            .formatted(Quantity.DURATION.format(settings.timeoutNs().getAsLong()), simulation.init().stage().activity));
+            .formatted(
+                Quantity.DURATION.format(settings.timeoutNs().getAsLong()),
+                simulation.init().stage().activity));
   }
 
-  private Result conclude(Simulation simulation, Diagnosis diagnosis, String kernelEnd) throws IOException {
-    Outcome outcome = Objects.requireNonNullElseGet(interruption.get(), () -> diagnosis.outcome(kernelEnd));
+  private Result conclude(Simulation simulation, Diagnosis diagnosis, String kernelEnd)
+      throws IOException {
+    Outcome outcome =
+        Objects.requireNonNullElseGet(interruption.get(), () -> diagnosis.outcome(kernelEnd));
     if (simulation.init().stage() == Stage.FORMAT) {
       // It was blank. Left half formatted, it would be refused by every later run.
       stores.getFirst().discard(0, settings.devices().getFirst().traits().sizeBytes());
     }
     if (outcome.exitCode() == 0 && simulation.meter().storeFailedAfterCommand()) {
-      outcome = Outcome.failure("the command succeeded, but data that it left in the page cache could not be stored");
+      outcome =
+          Outcome.failure(
+              "the command succeeded, but data that it left in the page cache could not be stored");
     }
     Console console = diagnosis.console();
-    console.outOfMemoryVictim().ifPresent(name -> surroundings.note("the guest ran out of memory and killed " + name + "; raise --memory"));
-    console.failure().ifPresent(cause -> surroundings.note("console.log is incomplete: " + UserException.reason(cause)));
+    console
+        .outOfMemoryVictim()
+        .ifPresent(name ->
+            surroundings.note(
+                "the guest ran out of memory and killed " + name + "; raise --memory"));
+    console
+        .failure()
+        .ifPresent(cause ->
+            surroundings.note("console.log is incomplete: " + UserException.reason(cause)));
     return new Result(outcome, simulation.meter().finish());
   }
 

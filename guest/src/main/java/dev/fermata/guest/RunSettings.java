@@ -1,12 +1,13 @@
 package dev.fermata.guest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.nio.file.Path;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /**
  * What to run, and on what machine.

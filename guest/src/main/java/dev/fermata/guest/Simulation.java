@@ -1,8 +1,8 @@
 package dev.fermata.guest;
 
-import java.nio.ByteBuffer;
 import dev.fermata.model.DeviceModel;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.List;
 
 /**
@@ -19,7 +19,12 @@ final class Simulation implements AutoCloseable {
   private final InitCalls init;
   private volatile boolean stopped;
 
-  Simulation(KernelProcess kernel, List<GuestDisk> disks, ByteBuffer job, double cpuSpeed, Surroundings surroundings) {
+  Simulation(
+      KernelProcess kernel,
+      List<GuestDisk> disks,
+      ByteBuffer job,
+      double cpuSpeed,
+      Surroundings surroundings) {
     this.kernel = kernel;
     this.mailbox = kernel.mailbox();
     this.disks = disks.toArray(new GuestDisk[0]);
@@ -86,7 +91,8 @@ final class Simulation implements AutoCloseable {
       mailbox.ring(Mailbox.BELL_INPUT);
     }
     Stage stage = init.stage();
-    return meter.progress(input.isAwaited() ? Progress.AWAITING_INPUT : stage == Stage.COMMAND ? "" : stage.activity);
+    return meter.progress(
+        input.isAwaited() ? Progress.AWAITING_INPUT : stage == Stage.COMMAND ? "" : stage.activity);
   }
 
   Meter meter() {

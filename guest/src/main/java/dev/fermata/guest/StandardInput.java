@@ -1,12 +1,12 @@
 package dev.fermata.guest;
 
-import java.util.function.BooleanSupplier;
 import dev.fermata.linux.Descriptor;
 import java.io.IOException;
-import java.util.concurrent.locks.LockSupport;
 import java.lang.foreign.MemorySegment;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /** The caller's standard input, read only when init has room for it. */
 final class StandardInput {
@@ -37,7 +37,9 @@ final class StandardInput {
     waiting = true;
     long startNs = System.nanoTime();
     long leftNs = timeoutNs < 0 ? Long.MAX_VALUE : timeoutNs;
-    while (leftNs > 0 && !stopped.getAsBoolean() && !isReady((int) Math.min(WAIT_SLICE_MILLIS, leftNs / 1_000_000 + 1))) {
+    while (leftNs > 0
+        && !stopped.getAsBoolean()
+        && !isReady((int) Math.min(WAIT_SLICE_MILLIS, leftNs / 1_000_000 + 1))) {
       leftNs = timeoutNs < 0 ? Long.MAX_VALUE : timeoutNs - (System.nanoTime() - startNs);
     }
     waiting = false;

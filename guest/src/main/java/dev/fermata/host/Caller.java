@@ -1,22 +1,25 @@
 package dev.fermata.host;
 
-import java.util.ArrayList;
-import java.nio.file.Files;
-import java.io.IOException;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import java.util.List;
-import java.util.regex.Matcher;
-import java.util.Optional;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
+
 import dev.fermata.input.UserException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
- * The surroundings of whoever started Fermata, which the command inherits. Text is kept as the bytes
- * that were passed, since Java's decoding loses those that are not valid in its locale.
+ * The surroundings of whoever started Fermata, which the command inherits. Text is kept as the
+ * bytes that were passed, since Java's decoding loses those that are not valid in its locale.
  */
 public final class Caller {
-  /** The launcher sets LC_ALL for Java, and keeps the caller's here: empty, or "=" and the value. */
+  /**
+   * The launcher sets LC_ALL for Java, and keeps the caller's here: empty, or "=" and the value.
+   */
   private static final String SAVED_LOCALE = "FERMATA_CALLER_LC_ALL=";
 
   private Caller() {}
@@ -30,7 +33,8 @@ public final class Caller {
   /** Returns the caller's {@code NAME=value} entries. */
   public static List<byte[]> environment() {
     List<String> entries = new ArrayList<>(readList("/proc/self/environ"));
-    Optional<String> saved = entries.stream().filter(entry -> entry.startsWith(SAVED_LOCALE)).findAny();
+    Optional<String> saved =
+        entries.stream().filter(entry -> entry.startsWith(SAVED_LOCALE)).findAny();
     if (saved.isPresent()) {
       entries.removeIf(entry -> entry.startsWith(SAVED_LOCALE) || entry.startsWith("LC_ALL="));
       String assignment = saved.get().substring(SAVED_LOCALE.length());

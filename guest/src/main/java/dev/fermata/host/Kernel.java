@@ -1,17 +1,17 @@
 package dev.fermata.host;
 
-import java.util.Arrays;
-import java.util.function.Consumer;
-import java.time.Duration;
-import java.nio.file.Files;
+import dev.fermata.input.UserException;
 import java.io.IOException;
-import java.util.List;
-import java.util.regex.Matcher;
-import java.util.Optional;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import dev.fermata.input.UserException;
 
 /**
  * A User-Mode Linux build.
@@ -35,33 +35,47 @@ public record Kernel(Path file, String version, Optional<Path> modules) {
   /** Returns the user's own kernel. */
   public static Kernel at(Path file) {
     checkHost();
-    String remedy = "; give the 'linux' file of an ARCH=um build, or leave --kernel out for the distribution's";
+    String remedy =
+        "; give the 'linux' file of an ARCH=um build, or leave --kernel out for the distribution's";
     if (!Programs.isRunnable(file)) {
-      throw new UserException("the kernel " + file + (Files.exists(file) ? " is not executable" : " does not exist") + remedy);
+      throw new UserException(
+          "the kernel "
+              + file
+              + (Files.exists(file) ? " is not executable" : " does not exist")
+              + remedy);
     }
     try {
       Path real = file.toRealPath();
-      String answer = Programs.run(List.of(real.toString(), "--version"), Duration.ofSeconds(10)).output();
+      String answer =
+          Programs.run(List.of(real.toString(), "--version"), Duration.ofSeconds(10)).output();
       if (!VERSION.matcher(answer).matches()) {
         throw new UserException(
-            file + " is not User-Mode Linux: --version gives " + UserException.quote(answer.lines().findFirst().orElse("")) + remedy);
+            file
+                + " is not User-Mode Linux: --version gives "
+                + UserException.quote(answer.lines().findFirst().orElse(""))
+                + remedy);
       }
       return new Kernel(real, answer, findModules(real, answer));
     } catch (IOException e) {
-      throw new UserException("cannot run the kernel " + file + ": " + UserException.reason(e) + remedy);
+      throw new UserException(
+          "cannot run the kernel " + file + ": " + UserException.reason(e) + remedy);
     }
   }
 
   private static void checkHost() {
-    if (!System.getProperty("os.name", "").equals("Linux") || !System.getProperty("os.arch", "").equals("amd64")) {
-      throw new UserException("a guest runs only on x86-64 Linux; use such a host or virtual machine");
+    if (!System.getProperty("os.name", "").equals("Linux")
+        || !System.getProperty("os.arch", "").equals("amd64")) {
+      throw new UserException(
+          "a guest runs only on x86-64 Linux; use such a host or virtual machine");
     }
   }
 
   /** Looks where {@code make modules_install INSTALL_MOD_PATH=.} and Debian's package put them. */
   private static Optional<Path> findModules(Path file, String version) {
     return Stream.of(
-            file.resolveSibling("lib/modules"), file.resolveSibling("../lib/uml/modules"), Path.of("/usr/lib/uml/modules"))
+            file.resolveSibling("lib/modules"),
+            file.resolveSibling("../lib/uml/modules"),
+            Path.of("/usr/lib/uml/modules"))
         .map(directory -> directory.resolve(version).normalize())
         .filter(directory -> Files.exists(directory.resolve("modules.dep")))
         .findFirst();
@@ -72,10 +86,12 @@ public record Kernel(Path file, String version, Optional<Path> modules) {
     Matcher parts = VERSION.matcher(version);
     if (parts.matches()) {
       int[] release = {Integer.parseInt(parts.group(1)), Integer.parseInt(parts.group(2))};
-      if (Arrays.compare(release, OLDEST_TESTED) >= 0 && Arrays.compare(release, NEWEST_TESTED) <= 0) {
+      if (Arrays.compare(release, OLDEST_TESTED) >= 0
+          && Arrays.compare(release, NEWEST_TESTED) <= 0) {
         return Optional.empty();
       }
     }
-    return Optional.of("kernel " + version + " is untested: the clock is known to work with 6.1 and 6.12");
+    return Optional.of(
+        "kernel " + version + " is untested: the clock is known to work with 6.1 and 6.12");
   }
 }

@@ -1,22 +1,22 @@
 package dev.fermata.host;
 
-import java.util.ArrayList;
-import java.util.function.Consumer;
-import java.nio.file.DirectoryStream;
-import java.time.Duration;
+import dev.fermata.input.UserException;
+import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.util.regex.Matcher;
-import java.util.Optional;
 import java.nio.file.Path;
-import java.util.regex.Pattern;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import dev.fermata.input.UserException;
 
 /**
  * Gets a Debian package that is not installed, without root. apt downloads and verifies it, with
@@ -33,7 +33,9 @@ public final class PackageCache {
     public List<String> environment() {
       Path libraries = root.resolve("usr/lib/x86_64-linux-gnu");
       Path olderLibraries = root.resolve("lib/x86_64-linux-gnu");
-      return root.getParent() == null ? List.of() : List.of("LD_LIBRARY_PATH=" + libraries + ":" + olderLibraries);
+      return root.getParent() == null
+          ? List.of()
+          : List.of("LD_LIBRARY_PATH=" + libraries + ":" + olderLibraries);
     }
   }
 
@@ -53,21 +55,26 @@ public final class PackageCache {
     return find(program, debianPackage).orElseGet(() -> fetch(program, debianPackage, notes));
   }
 
-  private static synchronized Tool fetch(String program, String debianPackage, Consumer<String> notes) {
+  private static synchronized Tool fetch(
+      String program, String debianPackage, Consumer<String> notes) {
     Path root = directory().resolve(debianPackage);
     try {
       if (Programs.findTool("apt-get").isEmpty()) {
         throw new IOException("this host has no apt-get");
       }
       Path lock = Files.createDirectories(directory()).resolve("lock");
-      try (FileChannel channel = FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      try (FileChannel channel =
+              FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
           FileLock _ = channel.lock()) {
         if (!Files.exists(root)) {
-          notes.accept("%s is not installed; downloading the package %s into %s, once".formatted(program, debianPackage, root));
+          notes.accept(
+              "%s is not installed; downloading the package %s into %s, once"
+                  .formatted(program, debianPackage, root));
           download(debianPackage, root);
         }
       }
-      return findUnpacked(program, root).orElseThrow(() -> new IOException(root + " lacks it; remove that directory"));
+      return findUnpacked(program, root)
+          .orElseThrow(() -> new IOException(root + " lacks it; remove that directory"));
     } catch (IOException e) {
       throw new UserException(
           "%s is not installed and cannot be downloaded (%s); install the package %s"
@@ -88,13 +95,27 @@ public final class PackageCache {
               "#clear APT::Update::Pre-Invoke;\n#clear APT::Update::Post-Invoke;\n#clear APT::Update::Post-Invoke-Success;\n");
       List<String> apt =
           List.of(
-              "apt-get", "-qq", "-c", hooks.toString(),
-              "-o", "Debug::NoLocking=1",
-              "-o", "Dir::Cache=" + work,
-              "-o", "Dir::Cache::Archives=" + archives,
-              "-o", "Dir::State::Lists=" + lists);
+              "apt-get",
+              "-qq",
+              "-c",
+              hooks.toString(),
+              "-o",
+              "Debug::NoLocking=1",
+              "-o",
+              "Dir::Cache=" + work,
+              "-o",
+              "Dir::Cache::Archives=" + archives,
+              "-o",
+              "Dir::State::Lists=" + lists);
       run(append(apt, "update"));
-      run(append(apt, "install", "--download-only", "--reinstall", "--no-install-recommends", debianPackage));
+      run(
+          append(
+              apt,
+              "install",
+              "--download-only",
+              "--reinstall",
+              "--no-install-recommends",
+              debianPackage));
       Path unpacked = work.resolve("root");
       try (DirectoryStream<Path> packages = Files.newDirectoryStream(archives, "*.deb")) {
         for (Path file : packages) {
@@ -116,7 +137,8 @@ public final class PackageCache {
     Programs.findTool(command.getFirst()).ifPresent(program -> located.set(0, program.toString()));
     Programs.Result result = Programs.run(located, DOWNLOAD_LIMIT);
     if (result.status() != 0) {
-      throw new IOException(command.getFirst() + ": " + result.output().lines().reduce("failed", (_, last) -> last));
+      throw new IOException(
+          command.getFirst() + ": " + result.output().lines().reduce("failed", (_, last) -> last));
     }
   }
 
@@ -124,12 +146,17 @@ public final class PackageCache {
   private static Path directory() {
     String release;
     try {
-      Matcher name = Pattern.compile("VERSION_CODENAME=(\\w+)").matcher(Files.readString(Path.of("/etc/os-release")));
+      Matcher name =
+          Pattern.compile("VERSION_CODENAME=(\\w+)")
+              .matcher(Files.readString(Path.of("/etc/os-release")));
       release = name.find() ? name.group(1) : "linux";
     } catch (IOException e) {
       release = "linux";
     }
-    return Path.of(System.getProperty("fermata.cache", System.getProperty("user.home") + "/.cache/fermata"), release)
+    return Path.of(
+            System.getProperty(
+                "fermata.cache", System.getProperty("user.home") + "/.cache/fermata"),
+            release)
         .toAbsolutePath();
   }
 }

@@ -1,21 +1,23 @@
 package dev.fermata.host;
 
-import java.time.Duration;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.File;
-import java.nio.file.Files;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.nio.file.Path;
-import java.util.stream.Stream;
 import java.util.concurrent.TimeUnit;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.stream.Stream;
 
 /** Finds and runs the host's programs. */
 public final class Programs {
-  private static final List<String> SYSTEM_DIRECTORIES = List.of("/usr/sbin", "/usr/bin", "/sbin", "/bin");
+  private static final List<String> SYSTEM_DIRECTORIES =
+      List.of("/usr/sbin", "/usr/bin", "/sbin", "/bin");
 
   /** How a program ended, and all that it printed. */
   record Result(int status, String output) {}
@@ -33,7 +35,10 @@ public final class Programs {
 
   /** Looks on the PATH, and in the directories that an ordinary user's PATH leaves out. */
   public static Optional<Path> findTool(String name) {
-    return candidates(name).stream().filter(Programs::isRunnable).findFirst().or(() -> findUnder(Path.of("/"), name));
+    return candidates(name).stream()
+        .filter(Programs::isRunnable)
+        .findFirst()
+        .or(() -> findUnder(Path.of("/"), name));
   }
 
   static Optional<Path> findUnder(Path root, String name) {
@@ -50,7 +55,10 @@ public final class Programs {
   /** Runs a program with no input, and kills it if it takes longer than the limit. */
   static Result run(List<String> command, Duration limit) throws IOException {
     Process process =
-        new ProcessBuilder(command).redirectInput(new File("/dev/null")).redirectErrorStream(true).start();
+        new ProcessBuilder(command)
+            .redirectInput(new File("/dev/null"))
+            .redirectErrorStream(true)
+            .start();
     var _ =
         process
             .onExit()

@@ -1,11 +1,12 @@
 package dev.fermata.linux;
 
-import java.lang.foreign.Arena;
-import java.util.BitSet;
-import java.util.stream.IntStream;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
+
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.BitSet;
+import java.util.stream.IntStream;
 
 /**
  * Pins a thread, and the processes that it then starts, to one CPU that no other run has taken. A
@@ -22,7 +23,9 @@ public final class CpuClaim implements AutoCloseable {
   private static final int NAME_OFFSET = 3;
 
   private final Descriptor socket =
-      new Descriptor(Libc.syscall(SYS_SOCKET, Descriptor.AF_UNIX, Descriptor.SOCK_STREAM | Descriptor.O_CLOEXEC, 0));
+      new Descriptor(
+          Libc.syscall(
+              SYS_SOCKET, Descriptor.AF_UNIX, Descriptor.SOCK_STREAM | Descriptor.O_CLOEXEC, 0));
 
   private CpuClaim() {}
 
@@ -35,7 +38,10 @@ public final class CpuClaim implements AutoCloseable {
       IntStream allowed = BitSet.valueOf(mask.toArray(JAVA_BYTE)).stream();
       int current = Math.max(0, (int) Libc.call("sched_getcpu"));
       int chosen =
-          IntStream.concat(IntStream.of(current), allowed).filter(cpu -> claim.take(cpu, arena)).findFirst().orElse(current);
+          IntStream.concat(IntStream.of(current), allowed)
+              .filter(cpu -> claim.take(cpu, arena))
+              .findFirst()
+              .orElse(current);
       mask.fill((byte) 0).set(JAVA_BYTE, chosen / Byte.SIZE, (byte) (1 << (chosen % Byte.SIZE)));
       Libc.syscall(SYS_SCHED_SETAFFINITY, 0, MASK_BYTES, mask.address());
     }
@@ -47,7 +53,8 @@ public final class CpuClaim implements AutoCloseable {
     MemorySegment address = arena.allocate(NAME_OFFSET + name.length() + 1, 2);
     address.set(JAVA_SHORT, 0, (short) Descriptor.AF_UNIX);
     address.setString(NAME_OFFSET, name);
-    return Libc.syscall(SYS_BIND, socket.number(), address.address(), NAME_OFFSET + name.length()) == 0;
+    return Libc.syscall(SYS_BIND, socket.number(), address.address(), NAME_OFFSET + name.length())
+        == 0;
   }
 
   @Override

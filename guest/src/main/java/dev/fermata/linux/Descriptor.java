@@ -1,15 +1,16 @@
 package dev.fermata.linux;
 
-import java.lang.foreign.Arena;
-import java.io.Closeable;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
-import java.util.List;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.util.Optional;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
 
 /** An open file descriptor. Those made here are closed on exec. */
 public final class Descriptor implements Closeable {
@@ -65,7 +66,8 @@ public final class Descriptor implements Closeable {
   public static Descriptor openForReading(Path file) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
       long path = arena.allocateFrom(file.toString()).address();
-      return new Descriptor(Libc.checked(file.toString(), Libc.syscall(SYS_OPEN, path, O_CLOEXEC, 0)));
+      return new Descriptor(
+          Libc.checked(file.toString(), Libc.syscall(SYS_OPEN, path, O_CLOEXEC, 0)));
     }
   }
 
@@ -91,23 +93,27 @@ public final class Descriptor implements Closeable {
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment ends = arena.allocate(JAVA_INT, 2);
       Libc.checked(
-          "socketpair", Libc.syscall(SYS_SOCKETPAIR, AF_UNIX, SOCK_STREAM | O_CLOEXEC, 0, ends.address(), 0, 0));
+          "socketpair",
+          Libc.syscall(SYS_SOCKETPAIR, AF_UNIX, SOCK_STREAM | O_CLOEXEC, 0, ends.address(), 0, 0));
       return pair(ends);
     }
   }
 
   private static Pair pair(MemorySegment ends) {
-    return new Pair(new Descriptor(ends.getAtIndex(JAVA_INT, 0)), new Descriptor(ends.getAtIndex(JAVA_INT, 1)));
+    return new Pair(
+        new Descriptor(ends.getAtIndex(JAVA_INT, 0)), new Descriptor(ends.getAtIndex(JAVA_INT, 1)));
   }
 
   Descriptor duplicateAtOrAbove(int lowest) throws IOException {
-    return new Descriptor(Libc.checked("dup", Libc.syscall(SYS_FCNTL, number, F_DUPFD_CLOEXEC, lowest)));
+    return new Descriptor(
+        Libc.checked("dup", Libc.syscall(SYS_FCNTL, number, F_DUPFD_CLOEXEC, lowest)));
   }
 
   /** Waits for data, and returns how much was read: 0 at the end. */
   public int read(MemorySegment into) throws IOException {
     long count;
-    while ((count = Libc.syscall(SYS_READ, number, into.address(), into.byteSize())) == -Libc.EAGAIN) {
+    while ((count = Libc.syscall(SYS_READ, number, into.address(), into.byteSize()))
+        == -Libc.EAGAIN) {
       poll(POLLIN, -1);
     }
     return (int) Libc.checked("read", count);
@@ -129,10 +135,14 @@ public final class Descriptor implements Closeable {
   public int receive(MemorySegment into, List<Descriptor> passed) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment vector = arena.allocateFrom(JAVA_LONG, into.address(), into.byteSize());
-      MemorySegment control = arena.allocate(CMSG_HEADER_BYTES + Integer.BYTES * MAX_PASSED_DESCRIPTORS, 8);
+      MemorySegment control =
+          arena.allocate(CMSG_HEADER_BYTES + Integer.BYTES * MAX_PASSED_DESCRIPTORS, 8);
       MemorySegment header =
-          arena.allocateFrom(JAVA_LONG, 0, 0, vector.address(), 1, control.address(), control.byteSize(), 0);
-      long count = Libc.checked("recvmsg", Libc.syscall(SYS_RECVMSG, number, header.address(), MSG_CMSG_CLOEXEC));
+          arena.allocateFrom(
+              JAVA_LONG, 0, 0, vector.address(), 1, control.address(), control.byteSize(), 0);
+      long count =
+          Libc.checked(
+              "recvmsg", Libc.syscall(SYS_RECVMSG, number, header.address(), MSG_CMSG_CLOEXEC));
       for (long at = CMSG_HEADER_BYTES; at < control.get(JAVA_LONG, 0); at += Integer.BYTES) {
         passed.add(new Descriptor(control.get(JAVA_INT, at)));
       }
@@ -155,7 +165,9 @@ public final class Descriptor implements Closeable {
   /** Maps the file's start, shared and writable, until the arena is closed. */
   @SuppressWarnings("restricted")
   public MemorySegment map(long sizeBytes, Arena arena) throws IOException {
-    long address = Libc.checked("mmap", Libc.syscall(SYS_MMAP, 0, sizeBytes, PROT_READ_WRITE, MAP_SHARED, number, 0));
+    long address =
+        Libc.checked(
+            "mmap", Libc.syscall(SYS_MMAP, 0, sizeBytes, PROT_READ_WRITE, MAP_SHARED, number, 0));
     return MemorySegment.ofAddress(address)
         .reinterpret(sizeBytes, arena, _ -> Libc.syscall(SYS_MUNMAP, address, sizeBytes, 0));
   }

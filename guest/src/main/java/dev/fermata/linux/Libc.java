@@ -1,14 +1,15 @@
 package dev.fermata.linux;
 
-import java.lang.foreign.Arena;
-import java.util.Arrays;
-import java.lang.foreign.FunctionDescriptor;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
+import java.util.Arrays;
 
 /**
  * Calls libc. Every function used here takes and returns only integers and pointers, so one handle
@@ -26,7 +27,8 @@ public final class Libc {
       Linker.nativeLinker()
           .downcallHandle(
               FunctionDescriptor.of(
-                  JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
+                  JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG,
+                  JAVA_LONG),
               Linker.Option.captureCallState("errno"));
 
   private static final MemorySegment SYSCALL = find("syscall");
@@ -73,7 +75,8 @@ public final class Libc {
     return Linker.nativeLinker().defaultLookup().findOrThrow(function);
   }
 
-  private static long invoke(MemorySegment function, long a, long b, long c, long d, long e, long f, long g) {
+  private static long invoke(
+      MemorySegment function, long a, long b, long c, long d, long e, long f, long g) {
     try {
       return (long) CALL.invokeExact(function, ERRNO.get(), a, b, c, d, e, f, g);
     } catch (Throwable impossible) {

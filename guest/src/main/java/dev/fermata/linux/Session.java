@@ -1,25 +1,26 @@
 package dev.fermata.linux;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import java.lang.foreign.Arena;
-import java.util.ArrayList;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
-import java.util.List;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
 
 /** A child process in a session of its own, with all that it starts. They end together. */
 public final class Session {
   private static final int SYS_WAIT4 = 61;
   private static final int SYS_KILL = 62;
   private static final int SYS_PERSONALITY = 135;
- private static final int SYS_PRCTL = 157;
+  private static final int SYS_PRCTL = 157;
   private static final int SYS_WAITID = 247;
 
   private static final int SIGKILL = 9;
   private static final int PR_SET_CHILD_SUBREAPER = 36;
   private static final int ADDR_NO_RANDOMIZE = 0x40000;
- private static final int P_PID = 1;
+  private static final int P_PID = 1;
   private static final int WEXITED_WNOWAIT = 0x01000004;
   private static final int WALL = 0x40000000;
   private static final int SETSID_SIGMASK_SIGDEF = 0x80 | 0x08 | 0x04;
@@ -38,7 +39,8 @@ public final class Session {
    * Starts a program on the calling thread's CPUs. Its descriptor number n is the list's entry n,
    * and it inherits no other.
    */
-  public static Session start(List<String> command, List<String> environment, List<Descriptor> descriptors)
+  public static Session start(
+      List<String> command, List<String> environment, List<Descriptor> descriptors)
       throws IOException {
     // Orphans come to this process, which reaps them; a container's first process may not.
     Libc.syscall(SYS_PRCTL, PR_SET_CHILD_SUBREAPER, 1, 0);
@@ -52,11 +54,18 @@ public final class Session {
       for (Descriptor descriptor : descriptors) {
         // Copies above the target numbers, so that placing one cannot overwrite another.
         copies.add(descriptor.duplicateAtOrAbove(descriptors.size()));
-        Libc.call("posix_spawn_file_actions_adddup2", actions, copies.getLast().number(), copies.size() - 1);
+        Libc.call(
+            "posix_spawn_file_actions_adddup2",
+            actions,
+            copies.getLast().number(),
+            copies.size() - 1);
       }
       Libc.call("posix_spawn_file_actions_addclosefrom_np", actions, descriptors.size());
       Libc.call("posix_spawnattr_init", attributes);
-      Libc.call("posix_spawnattr_setsigdefault", attributes, arena.allocate(OPAQUE_BYTES, 8).fill((byte) -1).address());
+      Libc.call(
+          "posix_spawnattr_setsigdefault",
+          attributes,
+          arena.allocate(OPAQUE_BYTES, 8).fill((byte) -1).address());
       Libc.call("posix_spawnattr_setflags", attributes, SETSID_SIGMASK_SIGDEF);
 
       MemorySegment pid = arena.allocate(JAVA_INT);
@@ -64,7 +73,13 @@ public final class Session {
       int errno =
           (int)
               Libc.call(
-                  "posix_spawn", pid.address(), program, actions, attributes, strings(arena, command), strings(arena, environment));
+                  "posix_spawn",
+                  pid.address(),
+                  program,
+                  actions,
+                  attributes,
+                  strings(arena, command),
+                  strings(arena, environment));
       Libc.call("posix_spawn_file_actions_destroy", actions);
       Libc.checked(command.getFirst(), -errno);
       return new Session(pid.get(JAVA_INT, 0));
@@ -88,7 +103,9 @@ public final class Session {
     }
   }
 
-  /** Waits for the first process to end, then kills and reaps the rest. Says how the first ended. */
+  /**
+   * Waits for the first process to end, then kills and reaps the rest. Says how the first ended.
+   */
   public String await() {
     try (Arena arena = Arena.ofConfined()) {
       MemorySegment result = arena.allocate(OPAQUE_BYTES, 8);

@@ -1,19 +1,20 @@
 package dev.fermata.virtio;
 
-import java.util.ArrayDeque;
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.fermata.blueprint.Traits;
 import dev.fermata.linux.Libc;
-import java.lang.foreign.MemorySegment;
 import dev.fermata.model.Operation;
 import dev.fermata.store.Store;
-import dev.fermata.blueprint.Traits;
-import static java.nio.charset.StandardCharsets.US_ASCII;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayDeque;
+import java.util.Arrays;
 
 /**
  * The data side of a virtio block device. A request's bytes move to or from the store when it is
@@ -164,7 +165,7 @@ public final class BlockDevice {
     long sector = stagingBytes.get(JAVA_LONG_UNALIGNED, 0);
     long sectors = Integer.toUnsignedLong(stagingBytes.get(JAVA_INT_UNALIGNED, 8));
     int flags = stagingBytes.get(JAVA_INT_UNALIGNED, 12);
-    return traits.discard() && flags == 0
+    return (traits.discard() && flags == 0)
         ? place(request, Operation.DISCARD, sector, sectors * SECTOR_BYTES, nowNs)
         : unsupported(request);
   }
@@ -182,7 +183,8 @@ public final class BlockDevice {
     return false;
   }
 
-  private boolean place(BlockRequest request, Operation operation, long sector, long lengthBytes, long nowNs) {
+  private boolean place(
+      BlockRequest request, Operation operation, long sector, long lengthBytes, long nowNs) {
     if (sector < 0
         || lengthBytes % SECTOR_BYTES != 0
         || (lengthBytes == 0 && operation != Operation.FLUSH)

@@ -1,7 +1,7 @@
 package dev.fermata.virtio;
 
-import java.util.List;
 import java.lang.foreign.MemorySegment;
+import java.util.List;
 
 /** The parts of the guest's memory that are mapped here. No address from the guest is trusted. */
 final class GuestMemory {

@@ -1,14 +1,14 @@
 package dev.fermata.virtio;
 
-import java.lang.foreign.Arena;
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import dev.fermata.linux.Descriptor;
 import java.io.EOFException;
 import java.io.IOException;
-import java.util.List;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * The control side of vhost-user, for a block device with one queue.
@@ -78,7 +78,8 @@ public final class VhostUserBackend implements AutoCloseable {
       receive(0, HEADER_BYTES);
       int size = message.clear().getInt(8);
       if (size < 0 || size > MAX_PAYLOAD_BYTES) {
-        throw new IOException("a vhost-user message claims " + Integer.toUnsignedString(size) + " bytes");
+        throw new IOException(
+            "a vhost-user message claims " + Integer.toUnsignedString(size) + " bytes");
       }
       receive(HEADER_BYTES, size);
       message.position(HEADER_BYTES).limit(HEADER_BYTES + size);
@@ -104,7 +105,8 @@ public final class VhostUserBackend implements AutoCloseable {
   private void dispatch(int request) throws IOException {
     switch (request) {
       case GET_FEATURES -> reply(device.features() | F_PROTOCOL_FEATURES);
-      case GET_PROTOCOL_FEATURES -> reply(PROTOCOL_F_REPLY_ACK | PROTOCOL_F_CONFIG | PROTOCOL_F_BACKEND_REQ);
+      case GET_PROTOCOL_FEATURES ->
+          reply(PROTOCOL_F_REPLY_ACK | PROTOCOL_F_CONFIG | PROTOCOL_F_BACKEND_REQ);
       case GET_VRING_BASE -> reply((long) device.queue.stop() << Integer.SIZE);
       case GET_CONFIG -> replyWithConfig();
       default -> {
@@ -161,7 +163,9 @@ public final class VhostUserBackend implements AutoCloseable {
       if (sizeBytes <= 0 || fileOffset < 0 || sizeBytes + fileOffset < 0) {
         return false;
       }
-      regions.add(new GuestMemory.Region(physical, user, file.map(fileOffset + sizeBytes, mappings).asSlice(fileOffset)));
+      regions.add(
+          new GuestMemory.Region(
+              physical, user, file.map(fileOffset + sizeBytes, mappings).asSlice(fileOffset)));
     }
     device.memory.setRegions(regions);
     return true;

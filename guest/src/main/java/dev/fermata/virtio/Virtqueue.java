@@ -1,11 +1,11 @@
 package dev.fermata.virtio;
 
+import static dev.fermata.linux.Libc.MEMORY;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT_UNALIGNED;
-import java.lang.invoke.VarHandle;
 
-import static dev.fermata.linux.Libc.MEMORY;
+import java.lang.invoke.VarHandle;
 
 /** A split virtqueue with indirect descriptors, from the device's side. */
 final class Virtqueue {
@@ -50,7 +50,9 @@ final class Virtqueue {
     this.memory = memory;
   }
 
-  /** Places the rings, given by their addresses in the front end. Returns whether they are valid. */
+  /**
+   * Places the rings, given by their addresses in the front end. Returns whether they are valid.
+   */
   boolean start(int entries, long descriptorsAt, long availableAt, long usedAt, int base) {
     descriptors = memory.fromUser(descriptorsAt, (long) entries * DESCRIPTOR_BYTES);
     available = memory.fromUser(availableAt, RING_ENTRIES + (long) entries * AVAILABLE_ENTRY_BYTES);
@@ -84,7 +86,11 @@ final class Virtqueue {
       return false;
     }
     VarHandle.acquireFence();
-    chain.head = unsignedShort(available + RING_ENTRIES + (long) (nextAvailable++ & (size - 1)) * AVAILABLE_ENTRY_BYTES);
+    chain.head =
+        unsignedShort(
+            available
+                + RING_ENTRIES
+                + (long) (nextAvailable++ & (size - 1)) * AVAILABLE_ENTRY_BYTES);
     chain.readable.clear();
     chain.writable.clear();
     chain.malformed = false;
@@ -103,7 +109,8 @@ final class Virtqueue {
     int index = chain.head;
     for (int visited = 0; visited < MAX_CHAIN && index < entries; visited++) {
       long descriptor = table + (long) index * DESCRIPTOR_BYTES;
-      long length = Integer.toUnsignedLong(MEMORY.get(JAVA_INT_UNALIGNED, descriptor + DESCRIPTOR_LENGTH));
+      long length =
+          Integer.toUnsignedLong(MEMORY.get(JAVA_INT_UNALIGNED, descriptor + DESCRIPTOR_LENGTH));
       long address = memory.fromPhysical(MEMORY.get(JAVA_LONG_UNALIGNED, descriptor), length);
       int flags = unsignedShort(descriptor + DESCRIPTOR_FLAGS);
       if ((flags & F_INDIRECT) != 0) {
@@ -117,7 +124,8 @@ final class Virtqueue {
         continue;
       }
       boolean writable = (flags & F_WRITE) != 0;
-      boolean usable = address != GuestMemory.INVALID && (writable || chain.writable.totalBytes() == 0);
+      boolean usable =
+          address != GuestMemory.INVALID && (writable || chain.writable.totalBytes() == 0);
       if (usable) {
         (writable ? chain.writable : chain.readable).add(address, length);
       } else {

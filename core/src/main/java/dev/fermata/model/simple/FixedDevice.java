@@ -1,14 +1,14 @@
 package dev.fermata.model.simple;
 
 import dev.fermata.blueprint.Blueprint;
-import dev.fermata.model.ChannelModel;
+import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
-import dev.fermata.model.ServiceTime;
 import dev.fermata.input.Settings;
-import dev.fermata.blueprint.Traits;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
+import dev.fermata.model.ChannelModel;
+import dev.fermata.model.ServiceTime;
 
 /** A device that takes a fixed time for each request, plus its length over a bandwidth. */
 public final class FixedDevice {
@@ -29,14 +29,23 @@ public final class FixedDevice {
 
   public static Blueprint read(Settings settings) {
     Traits traits = Traits.read(settings, DEFAULT_SIZE_BYTES);
-    long latencyNs = settings.get(latency("latency", "time for a request, before its transfer"), DEFAULT_LATENCY_NS);
-    long readNs = settings.find(latency("read-latency", "replaces latency for reads")).orElse(latencyNs);
-    long writeNs = settings.find(latency("write-latency", "replaces latency for writes")).orElse(latencyNs);
-    long discardNs = settings.find(latency("discard-latency", "replaces latency for discards")).orElse(latencyNs);
+    long latencyNs =
+        settings.get(
+            latency("latency", "time for a request, before its transfer"), DEFAULT_LATENCY_NS);
+    long readNs =
+        settings.find(latency("read-latency", "replaces latency for reads")).orElse(latencyNs);
+    long writeNs =
+        settings.find(latency("write-latency", "replaces latency for writes")).orElse(latencyNs);
+    long discardNs =
+        settings
+            .find(latency("discard-latency", "replaces latency for discards"))
+            .orElse(latencyNs);
     long flushNs = settings.get(latency("flush-latency", "time for a flush"), 0L);
     long rate = settings.get(bandwidth("bandwidth", "transfer rate of each channel"), UNLIMITED);
-    long readRate = settings.find(bandwidth("read-bandwidth", "replaces bandwidth for reads")).orElse(rate);
-    long writeRate = settings.find(bandwidth("write-bandwidth", "replaces bandwidth for writes")).orElse(rate);
+    long readRate =
+        settings.find(bandwidth("read-bandwidth", "replaces bandwidth for reads")).orElse(rate);
+    long writeRate =
+        settings.find(bandwidth("write-bandwidth", "replaces bandwidth for writes")).orElse(rate);
     int channels = settings.get(CHANNELS, 1L).intValue();
 
     ServiceTime serviceTime =

@@ -1,18 +1,18 @@
 package dev.fermata.model.simple;
 
-import java.util.Arrays;
 import dev.fermata.blueprint.Blueprint;
+import dev.fermata.blueprint.Traits;
+import dev.fermata.input.Key;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.Settings;
+import dev.fermata.input.ValueTypes;
 import dev.fermata.model.ChannelModel;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.model.ServiceTime;
+import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
-import dev.fermata.input.Key;
-import java.util.List;
-import dev.fermata.input.Quantity;
-import dev.fermata.model.ServiceTime;
-import dev.fermata.input.Settings;
-import dev.fermata.blueprint.Traits;
-import dev.fermata.input.ValueTypes;
 
 /**
  * Wu's baseline device (2016, section 5.6): measured request rates by direction, size and whether
@@ -25,10 +25,12 @@ import dev.fermata.input.ValueTypes;
 public final class RateTableDevice {
   private static final Key<List<Long>> SIZES =
       new Key<>(
-          "request-sizes", ValueTypes.listOf(Quantity.SIZE.between("512B", "1GiB")), "the table's columns, rising");
+          "request-sizes",
+          ValueTypes.listOf(Quantity.SIZE.between("512B", "1GiB")),
+          "the table's columns, rising");
 
   /** Service times for one direction, by column. */
-  private record Times(long[] randomNs, long[] sequentialNs) {}
+  private record Times(List<Long> randomNs, List<Long> sequentialNs) {}
 
   private final long[] sizesBytes;
   private final Times reads;
@@ -37,7 +39,8 @@ public final class RateTableDevice {
   private RateTableDevice(Settings settings) {
     sizesBytes = settings.require(SIZES).stream().mapToLong(Long::longValue).toArray();
     if (sizesBytes.length == 0
-        || IntStream.range(1, sizesBytes.length).anyMatch(i -> sizesBytes[i] <= sizesBytes[i - 1])) {
+        || IntStream.range(1, sizesBytes.length)
+            .anyMatch(i -> sizesBytes[i] <= sizesBytes[i - 1])) {
       throw settings.invalid(SIZES, "list one or more sizes, each larger than the one before");
     }
     reads = new Times(row(settings, "random-read"), row(settings, "sequential-read"));
@@ -51,15 +54,18 @@ public final class RateTableDevice {
     return new Blueprint(traits, () -> table.newModel(channels));
   }
 
-  private long[] row(Settings settings, String name) {
+  private List<Long> row(Settings settings, String name) {
     Key<List<Double>> key =
-        new Key<>(name + "-iops", ValueTypes.listOf(ValueTypes.number(0.001, 1e9)), "requests a second");
+        new Key<>(
+            name + "-iops", ValueTypes.listOf(ValueTypes.number(0.001, 1e9)), "requests a second");
     List<Double> rates = settings.require(key);
     if (rates.size() != sizesBytes.length) {
       throw settings.invalid(
-          key, "has %d rates; give one for each of the %d request-sizes".formatted(rates.size(), sizesBytes.length));
+          key,
+          "has %d rates; give one for each of the %d request-sizes"
+              .formatted(rates.size(), sizesBytes.length));
     }
-    return rates.stream().mapToLong(rate -> Math.round(1e9 / rate)).toArray();
+    return rates.stream().map(rate -> Math.round(1e9 / rate)).toList();
   }
 
   private DeviceModel newModel(int channels) {
@@ -76,10 +82,12 @@ public final class RateTableDevice {
                   case FLUSH, DISCARD -> 0;
                 };
     return new ChannelModel(
-        IntStream.range(0, channels).mapToObj(channelModel).toList(), sizesBytes[sizesBytes.length - 1]);
+        IntStream.range(0, channels).mapToObj(channelModel).toList(),
+        sizesBytes[sizesBytes.length - 1]);
   }
 
-  private long serviceNs(Times times, long[] ends, int channel, long offsetBytes, long lengthBytes) {
+  private long serviceNs(
+      Times times, long[] ends, int channel, long offsetBytes, long lengthBytes) {
     boolean sequential = false;
     for (long end : ends) {
       sequential |= end == offsetBytes;
@@ -87,6 +95,6 @@ public final class RateTableDevice {
     ends[channel] = offsetBytes + lengthBytes;
     int found = Arrays.binarySearch(sizesBytes, lengthBytes);
     int column = found >= 0 ? found : -found - 1;
-    return (sequential ? times.sequentialNs() : times.randomNs())[column];
+    return (sequential ? times.sequentialNs() : times.randomNs()).get(column);
   }
 }

@@ -1,0 +1,205 @@
+package dev.fermata.endtoend;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.fermata.store.NullStore;
+import dev.fermata.store.Store;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class ClockIT extends EndToEnd {
+  @Test
+  void aLongSleepIsSkippedEvenWithStandardInputOpen() throws IOException {
+    Launch.Result result =
+        guest("", "date +%s; sleep 1000; date +%s").silentInput().finish().succeeded();
+    List<Long> dates = result.out.lines().map(Long::valueOf).toList();
+    assertThat(dates.get(1) - dates.get(0)).isBetween(1000L, 1001L);
+    assertThat(summary("/virtual_seconds")).isCloseTo(1000, within(0.5));
+    assertThat(summary("/skipped_seconds")).isCloseTo(1000, within(0.5));
+    assertThat(summary("/wall_seconds")).isLessThan(30);
+  }
+
+  @Test
+  void aSleepOfManyHoursIsNoDeadlock() throws IOException {
+    inGuest("--fs none", "sleep 20000");
+    assertThat(summary("/virtual_seconds")).isCloseTo(20000, within(1.0));
+  }
+
+  @Test
+  void directReadsTakeTheModelsTime() throws IOException {
+    Launch.Result result = inGuest("--fs none --disk fixed,latency=5ms", directReads(1000));
+    assertThat(ddSeconds(result.err).getFirst()).isCloseTo(5, withinPercentage(1));
+    assertThat(summary("/disks/0/response_us/max")).isEqualTo(5000);
+    assertThat(summary("/disks/0/delivery_error_us/p50")).isPositive().isLessThan(50);
+  }
+
+  /** One guest alternates between two disks, so that the host's noise falls on both alike. */
+  private static final String ALTERNATE =
+      "for i in 1 2 3 4 5; do for d in vda vdb; do dd if=/dev/$d of=/dev/null bs=4k iflag=direct count=200 2>&1; done; done";
+
+  private static void assertSecondDiskSeemsNoSlower(String output) {
+    List<Double> seconds = ddSeconds(output);
+    double[] ratios =
+        IntStream.range(0, 5)
+            .mapToDouble(i -> seconds.get(2 * i + 1) / seconds.get(2 * i))
+            .sorted()
+            .toArray();
+    assertThat(ratios[2]).as("median of %s", seconds).isCloseTo(1, withinPercentage(2));
+  }
+
+  @Test
+  void aSlowModelDoesNotShow() throws IOException {
+    assertSecondDiskSeemsNoSlower(
+        inGuest(
+                "--fs none --disk fixed,latency=1ms --disk fixed,latency=1ms,model-delay=2ms",
+                ALTERNATE)
+            .out);
+    assertThat(summary("/paused_seconds")).isGreaterThan(2);
+  }
+
+  @Test
+  void aSlowStoreDoesNotShow() throws IOException {
+    InProcessGuest guest =
+        new InProcessGuest("fixed,latency=1ms", List.of(new NullStore(), new SlowStore()));
+    assertThat(guest.run(ALTERNATE).pausedNs()).isGreaterThan(2_000_000_000L);
+    assertSecondDiskSeemsNoSlower(guest.output());
+  }
+
+  private static final class SlowStore implements Store {
+    @Override
+    public void read(long offsetBytes, ByteBuffer into) throws IOException {
+      try {
+        Thread.sleep(2);
+      } catch (InterruptedException e) {
+        throw new IOException(e);
+      }
+      new NullStore().read(offsetBytes, into);
+    }
+
+    @Override
+    public void write(long offsetBytes, ByteBuffer from) throws IOException {
+      throw new IOException("the test only reads");
+    }
+
+    @Override
+    public void discard(long offsetBytes, long lengthBytes) throws IOException {
+      throw new IOException("the test only reads");
+    }
+
+    @Override
+    public boolean isBlank() {
+      return true;
+    }
+
+    @Override
+    public void close() {}
+  }
+
+  @Test
+  void fioSeesTheModelsLatencyAndItsChannels() throws IOException {
+    JsonNode jobs =
+        inGuest(
+                "--fs none --disk fixed,latency=5ms --disk fixed,latency=5ms,channels=4 --disk fixed,latency=5ms,channels=200",
+                """
+                fio --output-format=json --direct=1 --rw=randread --number_ios=2000 --stonewall \\
+                  --name=sync --filename=/dev/vda \\
+                  --name=one --filename=/dev/vda --ioengine=libaio --iodepth=4 \\
+                  --name=four --filename=/dev/vdb --ioengine=libaio --iodepth=4 \\
+                  --name=deep --filename=/dev/vdc --ioengine=io_uring --iodepth=128
+                """)
+            .outAsJson()
+            .get("jobs");
+    assertThat(jobs.at("/0/read/clat_ns/mean").asDouble()).isCloseTo(5e6, withinPercentage(1));
+    assertThat(jobs.at("/2/read/iops").asDouble() / jobs.at("/1/read/iops").asDouble())
+        .isCloseTo(4, withinPercentage(2));
+    assertThat(jobs.at("/3/read/iops").asDouble() / jobs.at("/1/read/iops").asDouble())
+        .isGreaterThan(90);
+  }
+
+  @Test
+  void theCycleCounterFollowsTheVirtualClock() throws IOException {
+    Files.writeString(
+        scratch.resolve("tsc.c"),
+        """
+        #include <stdio.h>
+        #include <unistd.h>
+        #include <x86intrin.h>
+        int main(void) {
+          unsigned cpu;
+          unsigned long long start = __rdtsc();
+          sleep(10);
+          unsigned long long middle = __rdtscp(&cpu);
+          sleep(300);
+          printf("%f", (double)(__rdtsc() - middle) / (middle - start));
+        }
+        """);
+    onHost("cc -o tsc tsc.c");
+    assertThat(Double.parseDouble(inGuest("--fs none", "./tsc").out))
+        .isCloseTo(30, withinPercentage(1));
+  }
+
+  @Test
+  void cpuSpeedScalesComputingAndLeavesTheDiskAlone() throws IOException {
+    String script = "awk 'BEGIN { for (i = 0; i < 1e7; i++) x += i }'; " + directReads(100);
+    inGuest("--fs none --disk fixed,latency=5ms", script);
+    double plain = summary("/virtual_seconds") - summary("/skipped_seconds");
+    Launch.Result fast = inGuest("--fs none --disk fixed,latency=5ms --cpu-speed 20", script);
+    assertThat(plain / (summary("/virtual_seconds") - summary("/skipped_seconds")))
+        .isBetween(8.0, 50.0);
+    assertThat(ddSeconds(fast.err).getFirst()).isCloseTo(0.5, withinPercentage(1));
+  }
+
+  @Test
+  void aProcessThatNeverTrapsIsStillPreempted() throws IOException {
+    Launch.Result result =
+        inGuest("--fs none --disk fixed,latency=1ms", "while :; do :; done & " + directReads(300));
+    assertThat(ddSeconds(result.err).getFirst()).isBetween(0.3, 3.5);
+    assertThat(summary("/cpu_utilization")).isGreaterThan(0.95);
+  }
+
+  @Test
+  void waitingForTheCallerTakesNoVirtualTime() throws IOException {
+    String slowInput = "(echo a; sleep 4; echo b) | $FERMATA run --out out --fs none -- cat";
+    assertThat(onHost(slowInput).out).isEqualTo("a\nb\n");
+    assertThat(summary("/skipped_seconds")).isLessThan(0.05);
+
+    String slowReader =
+        "$FERMATA run --out out --fs none -- head -c 1000000 /dev/zero | (sleep 4; wc -c)";
+    assertThat(onHost(slowReader).out).isEqualTo("1000000\n");
+    assertThat(summary("/skipped_seconds")).isLessThan(0.05);
+  }
+
+  @Test
+  void aWaitForInputStillTimesOut() throws IOException {
+    guest("--fs none", "bash -c 'read -t 1' || sleep 100").silentInput().finish().succeeded();
+    assertThat(summary("/virtual_seconds")).isCloseTo(101, within(0.5));
+  }
+
+  /** The shim makes this host behave like one with AMX, whose XSAVE area is 11,008 bytes. */
+  @Test
+  void bootsOnAHostWithALargerXsaveArea() throws IOException {
+    String kernel = InProcessGuest.kernel().file().toString();
+    Files.writeString(
+        scratch.resolve("linux"),
+        "#!/bin/sh\nLD_PRELOAD=\"$LD_PRELOAD "
+            + scratch
+            + "/amx.so\" exec "
+            + kernel
+            + " \"$@\"\n");
+    onHost(
+        "chmod +x linux; mkdir lib; ln -s %s/.. lib/modules; cc -shared -fPIC -o amx.so %s/cli/src/test/c/amx_host.c"
+            .formatted(InProcessGuest.kernel().modules().orElseThrow(), Launch.ROOT));
+    assertThat(inGuest("--fs none --kernel linux", "awk 'BEGIN { print 1.5 * 3 }'").out)
+        .isEqualTo("4.5\n");
+    assertThat(scratch.resolve("out/console.log"))
+        .content()
+        .contains("amx_host: took a whole area");
+  }
+}

@@ -1,0 +1,69 @@
+package dev.fermata.endtoend;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The ways in which the end-to-end tests call Fermata, in a directory of each test's own. */
+abstract class EndToEnd {
+  @TempDir Path scratch;
+
+  Launch fermata(String... arguments) throws IOException {
+    return new Launch(
+        scratch,
+        Stream.concat(Stream.of(Launch.LAUNCHER.toString()), Stream.of(arguments)).toList());
+  }
+
+  /** Runs shell text in a guest. The options are split at spaces. Results go to {@code out}. */
+  Launch guest(String options, String script) throws IOException {
+    List<String> arguments = new ArrayList<>(List.of("run", "--out", "out"));
+    arguments.addAll(options.isEmpty() ? List.of() : List.of(options.split(" ", -1)));
+    arguments.addAll(List.of("--", "sh", "-ec", script));
+    return fermata(arguments.toArray(new String[0]));
+  }
+
+  Launch.Result inGuest(String options, String script) throws IOException {
+    return guest(options, script).finish().succeeded();
+  }
+
+  /** Runs shell text on the host, with the launcher in {@code $FERMATA}. */
+  Launch host(String script) throws IOException {
+    return new Launch(scratch, List.of("bash", "-ec", script));
+  }
+
+  Launch.Result onHost(String script) throws IOException {
+    return host(script).finish().succeeded();
+  }
+
+  JsonNode summary() throws IOException {
+    return new ObjectMapper().readTree(scratch.resolve("out/summary.json").toFile());
+  }
+
+  double summary(String pointer) throws IOException {
+    JsonNode value = summary().at(pointer);
+    assertThat(value.isNumber()).as(pointer).isTrue();
+    return value.asDouble();
+  }
+
+  /** Returns the times that dd has reported, in seconds. */
+  static List<Double> ddSeconds(String output) {
+    return Pattern.compile("copied, ([\\d.e-]+) s")
+        .matcher(output)
+        .results()
+        .map(match -> Double.valueOf(match.group(1)))
+        .toList();
+  }
+
+  /** Returns shell text for so many direct 4 KiB reads of the first disk. */
+  static String directReads(int count) {
+    return "dd if=/dev/vda of=/dev/null bs=4k iflag=direct count=" + count;
+  }
+}

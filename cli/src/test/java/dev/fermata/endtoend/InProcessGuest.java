@@ -1,0 +1,89 @@
+package dev.fermata.endtoend;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.fermata.device.Device;
+import dev.fermata.fs.FileSystemType;
+import dev.fermata.guest.Measurement;
+import dev.fermata.guest.Outcome;
+import dev.fermata.guest.Progress;
+import dev.fermata.guest.Run;
+import dev.fermata.guest.RunSettings;
+import dev.fermata.guest.Surroundings;
+import dev.fermata.host.Kernel;
+import dev.fermata.linux.Descriptor;
+import dev.fermata.store.Store;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/** Runs a guest from this JVM, on stores that the command line cannot name. */
+final class InProcessGuest implements Surroundings {
+  private final String device;
+  private final List<Store> stores;
+  private final ByteArrayOutputStream output = new ByteArrayOutputStream();
+
+  InProcessGuest(String device, List<Store> stores) {
+    this.device = device;
+    this.stores = stores;
+  }
+
+  static Kernel kernel() {
+    return Kernel.ofDistribution(System.err::println);
+  }
+
+  Measurement run(String script) throws IOException {
+    RunSettings settings =
+        new RunSettings(
+            Stream.of("sh", "-ec", script).map(argument -> argument.getBytes(UTF_8)).toList(),
+            Collections.nCopies(stores.size(), Device.parse(device)),
+            FileSystemType.NONE,
+            "",
+            Optional.empty(),
+            1L << 30,
+            1,
+            Optional.empty(),
+            List.of(),
+            Optional.empty(),
+            OptionalLong.of(TimeUnit.MINUTES.toNanos(2)),
+            Launch.ROOT.resolve("guest/target/native"));
+    Run.Result result = new Run(settings, kernel(), stores, this).execute(Run.Logs.NONE);
+    assertThat(result.outcome()).as(output()).isEqualTo(new Outcome(0, Optional.empty()));
+    return result.measurement().orElseThrow();
+  }
+
+  String output() {
+    return output.toString(UTF_8);
+  }
+
+  @Override
+  public Optional<Descriptor> input() {
+    return Optional.empty();
+  }
+
+  @Override
+  public void write(boolean toError, MemorySegment bytes) {
+    output.writeBytes(bytes.toArray(JAVA_BYTE));
+  }
+
+  @Override
+  public Optional<Descriptor.Window> terminal(boolean error) {
+    return Optional.empty();
+  }
+
+  @Override
+  public void note(String message) {
+    System.err.println(message);
+  }
+
+  @Override
+  public void progress(Progress progress) {}
+}

@@ -1,0 +1,108 @@
+package dev.fermata.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.fermata.device.Catalog;
+import dev.fermata.device.Device;
+import dev.fermata.model.Drive.Arrival;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.Stream;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+
+/** What every model must keep to. Each built-in device is covered as soon as it is listed. */
+class EveryModelTest {
+  private static final List<String> VARIANTS =
+      List.of(
+          "fixed,channels=3,bandwidth=100MB/s",
+          "fixed,latency=0s",
+          "sd-card,channels=4,speed=3.7",
+          "sd-card,speed=0.3");
+
+  private static final Map<String, Device> DEVICES = new HashMap<>();
+
+  @Provide
+  Arbitrary<String> devices() {
+    return Arbitraries.of(
+        Stream.concat(Catalog.BUILT_IN_DEVICES.stream(), VARIANTS.stream()).toList());
+  }
+
+  @Provide
+  Arbitrary<String> builtIn() {
+    return Arbitraries.of(Catalog.BUILT_IN_DEVICES);
+  }
+
+  private static Device device(String spec) {
+    return DEVICES.computeIfAbsent(spec, Device::parse);
+  }
+
+  /** Bursts and pauses, with runs, repeats and jumps. Times are multiples of 8 ns. */
+  private static List<Arrival> load(Device device, long seed, int timeDivisor) {
+    Random random = new Random(seed);
+    List<Arrival> arrivals = new ArrayList<>();
+    long blocks = device.traits().sizeBytes() / 4096;
+    long nowNs = 0;
+    long block = 0;
+    for (int i = 0; i < 150; i++) {
+      nowNs +=
+          random.nextBoolean()
+              ? 0
+              : 8L * random.nextInt(random.nextInt(10) == 0 ? 20_000_000 : 500_000);
+      int length = 1 + random.nextInt(random.nextInt(8) == 0 ? 300 : 8);
+      block =
+          switch (random.nextInt(4)) {
+            case 0 -> random.nextLong(blocks);
+            case 1 -> Math.max(0, block - random.nextInt(16));
+            default -> block;
+          };
+      block = Math.min(block, blocks - length);
+      int kind = random.nextInt(20);
+      Operation operation =
+          kind < 10 ? Operation.READ : kind < 18 ? Operation.WRITE : Operation.DISCARD;
+      arrivals.add(
+          kind == 19
+              ? Drive.flush(nowNs / timeDivisor)
+              : new Arrival(nowNs / timeDivisor, operation, block * 4096, length * 4096L));
+      block += length;
+    }
+    return arrivals;
+  }
+
+  private static long[] inOneStep(Device device, List<Arrival> arrivals) {
+    return Drive.completions(device.newModel(), arrivals, () -> Long.MAX_VALUE / 2);
+  }
+
+  @Property(seed = "1", tries = 200)
+  void eachRequestCompletesOnceAndNotBeforeItArrives(
+      @ForAll("devices") String spec, @ForAll long seed) {
+    List<Arrival> arrivals = load(device(spec), seed, 1);
+    long[] completions = inOneStep(device(spec), arrivals);
+    for (int i = 0; i < completions.length; i++) {
+      assertThat(completions[i]).isGreaterThanOrEqualTo(arrivals.get(i).atNs());
+    }
+  }
+
+  @Property(seed = "2", tries = 200)
+  void resultsDoNotDependOnHowTimeIsStepped(@ForAll("devices") String spec, @ForAll long seed) {
+    List<Arrival> arrivals = load(device(spec), seed, 1);
+    Random steps = new Random(seed);
+    assertThat(Drive.completions(device(spec).newModel(), arrivals, () -> steps.nextInt(700_000)))
+        .isEqualTo(inOneStep(device(spec), arrivals));
+  }
+
+  @Property(seed = "3", tries = 100)
+  void speedDividesEveryTime(@ForAll("builtIn") String name, @ForAll long seed) {
+    long[] plain = inOneStep(device(name), load(device(name), seed, 1));
+    long[] fast = inOneStep(device(name + ",speed=8"), load(device(name), seed, 8));
+    for (int i = 0; i < plain.length; i++) {
+      assertThat(fast[i]).isEqualTo(Math.ceilDiv(plain[i], 8));
+    }
+  }
+}
