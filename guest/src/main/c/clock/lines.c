@@ -11,7 +11,12 @@
 
 enum { DOORBELL = MAX_DISKS, LINE_COUNT };
 
-static struct { int read_fd, write_fd; } lines[LINE_COUNT];
+struct line {
+  int read_fd;
+  int write_fd;
+};
+
+static struct line lines[LINE_COUNT];
 
 static volatile uint32_t raised;
 
