@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <limits.h>
 #include <mntent.h>
 #include <stdio.h>
@@ -44,6 +45,20 @@ static void mount_devices(void) {
   link_or_fail("/proc/self/fd/2", "/dev/stderr");
 }
 
+/* Puts each of the host's entries into the current directory, read-only. */
+static void bind_host_entries(void) {
+  glob_t entries = {0};
+  glob("host/*", GLOB_PERIOD | GLOB_MARK, NULL, &entries);
+  for (size_t i = 0; i < entries.gl_pathc; i++) {
+    const char* name = entries.gl_pathv[i] + strlen("host/");
+    bool is_directory = strchr(name, '/');
+    if ((is_directory ? mkdir(name, 0755) : mknod(name, S_IFREG | 0644, 0)) == 0) {
+      mount(entries.gl_pathv[i], name, NULL, MS_BIND, NULL);
+    }
+  }
+  globfree(&entries);
+}
+
 /* Shows the host's files, and keeps changes in guest memory. The layers are in a tmpfs that the
  * overlay then covers. */
 static void mount_scratch(const char* directory) {
@@ -57,9 +72,13 @@ static void mount_scratch(const char* directory) {
   if (mount("overlay", directory, "overlay", 0, "lowerdir=host,upperdir=changes,workdir=work") <
       0) {
     static bool warned;
-    if (!warned) warn("the guest kernel has no overlay file system, so /tmp and /run start empty");
+    if (!warned)
+      warn(
+          "the guest kernel has no overlay file system, so what the host has in /tmp and /run is "
+          "read-only");
     warned = true;
-    umount("host");
+    bind_host_entries();
+    umount2("host", MNT_DETACH);
     rmdir("host");
     rmdir("changes");
     rmdir("work");
