@@ -3,6 +3,8 @@
 module dev.fermata.core {
   requires static transitive org.jspecify;
   requires HdrHistogram;
+  requires org.apache.commons.compress;
+  requires org.apache.commons.io;
   requires org.apache.commons.text;
   requires org.tomlj;
 
@@ -15,6 +17,12 @@ module dev.fermata.core {
       dev.fermata.cli;
   exports dev.fermata.input to
       dev.fermata.guest,
+      dev.fermata.cli;
+  exports dev.fermata.replay to
+      dev.fermata.cli;
+  exports dev.fermata.trace to
+      dev.fermata.cli;
+  exports dev.fermata.validate to
       dev.fermata.cli;
   exports dev.fermata.stats to
       dev.fermata.guest,

@@ -20,7 +20,9 @@ final class DevicesCommand implements Runnable {
   @Override
   public void run() {
     if (spec != null) {
-      Device.parse(spec).listing().forEach(System.out::println);
+      Device device = Device.parse(spec);
+      device.listing().forEach(System.out::println);
+      device.blueprint().warnings().forEach(Fermata::note);
       return;
     }
     for (String name : Catalog.BUILT_IN_DEVICES) {

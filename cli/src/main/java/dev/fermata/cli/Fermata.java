@@ -20,7 +20,13 @@ import picocli.CommandLine.Command;
     mixinStandardHelpOptions = true,
     versionProvider = Fermata.Version.class,
     scope = CommandLine.ScopeType.INHERIT,
-    subcommands = {RunCommand.class, DevicesCommand.class, DoctorCommand.class},
+    subcommands = {
+      RunCommand.class,
+      ReplayCommand.class,
+      DevicesCommand.class,
+      ValidateCommand.class,
+      DoctorCommand.class
+    },
     synopsisSubcommandLabel = "COMMAND")
 public final class Fermata {
   static final int FAILURE = 1;
@@ -83,6 +89,11 @@ public final class Fermata {
   /** The low exit codes of {@code run} belong to the user's command. */
   private static int exitCode(CommandLine command, int usual) {
     return command.getCommand() instanceof RunCommand ? Outcome.FAILED : usual;
+  }
+
+  /** Tells the user something, on standard error. */
+  static void note(String message) {
+    System.err.println("fermata: " + message);
   }
 
   static String version() {

@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The directory of {@code --out}. With none given, everything is thrown away. */
@@ -31,11 +32,20 @@ final class ResultFiles implements Closeable {
   private final @Nullable Path directory;
   private final Map<Path, Closeable> open = new LinkedHashMap<>();
 
-  ResultFiles(@Nullable Path directory) {
+  /** Takes the command's input file, so as not to write over it. */
+  ResultFiles(@Nullable Path directory, Optional<Path> input) {
     this.directory = directory;
     if (directory != null) {
       try {
         Files.createDirectories(directory);
+        Path requests = directory.resolve("requests.csv");
+        if (input.isPresent()
+            && Files.exists(requests)
+            && Files.exists(input.get())
+            && Files.isSameFile(input.get(), requests)) {
+          throw new UserException(
+              "--out would write over the trace " + input.get() + "; give another directory");
+        }
         // An earlier summary must not outlive the logs that it describes.
         Files.deleteIfExists(directory.resolve("summary.json"));
       } catch (IOException e) {

@@ -67,7 +67,7 @@ final class RunCommand implements Callable<Integer> {
     kernel.warning().ifPresent(terminal::note);
     try (OpenStores stores = new OpenStores(settings.devices(), terminal::note)) {
       Run run = new Run(settings, kernel, stores.list(), terminal);
-      try (ResultFiles files = new ResultFiles(out)) {
+      try (ResultFiles files = new ResultFiles(out, Optional.empty())) {
         Signals.onTermination(
             signal -> run.interrupt(Outcome.of(Outcome.SIGNALLED + signal, "interrupted")));
         Run.Result result = run.execute(files.openRunLogs());

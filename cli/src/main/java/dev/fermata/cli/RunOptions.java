@@ -1,7 +1,5 @@
 package dev.fermata.cli;
 
-import dev.fermata.device.Catalog;
-import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.input.Quantity;
@@ -14,6 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options of {@code run} that describe the machine. */
@@ -22,14 +21,7 @@ final class RunOptions {
       ValueTypes.choice("scheduler", List.of("none", "mq-deadline", "bfq", "kyber"));
   private static final ValueType<String> CLOCK = ValueTypes.choice("clock", List.of("measured"));
 
-  @Option(
-      names = "--disk",
-      paramLabel = "DEVICE",
-      description =
-          "A built-in device or a device file, then ,key=value overrides. Repeatable: the disks are /dev/vda, /dev/vdb, ... Default: "
-              + Catalog.DEFAULT_DEVICE
-              + ".")
-  private List<String> disks = new ArrayList<>();
+  @Mixin private DiskOptions disks;
 
   @Option(
       names = "--fs",
@@ -100,8 +92,7 @@ final class RunOptions {
     parse("--clock", CLOCK, clock);
     return new RunSettings(
         command,
-        (disks.isEmpty() ? List.of(Catalog.DEFAULT_DEVICE) : disks)
-            .stream().map(Device::parse).toList(),
+        disks.devices(Fermata::note),
         parse("--fs", ValueTypes.choice("file system", FileSystemType.class), fileSystem),
         mountOptions,
         Optional.ofNullable(scheduler).map(name -> parse("--scheduler", SCHEDULER, name)),

@@ -14,7 +14,7 @@ import java.util.concurrent.TimeUnit;
 
 /** This process's standard streams, shared by the command's output and the progress line. */
 final class Terminal implements Surroundings {
-  private static final String ERASE_LINE = "\r\033[K";
+
   private static final long REDRAW_NS = TimeUnit.MILLISECONDS.toNanos(200);
 
   private final Optional<Descriptor.Window> outWindow = Descriptor.STDOUT.terminal();
@@ -119,7 +119,7 @@ final class Terminal implements Surroundings {
                 .filter(width -> width > 1)
                 .orElse(80);
         System.err.print(
-            ERASE_LINE + line.substring(0, Math.min(line.length(), columns - 1)) + "\r");
+            ProgressLine.ERASE + line.substring(0, Math.min(line.length(), columns - 1)) + "\r");
         progressIsShown = true;
         drawnAtNs = System.nanoTime();
       }
@@ -152,7 +152,7 @@ final class Terminal implements Surroundings {
 
   private void eraseProgress() {
     if (progressIsShown) {
-      System.err.print(ERASE_LINE);
+      System.err.print(ProgressLine.ERASE);
       progressIsShown = false;
     }
   }

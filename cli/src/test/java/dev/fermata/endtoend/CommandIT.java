@@ -97,7 +97,7 @@ class CommandIT extends EndToEnd {
   @Test
   void devicesAndDoctorReport() throws IOException {
     assertThat(fermata("devices").finish().succeeded().out)
-        .contains("fixed", "sd-card", "(default)");
+        .contains("fixed", "sd-card", "cheetah-15k5", "(default)");
     assertThat(fermata("devices", "fixed,latency=250us").finish().succeeded().out)
         .contains("latency = \"250us\"", "channels = 1");
     assertThat(fermata("doctor").finish().succeeded().out)

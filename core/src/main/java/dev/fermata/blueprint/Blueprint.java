@@ -1,7 +1,20 @@
 package dev.fermata.blueprint;
 
 import dev.fermata.model.DeviceModel;
+import java.util.List;
 import java.util.function.Supplier;
 
-/** A kind of model with its settings checked: the device's traits, and a source of fresh models. */
-public record Blueprint(Traits traits, Supplier<DeviceModel> models) {}
+/**
+ * A kind of model with its settings checked: the device's traits, and a source of fresh models.
+ *
+ * @param warnings what the user must know, such as settings that are not modelled
+ */
+public record Blueprint(Traits traits, Supplier<DeviceModel> models, List<String> warnings) {
+  public Blueprint(Traits traits, Supplier<DeviceModel> models) {
+    this(traits, models, List.of());
+  }
+
+  public Blueprint withWarnings(List<String> messages) {
+    return new Blueprint(traits, models, List.copyOf(messages));
+  }
+}

@@ -36,6 +36,10 @@ public record Traits(
         settings.get(DISCARD, true));
   }
 
+  public static Traits ofRotatingDisk(Settings settings, long sizeBytes, boolean writeCache) {
+    return new Traits(sizeBytes, readBlockBytes(settings, sizeBytes), true, writeCache, false);
+  }
+
   private static int readBlockBytes(Settings settings, long sizeBytes) {
     long blockBytes = settings.get(BLOCK_SIZE, 512L);
     if (Long.bitCount(blockBytes) != 1) {

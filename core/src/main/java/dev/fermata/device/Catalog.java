@@ -4,7 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.blueprint.Blueprint;
+import dev.fermata.disksim.DiskSimDrive;
 import dev.fermata.input.Settings;
+import dev.fermata.model.hdd.Datasheet;
+import dev.fermata.model.hdd.SimpleDisk;
 import dev.fermata.model.simple.FixedDevice;
 import dev.fermata.model.simple.RateTableDevice;
 import java.io.IOException;
@@ -18,16 +21,27 @@ import java.util.function.Function;
 /** The kinds of model and the built-in devices. Adding either takes one line here. */
 public final class Catalog {
   /** The disk of a run that names none. */
-  public static final String DEFAULT_DEVICE = "sd-card";
+  public static final String DEFAULT_DEVICE = "cheetah-15k5";
 
   /** Each has a file of its name among this package's resources. */
-  public static final List<String> BUILT_IN_DEVICES = List.of("fixed", "sd-card");
+  public static final List<String> BUILT_IN_DEVICES =
+      List.of(
+          "fixed",
+          "sd-card",
+          "cheetah-15k5",
+          "ibm-36g",
+          "cheetah-36es",
+          "cheetah-50k",
+          "nearline-8t");
 
   static final Map<String, Function<Settings, Blueprint>> MODELS = new LinkedHashMap<>();
 
   static {
     MODELS.put("fixed", FixedDevice::read);
     MODELS.put("rate-table", RateTableDevice::read);
+    MODELS.put("hdd", Datasheet::readHardDisk);
+    MODELS.put("simple-hdd", SimpleDisk::read);
+    MODELS.put("disksim", DiskSimDrive::read);
   }
 
   private Catalog() {}

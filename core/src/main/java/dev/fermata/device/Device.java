@@ -7,6 +7,7 @@ import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Spec;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.layer.SpeedLayer;
@@ -56,7 +57,7 @@ public record Device(
 
   /** Reads a spec such as {@code sd-card,speed=2} or {@code my-drive.toml,size=8TB}. */
   public static Device parse(String text) {
-    DeviceSpec spec = DeviceSpec.parse(text);
+    Spec spec = Spec.parse("device", text, "fixed,latency=5ms");
     String origin = "device " + UserException.quote(text);
     Settings settings = new Settings(origin);
     DeviceFiles files = new DeviceFiles(settings);

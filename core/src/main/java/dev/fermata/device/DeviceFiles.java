@@ -1,17 +1,17 @@
 package dev.fermata.device;
 
 import dev.fermata.blueprint.Traits;
+import dev.fermata.disksim.DiskSimDrive;
 import dev.fermata.input.Settings;
 import dev.fermata.input.Spelling;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.TomlFile;
 import dev.fermata.input.UserException;
-import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 
 /** Gathers a device's settings from a built-in or a file, and from all that it extends. */
@@ -30,16 +30,23 @@ final class DeviceFiles {
 
   /** Adds the named device's settings. A relative file name is looked up in the directory. */
   void load(String name, Path directory) {
-    if (Catalog.BUILT_IN_DEVICES.contains(name)) {
-      apply(TomlFile.parse(Catalog.builtInText(name), "built-in " + name), directory);
+    String lower = name.toLowerCase(Locale.ROOT);
+    if (Catalog.BUILT_IN_DEVICES.contains(lower)) {
+      apply(TomlFile.parse(Catalog.builtInText(lower), "built-in " + lower), directory);
       return;
     }
     Path file = locate(name, directory);
+    if (DiskSimDrive.isDiskSimFile(name)) {
+      settings.put("model", "disksim", file.toString());
+      settings.put(
+          DiskSimDrive.FILE.name(), file.toAbsolutePath().normalize().toString(), file.toString());
+      return;
+    }
     if (chain.size() == MAX_CHAIN) {
       throw new UserException(
           "more than " + MAX_CHAIN + " files extend one another; merge some of them");
     }
-    if (!chain.add(identity(file))) {
+    if (!chain.add(TextFiles.identity(file))) {
       throw new UserException(file + " ends up extending itself; remove one 'extends'");
     }
     Path parent = file.getParent();
@@ -54,7 +61,7 @@ final class DeviceFiles {
   }
 
   private static Path locate(String name, Path directory) {
-    Path file = resolve(directory, name);
+    Path file = TextFiles.resolve(directory, name);
     if (!name.isEmpty() && Files.exists(file)) {
       return file;
     }
@@ -64,23 +71,6 @@ final class DeviceFiles {
               .formatted(UserException.quote(file.toString())));
     }
     throw Spelling.unknown("device", name, Catalog.BUILT_IN_DEVICES);
-  }
-
-  static Path resolve(Path directory, String name) {
-    try {
-      return directory.resolve(name);
-    } catch (InvalidPathException e) {
-      throw new UserException(
-          UserException.quote(name) + " cannot be a file's name: " + e.getReason());
-    }
-  }
-
-  private static Path identity(Path file) {
-    try {
-      return file.toRealPath();
-    } catch (IOException e) {
-      return file; // A pipe has no real path, and any other trouble shows when it is read.
-    }
   }
 
   private void apply(List<TomlFile.Entry> entries, Path directory) {
@@ -102,6 +92,11 @@ final class DeviceFiles {
         case "store" ->
             settings.put(
                 entry.name(), StoreChoice.relativeTo(directory, entry.text()), entry.origin());
+        case "file" ->
+            settings.put(
+                entry.name(),
+                TextFiles.resolve(directory, entry.text()).toAbsolutePath().toString(),
+                entry.origin());
         default -> settings.put(entry.name(), entry.text(), entry.origin());
       }
     }

@@ -1,5 +1,6 @@
 package dev.fermata.device;
 
+import dev.fermata.input.TextFiles;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.store.NullStore;
@@ -20,6 +21,10 @@ public record StoreChoice(String name) {
 
   static final ValueType<StoreChoice> TYPE = ValueTypes.of(StoreChoice::new, StoreChoice::name);
 
+  public StoreChoice {
+    name = NAMES.stream().filter(name::equalsIgnoreCase).findFirst().orElse(name);
+  }
+
   /** Returns whether what is written can be read back. */
   public boolean keepsData() {
     return !name.equals("none");
@@ -29,7 +34,7 @@ public record StoreChoice(String name) {
   public Optional<Path> file() {
     return NAMES.contains(name)
         ? Optional.empty()
-        : Optional.of(DeviceFiles.resolve(Path.of(""), name));
+        : Optional.of(TextFiles.resolve(Path.of(""), name));
   }
 
   /** Opens the store, and creates or lengthens its file if need be. */
@@ -48,8 +53,8 @@ public record StoreChoice(String name) {
   }
 
   static String relativeTo(Path directory, String name) {
-    return NAMES.contains(name)
+    return new StoreChoice(name).file().isEmpty()
         ? name
-        : DeviceFiles.resolve(directory, name).toAbsolutePath().toString();
+        : TextFiles.resolve(directory, name).toAbsolutePath().toString();
   }
 }

@@ -82,10 +82,12 @@ public enum Quantity implements ValueType<Long> {
   }
 
   private long unit(String digits, BigDecimal number, String written) {
-    String unit = written.replace("KB", "kB").replace('µ', 'u').replace('μ', 'u');
-    Long factor = units().get(unit);
-    if (factor != null) {
-      return factor;
+    String unit = written.replace('µ', 'u').replace('μ', 'u');
+    boolean bits = unit.matches("[KMGTP]i?b(/s)?"); // Gb is no sloppy GB, but an eighth of it.
+    for (Map.Entry<String, Long> known : units().entrySet()) {
+      if (known.getKey().equalsIgnoreCase(unit) && !bits) {
+        return known.getValue();
+      }
     }
     if (!unit.isEmpty()) {
       throw Spelling.unknown("unit", written, units().keySet());

@@ -30,6 +30,14 @@ public final class Settings {
     written.put(name, new Written(text, origin));
   }
 
+  public void putIfAbsent(String name, String text, String origin) {
+    written.putIfAbsent(name, new Written(text, origin));
+  }
+
+  public boolean has(String name) {
+    return written.containsKey(name);
+  }
+
   /** Returns a key's value, if it is set. */
   public <T> Optional<T> find(Key<T> key) {
     Written value = written.get(key.name());

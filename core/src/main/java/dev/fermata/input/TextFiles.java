@@ -8,11 +8,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 
 /** Reads text as people save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 public final class TextFiles {
   private static final int MAX_WHOLE_FILE_BYTES = 16 << 20;
+
+  private static final int MAX_LINE_CHARACTERS = 256 << 10;
 
   private TextFiles() {}
 
@@ -26,11 +29,48 @@ public final class TextFiles {
                 + " is larger than 16MiB, the limit for a device file; to use it as a disk's data, pass it as store=");
       }
       String text = new String(bytes, charsetOf(bytes));
-      return text.substring(text.startsWith("\uFEFF") ? 1 : 0)
-          .replace("\r\n", "\n")
-          .replace('\r', '\n');
+      return checkLines(
+          text.substring(text.startsWith("\uFEFF") ? 1 : 0)
+              .replace("\r\n", "\n")
+              .replace('\r', '\n'),
+          file);
     } catch (IOException e) {
       throw new UserException("cannot read " + file, e);
+    }
+  }
+
+  private static String checkLines(String text, Path file) {
+    for (int start = 0, line = 1; start < text.length(); line++) {
+      int end = text.indexOf('\n', start);
+      end = end < 0 ? text.length() : end;
+      if (end - start > MAX_LINE_CHARACTERS) {
+        throw new UserException(
+            file
+                + ":"
+                + line
+                + ": the line is longer than 256KiB; check that this is a device file, or break the line");
+      }
+      start = end + 1;
+    }
+    return text;
+  }
+
+  /** Returns the file that the user's text names. */
+  public static Path resolve(Path directory, String name) {
+    try {
+      return directory.resolve(name);
+    } catch (InvalidPathException e) {
+      throw new UserException(
+          UserException.quote(name) + " cannot be a file's name: " + e.getReason());
+    }
+  }
+
+  /** Returns the same path for every name of a file, to find cycles. */
+  public static Path identity(Path file) {
+    try {
+      return file.toRealPath();
+    } catch (IOException e) {
+      return file; // A pipe has no real path, and any other trouble shows when it is read.
     }
   }
 

@@ -3,8 +3,11 @@ package dev.fermata.input;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.tomlj.Toml;
@@ -23,7 +26,7 @@ public final class TomlFile {
 
   private TomlFile() {}
 
-  /** Returns the entries in the order of the file. */
+  /** Returns the entries in the order of the file, with their names in lower case. */
   public static List<Entry> parse(String text, String fileName) {
     checkNesting(text, fileName);
     TomlParseResult toml;
@@ -42,10 +45,16 @@ public final class TomlFile {
                   UserException.quote(String.valueOf(error.getMessage()))));
     }
     List<Entry> entries = new ArrayList<>();
+    Set<String> seen = new HashSet<>();
     for (Map.Entry<String, Object> entry : toml.entrySet()) {
       String name = entry.getKey();
       String origin = fileName + ":" + requireNonNull(toml.inputPositionOf(List.of(name))).line();
-      entries.add(new Entry(name, toText(entry.getValue(), true, name, origin), origin));
+      if (!seen.add(name.toLowerCase(Locale.ROOT))) {
+        throw new UserException(UserException.quote(name) + " is set twice; remove one").at(origin);
+      }
+      entries.add(
+          new Entry(
+              name.toLowerCase(Locale.ROOT), toText(entry.getValue(), true, name, origin), origin));
     }
     return entries;
   }

@@ -26,6 +26,7 @@ public final class ValueTypes {
   static final String LIST_SEPARATOR = "+";
 
   private static final int LONGEST_NUMBER = 64;
+  private static final Pattern NUMBER = Pattern.compile("-?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?");
 
   private ValueTypes() {}
 
@@ -43,14 +44,14 @@ public final class ValueTypes {
     };
   }
 
-  /** Returns the type whose values are the given names. */
+  /** Returns the type whose values are the given names, in any letter case. */
   public static ValueType<String> choice(String what, Collection<String> names) {
     return of(
         text -> {
-          if (!names.contains(text)) {
-            throw Spelling.unknown(what, text, names);
-          }
-          return text;
+          return names.stream()
+              .filter(text::equalsIgnoreCase)
+              .findFirst()
+              .orElseThrow(() -> Spelling.unknown(what, text, names));
         },
         text -> text);
   }
@@ -81,8 +82,7 @@ public final class ValueTypes {
   public static ValueType<Double> number(double least, double most) {
     Function<String, Double> parser =
         text -> {
-          if (text.length() > LONGEST_NUMBER
-              || !text.strip().matches("-?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?")) {
+          if (text.length() > LONGEST_NUMBER || !NUMBER.matcher(text.strip()).matches()) {
             throw new UserException(
                 UserException.quote(text) + " is not a number; write one such as 2 or 0.5");
           }

@@ -5,6 +5,7 @@ import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 
 /**
  * Makes any device {@code speed} times as fast, by running its model on a clock that is that much
@@ -15,20 +16,19 @@ public final class SpeedLayer implements DeviceModel {
    * A model with nothing to do sees no longer gap than this, so that its fast clock does not
    * overflow while a program sleeps.
    */
-  private static final double LONGEST_IDLE_GAP_NS = 3600e9;
+  private static final long LONGEST_IDLE_GAP_NS = TimeUnit.HOURS.toNanos(1);
 
   private final DeviceModel inner;
   private final double speed;
   private final Completions translator = this::translateCompletion;
 
-  // An instant on both clocks: the arrival that last found the model idle.
+  // An instant on both clocks: the start, or the end of the latest gap that was shortened.
   private long outerBaseNs;
   private long innerBaseNs;
 
   private long latestArrivalNs;
   private long innerNowNs;
-  private long outerIdleSinceNs;
-  private long innerIdleSinceNs;
+
   private Completions receiver = (_, _) -> {};
 
   public SpeedLayer(DeviceModel inner, double speed) {
@@ -38,10 +38,10 @@ public final class SpeedLayer implements DeviceModel {
 
   @Override
   public void submit(Request request, long arrivalNs) {
-    if (inner.nextEventNs() == NEVER) {
-      long gapNs = (long) Math.min((arrivalNs - outerIdleSinceNs) * speed, LONGEST_IDLE_GAP_NS);
+    double gapNs = (arrivalNs - outerBaseNs) * speed - (innerNowNs - innerBaseNs);
+    if (inner.nextEventNs() == NEVER && gapNs > (double) LONGEST_IDLE_GAP_NS) {
       outerBaseNs = arrivalNs;
-      innerBaseNs = Math.addExact(innerIdleSinceNs, gapNs);
+      innerBaseNs = Math.addExact(innerNowNs, LONGEST_IDLE_GAP_NS);
     }
     latestArrivalNs = arrivalNs;
     innerNowNs = Math.max(innerNowNs, toInner(arrivalNs));
@@ -61,8 +61,6 @@ public final class SpeedLayer implements DeviceModel {
     for (long dueNs = nextEventNs(); dueNs <= nowNs && dueNs != NEVER; dueNs = nextEventNs()) {
       innerNowNs = Math.max(innerNowNs, inner.nextEventNs());
       inner.advanceTo(innerNowNs, translator);
-      outerIdleSinceNs = dueNs;
-      innerIdleSinceNs = innerNowNs;
     }
   }
 

@@ -10,4 +10,9 @@ public interface Request {
   long offsetBytes();
 
   long lengthBytes();
+
+  /** Returns whether this is a write that must be durable before it completes. */
+  default boolean forceUnitAccess() {
+    return false;
+  }
 }

@@ -11,6 +11,7 @@ public class TimedRequest implements Request {
   private long offsetBytes;
   private long lengthBytes;
   private long arrivalNs;
+  private boolean forceUnitAccess;
 
   /** The request's place in the log. */
   long ticket = NOT_RECORDED;
@@ -20,7 +21,17 @@ public class TimedRequest implements Request {
     this.offsetBytes = offsetBytes;
     this.lengthBytes = lengthBytes;
     this.arrivalNs = arrivalNs;
+    this.forceUnitAccess = false;
     this.ticket = NOT_RECORDED;
+  }
+
+  public final void setForceUnitAccess(boolean forced) {
+    forceUnitAccess = forced;
+  }
+
+  @Override
+  public final boolean forceUnitAccess() {
+    return forceUnitAccess;
   }
 
   @Override

@@ -89,7 +89,7 @@ class DeviceTest {
   void filesAreReadAsPeopleSaveThem(String encoding, boolean byteOrderMark) throws IOException {
     String text =
         (byteOrderMark ? "\uFEFF" : "")
-            + "# für Tests\r\n\r\nmodel = \"fixed\"\r\nlatency = \"3 ms\"\r\n";
+            + "# für Tests\r\n\r\nMODEL = \"Fixed\"\r\nLatency = \"3 MS\"\r\n";
     Path file =
         Files.write(directory.resolve("saved.toml"), text.getBytes(Charset.forName(encoding)));
     assertThat(readLatencyNs(file.toString())).isEqualTo(3_000_000);

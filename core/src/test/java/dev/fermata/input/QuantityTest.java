@@ -11,11 +11,19 @@ import org.junit.jupiter.params.provider.CsvSource;
 class QuantityTest {
   @ParameterizedTest
   @CsvSource({
-    "DURATION, 5ms, 5000000", "DURATION, 6.8 ms, 6800000", "DURATION, 10µs, 10000",
-        "DURATION, 1e3us, 1000000",
-    "DURATION, 2min, 120000000000", "DURATION, 0, 0", "SIZE, 64TB, 64000000000000",
-        "SIZE, 1.5GiB, 1610612736",
-    "SIZE, 4KB, 4000", "SIZE, 4096, 4096", "BANDWIDTH, 200MB/s, 200000000"
+    "DURATION, 5ms, 5000000",
+    "DURATION, 6.8 ms, 6800000",
+    "DURATION, 10µs, 10000",
+    "DURATION, 1e3us, 1000000",
+    "DURATION, 2min, 120000000000",
+    "DURATION, 0, 0",
+    "SIZE, 64TB, 64000000000000",
+    "SIZE, 1.5GiB, 1610612736",
+    "SIZE, 4KB, 4000",
+    "SIZE, 1kib, 1024",
+    "DURATION, 5MS, 5000000",
+    "SIZE, 4096, 4096",
+    "BANDWIDTH, 200MB/s, 200000000"
   })
   void reads(Quantity kind, String text, long expected) {
     assertThat(kind.parse(text)).isEqualTo(expected);
@@ -23,11 +31,16 @@ class QuantityTest {
 
   @ParameterizedTest
   @CsvSource({
-    "DURATION, 5, as in '5ms'", "DURATION, 5msec, did you mean 'ms'",
-        "DURATION, -1ms, not negative",
-    "DURATION, 1e99s, too large", "DURATION, 0.1ns, too small", "DURATION, 5GB, unknown unit",
-    "SIZE, 8Gb, did you mean 'GB'", "SIZE, 8gib, did you mean 'GiB'", "SIZE, 1G, did you mean 'GB'",
-    "BANDWIDTH, 200MB, did you mean 'MB/s'", "BANDWIDTH, 200, as in '200MB/s'"
+    "DURATION, 5, as in '5ms'",
+    "DURATION, 5msec, did you mean 'ms'",
+    "DURATION, -1ms, not negative",
+    "DURATION, 1e99s, too large",
+    "DURATION, 0.1ns, too small",
+    "DURATION, 5GB, unknown unit",
+    "SIZE, 8Gb, did you mean 'GB'",
+    "SIZE, 1G, did you mean 'GB'",
+    "BANDWIDTH, 200MB, did you mean 'MB/s'",
+    "BANDWIDTH, 200, as in '200MB/s'"
   })
   void refuses(Quantity kind, String text, String advice) {
     assertThatThrownBy(() -> kind.parse(text))

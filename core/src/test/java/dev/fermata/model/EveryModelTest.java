@@ -24,7 +24,12 @@ class EveryModelTest {
           "fixed,channels=3,bandwidth=100MB/s",
           "fixed,latency=0s",
           "sd-card,channels=4,speed=3.7",
-          "sd-card,speed=0.3");
+          "sd-card,speed=0.3",
+          "cheetah-15k5,speed=3.7",
+          "cheetah-36es,write-back=drain,queue-order=sstf,dirty-limit=64KiB,min-read-ahead=32KiB",
+          "cheetah-36es,write-back=sequential,queue-order=c-look,read-ahead=cylinder,zero-latency-reads=true,read-passing-sectors=true",
+          "nearline-8t,size=8MiB,read-ahead=next-track,dirty-extents=1",
+          "ibm-36g,size=8MiB");
 
   private static final Map<String, Device> DEVICES = new HashMap<>();
 

@@ -4,8 +4,8 @@ import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
+import dev.fermata.input.Rates;
 import dev.fermata.input.Settings;
-import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.model.ChannelModel;
 import dev.fermata.model.ServiceTime;
@@ -17,13 +17,6 @@ public final class FixedDevice {
 
   private static final long DEFAULT_SIZE_BYTES = 64L << 30;
   private static final long DEFAULT_LATENCY_NS = 1_000_000;
-  private static final long UNLIMITED = Long.MAX_VALUE;
-
-  private static final ValueType<Long> RATE = Quantity.BANDWIDTH.between("1kB/s", "1PB/s");
-  private static final ValueType<Long> RATE_OR_UNLIMITED =
-      ValueTypes.of(
-          text -> text.equals("unlimited") ? UNLIMITED : RATE.parse(text),
-          rate -> rate == UNLIMITED ? "unlimited" : RATE.format(rate));
 
   private FixedDevice() {}
 
@@ -41,7 +34,8 @@ public final class FixedDevice {
             .find(latency("discard-latency", "replaces latency for discards"))
             .orElse(latencyNs);
     long flushNs = settings.get(latency("flush-latency", "time for a flush"), 0L);
-    long rate = settings.get(bandwidth("bandwidth", "transfer rate of each channel"), UNLIMITED);
+    long rate =
+        settings.get(bandwidth("bandwidth", "transfer rate of each channel"), Rates.UNLIMITED);
     long readRate =
         settings.find(bandwidth("read-bandwidth", "replaces bandwidth for reads")).orElse(rate);
     long writeRate =
@@ -51,16 +45,12 @@ public final class FixedDevice {
     ServiceTime serviceTime =
         (_, operation, _, lengthBytes) ->
             switch (operation) {
-              case READ -> readNs + transferNs(lengthBytes, readRate);
-              case WRITE -> writeNs + transferNs(lengthBytes, writeRate);
+              case READ -> readNs + Math.round(Rates.transferNs(lengthBytes, readRate));
+              case WRITE -> writeNs + Math.round(Rates.transferNs(lengthBytes, writeRate));
               case FLUSH -> flushNs;
               case DISCARD -> discardNs;
             };
     return new Blueprint(traits, () -> new ChannelModel(serviceTime, channels));
-  }
-
-  private static long transferNs(long lengthBytes, long bytesPerSecond) {
-    return bytesPerSecond == UNLIMITED ? 0 : Math.round(lengthBytes * 1e9 / bytesPerSecond);
   }
 
   private static Key<Long> latency(String name, String meaning) {
@@ -68,6 +58,6 @@ public final class FixedDevice {
   }
 
   private static Key<Long> bandwidth(String name, String meaning) {
-    return new Key<>(name, RATE_OR_UNLIMITED, meaning);
+    return new Key<>(name, Rates.OR_UNLIMITED, meaning);
   }
 }

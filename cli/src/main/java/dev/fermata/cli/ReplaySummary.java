@@ -1,0 +1,109 @@
+package dev.fermata.cli;
+
+import static dev.fermata.cli.DiskSummary.seconds;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.fermata.input.UserException;
+import dev.fermata.model.Operation;
+import dev.fermata.replay.ReplayDisk;
+import dev.fermata.replay.ReplayRules;
+import dev.fermata.trace.Irregularities;
+import dev.fermata.trace.Load;
+import dev.fermata.trace.TraceFile;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+
+/** A replay's results, for summary.json and for people. */
+record ReplaySummary(
+    String source,
+    Load load,
+    ReplayRules rules,
+    List<ReplayDisk> disks,
+    Irregularities irregularities,
+    long virtualNs,
+    long wallNs) {
+
+  void writeJson(JsonGenerator json) throws IOException {
+    json.writeNumberField("exit_code", 0);
+    json.writeNullField("error");
+    json.writeNumberField("virtual_seconds", seconds(virtualNs));
+    json.writeNumberField("wall_seconds", seconds(wallNs));
+    // There is no computer in a replay: its clock is either paused or skipping.
+    json.writeNumberField("paused_seconds", seconds(wallNs));
+    json.writeNumberField("skipped_seconds", seconds(virtualNs));
+    json.writeNumberField("cpu_utilization", 0.0);
+    json.writeStringField("fermata_version", Fermata.version());
+    json.writeObjectFieldStart("replay");
+    json.writeStringField("source", source);
+    json.writeStringField("format", format());
+    json.writeStringField("loop", rules.isClosedLoop(load) ? "closed" : "open");
+    json.writeObjectField("depth", rules.isClosedLoop(load) ? rules.depth() : null);
+    json.writeNumberField("other_lines", otherLines());
+    json.writeObjectFieldStart("irregular");
+    for (Map.Entry<String, Long> count : irregularities.counts().entrySet()) {
+      json.writeNumberField(count.getKey(), count.getValue());
+    }
+    json.writeEndObject();
+    json.writeArrayFieldStart("trace_devices");
+    for (ReplayDisk disk : disks) {
+      json.writeArray(disk.traceDevices().toArray(new String[0]), 0, disk.traceDevices().size());
+    }
+    json.writeEndArray();
+    json.writeEndObject();
+    json.writeArrayFieldStart("disks");
+    for (ReplayDisk disk : disks) {
+      summarize(disk).writeJson(json);
+    }
+    json.writeEndArray();
+  }
+
+  private String format() {
+    return load instanceof TraceFile file ? file.format().label() : "synthetic";
+  }
+
+  private long otherLines() {
+    return load instanceof TraceFile file ? file.otherLines() : 0;
+  }
+
+  private static DiskSummary summarize(ReplayDisk disk) {
+    return new DiskSummary(disk.device(), disk.recorder(), disk.model().counters());
+  }
+
+  String toText() {
+    long requests = disks.stream().mapToLong(disk -> disk.recorder().requests()).sum();
+    long bytes =
+        disks.stream()
+            .mapToLong(disk ->
+                disk.recorder().bytes(Operation.READ) + disk.recorder().bytes(Operation.WRITE))
+            .sum();
+    double seconds = Math.max(1, virtualNs) / 1e9;
+    StringBuilder text =
+        new StringBuilder(
+            String.format(
+                Locale.ROOT,
+                "%s in %s: %,.1f IOPS, %s/s (%s, %s%s)\n",
+                Words.count(requests, "request", "requests"),
+                Words.time(virtualNs),
+                requests / seconds,
+                Words.size(Math.round(bytes / seconds)),
+                format(),
+                rules.isClosedLoop(load) ? "closed loop of depth " + rules.depth() : "open loop",
+                otherLines() == 0
+                    ? ""
+                    : "; " + Words.count(otherLines(), "line is", "lines are") + " other events"));
+    for (int i = 0; i < disks.size(); i++) {
+      Set<String> names = disks.get(i).traceDevices();
+      String from =
+          names.size() > 1
+              ? " (" + names.size() + " devices merged)"
+              : disks.size() > 1
+                  ? " (device " + UserException.quote(names.iterator().next()) + ")"
+                  : "";
+      text.append(summarize(disks.get(i)).toText("disk " + i + from));
+    }
+    return text.toString();
+  }
+}

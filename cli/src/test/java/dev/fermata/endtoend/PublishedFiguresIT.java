@@ -1,0 +1,85 @@
+package dev.fermata.endtoend;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+/** The built-in devices against their published figures, as fio measures them in a guest. */
+class PublishedFiguresIT extends EndToEnd {
+  private static final String UNIFORM = "--bsrange=4k-128k --blockalign=4k";
+
+  /** Runs the jobs one after another. */
+  private JsonNode fio(String disks, String... jobs) throws IOException {
+    String script =
+        "fio --output-format=json --direct=1 --norandommap --randrepeat=0 --randseed=1 --stonewall --number_ios=3000 --filename=/dev/vda"
+            + IntStream.range(0, jobs.length)
+                .mapToObj(i -> " --name=job" + i + " " + jobs[i])
+                .collect(Collectors.joining());
+    return inGuest("--fs none --scheduler none " + disks, script).outAsJson().get("jobs");
+  }
+
+  private static double iops(JsonNode job) {
+    return job.at("/read/iops").asDouble() + job.at("/write/iops").asDouble();
+  }
+
+  @Test
+  void cheetahMatchesWusTableFourTwo() throws IOException {
+    JsonNode jobs =
+        fio(
+            "--disk cheetah-15k5",
+            "--rw=randread --bs=4k",
+            "--rw=randread " + UNIFORM,
+            "--rw=randread --bs=128k");
+    assertThat(iops(jobs.get(0))).isCloseTo(172.75, withinPercentage(5));
+    assertThat(iops(jobs.get(1))).isCloseTo(155.06, withinPercentage(5));
+    assertThat(iops(jobs.get(2))).isCloseTo(140.74, withinPercentage(5));
+  }
+
+  @Test
+  void ibmMatchesWusTableFourSix() throws IOException {
+    String mixed = "--percentage_random=80 ";
+    JsonNode jobs =
+        fio(
+            "--disk ibm-36g,store=none",
+            mixed + "--rw=randread --bs=4k",
+            mixed + "--rw=randread " + UNIFORM,
+            mixed + "--rw=randread --bs=128k",
+            mixed + "--rw=randwrite --bs=4k",
+            mixed + "--rw=randwrite " + UNIFORM,
+            mixed + "--rw=randwrite --bs=128k");
+    double[] published = {146.79, 97.60, 73.83, 147.51, 97.95, 73.88};
+    for (int i = 0; i < published.length; i++) {
+      assertThat(iops(jobs.get(i))).as("job %d", i).isCloseTo(published[i], withinPercentage(5));
+    }
+  }
+
+  @Test
+  void nearlineMatchesItsMeasurements() throws IOException {
+    String queued = "--rw=randread --ioengine=libaio --iodepth=";
+    JsonNode jobs =
+        fio(
+            "--disk nearline-8t,store=none",
+            "--rw=randread",
+            queued + 4,
+            queued + 16,
+            queued + 32,
+            "--rw=read --bs=1m --number_ios=500",
+            "--rw=read --bs=1m --number_ios=500 --offset=99%",
+            "--rw=randwrite --fsync=1 --number_ios=1000",
+            "--rw=randwrite --number_ios=15000");
+    assertThat(jobs.at("/0/read/clat_ns/mean").asDouble()).isCloseTo(11.75e6, withinPercentage(10));
+    assertThat(IntStream.range(0, 4).mapToDouble(i -> iops(jobs.get(i))).toArray())
+        .isSorted()
+        .doesNotHaveDuplicates();
+    assertThat(iops(jobs.get(3))).isCloseTo(203, withinPercentage(10));
+    assertThat(jobs.at("/4/read/bw_bytes").asDouble()).isCloseTo(265e6, withinPercentage(10));
+    assertThat(jobs.at("/5/read/bw_bytes").asDouble()).isCloseTo(128e6, withinPercentage(10));
+    assertThat(jobs.at("/6/sync/lat_ns/mean").asDouble()).isCloseTo(9.95e6, withinPercentage(10));
+    assertThat(iops(jobs.get(7))).isCloseTo(460, withinPercentage(10));
+  }
+}

@@ -1,0 +1,27 @@
+package dev.fermata.model.hdd;
+
+import dev.fermata.model.Request;
+
+/** A request inside the drive, in whole sectors. Reused. */
+final class Command {
+  final Extent place = new Extent();
+  Request request;
+  long sector;
+  long end;
+  long arrivalNs;
+
+  Command(Request request) {
+    this.request = request;
+  }
+
+  void set(Request next, long nowNs, Layout layout) {
+    request = next;
+    arrivalNs = nowNs;
+    sector = Math.min(next.offsetBytes() / Layout.SECTOR_BYTES, layout.sectors() - 1);
+    end =
+        Math.clamp(
+            Math.ceilDiv(next.offsetBytes() + next.lengthBytes(), Layout.SECTOR_BYTES),
+            sector + 1,
+            layout.sectors());
+  }
+}

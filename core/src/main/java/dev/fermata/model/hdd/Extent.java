@@ -1,0 +1,18 @@
+package dev.fermata.model.hdd;
+
+/** Sectors that follow one another on one track. {@link Layout#locate} fills it in, for reuse. */
+public final class Extent {
+  long cylinder;
+  int head;
+
+  /** Where the first sector begins, in revolutions. Whole turns mean nothing. */
+  double angle;
+
+  int sectorsPerTrack;
+
+  /** The first sector's place on its track, counted from the track's logical start. */
+  int sectorOnTrack;
+
+  /** How many there are before the track ends or a spare, slip or defect intervenes. */
+  int sectors;
+}

@@ -1,0 +1,84 @@
+package dev.fermata.model.hdd;
+
+import dev.fermata.input.Key;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.Rates;
+import dev.fermata.input.Settings;
+import dev.fermata.input.ValueType;
+import dev.fermata.input.ValueTypes;
+import java.util.List;
+
+/** The time that a drive's controller and bus take. */
+record Overheads(
+    ByPrevious readHit,
+    ByPrevious readMiss,
+    ByPrevious writeHit,
+    ByPrevious writeMiss,
+    long readCompletionNs,
+    long writeCompletionNs,
+    long transferSetupNs,
+    long reconnectNs,
+    long writeDataDelayNs,
+    long writeSeekDelayNs,
+    double readSectorNs,
+    double writeSectorNs) {
+
+  static final ValueType<Long> TIME = Quantity.DURATION.between("0s", "10s");
+
+  static final Key<Long> COMMAND =
+      new Key<>("command-overhead", TIME, "controller time before each command");
+
+  /** A command's overhead, which may depend on the kind of command before it. */
+  record ByPrevious(long afterReadNs, long afterWriteNs) {
+    long ns(boolean afterWrite) {
+      return afterWrite ? afterWriteNs : afterReadNs;
+    }
+  }
+
+  static Overheads read(Settings settings) {
+    long commandNs = settings.get(COMMAND, 0L);
+    return new Overheads(
+        pair(settings, "read-hit", commandNs),
+        pair(settings, "read-miss", commandNs),
+        pair(settings, "write-hit", commandNs),
+        pair(settings, "write-miss", commandNs),
+        time(settings, "read-completion-overhead", "controller time after a read's data"),
+        time(settings, "write-completion-overhead", "controller time after a write"),
+        time(settings, "transfer-overhead", "from data being ready to its moving on the bus"),
+        time(settings, "reconnect-overhead", "to regain the bus after waiting for the platter"),
+        time(settings, "write-data-delay", "from a write command to its data"),
+        time(settings, "write-seek-delay", "from a write command to its seek"),
+        sectorNs(settings, "read-bus-rate"),
+        sectorNs(settings, "write-bus-rate"));
+  }
+
+  private static long time(Settings settings, String name, String meaning) {
+    return settings.get(new Key<>(name, TIME, meaning), 0L);
+  }
+
+  private static ByPrevious pair(Settings settings, String kind, long commandNs) {
+    Key<List<Long>> key =
+        new Key<>(
+            kind + "-overhead",
+            ValueTypes.listOf(TIME),
+            "added to command-overhead: after a read, and after a write");
+    List<Long> times = settings.get(key, List.of(0L));
+    if (times.isEmpty() || times.size() > 2) {
+      throw settings.invalid(
+          key, "give one time, or one for after a read and one for after a write");
+    }
+    return new ByPrevious(commandNs + times.getFirst(), commandNs + times.getLast());
+  }
+
+  private static double sectorNs(Settings settings, String name) {
+    long both =
+        settings.get(
+            new Key<>("bus-rate", Rates.OR_UNLIMITED, "the interface's transfer rate"),
+            Rates.UNLIMITED);
+    long rate =
+        settings
+            .find(new Key<>(name, Rates.OR_UNLIMITED, "replaces bus-rate in one direction"))
+            .orElse(both);
+    return Rates.transferNs(Layout.SECTOR_BYTES, rate);
+  }
+}

@@ -1,0 +1,181 @@
+package dev.fermata.model.hdd;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The dirty side of a drive's buffer. Extents go to the platter nearest first, a piece at a time so
+ * that a stream can refill the space behind the head.
+ */
+final class WriteCache {
+  private static final class Dirty {
+    final Extent place = new Extent();
+    long start;
+    long end;
+    long startNs;
+    long readyNs;
+  }
+
+  private final Firmware firmware;
+  private final Layout layout;
+  private final Arm arm;
+  private final long pieceSectors;
+
+  /** The first {@code count} are waiting; the rest are spare. */
+  private final List<Dirty> extents = new ArrayList<>();
+
+  private int count;
+  private long waitingSectors;
+  private long latestEnd = -1;
+
+  /** The piece that the arm took last holds its space until it is on the platter. */
+  private long leavingSectors;
+
+  private long leavingUntilNs;
+  private long destages;
+
+  WriteCache(Firmware firmware, Layout layout, Arm arm) {
+    this.firmware = firmware;
+    this.layout = layout;
+    this.arm = arm;
+    pieceSectors = Math.clamp(firmware.dirtySectors() / 4, 1, 2048);
+  }
+
+  boolean isDirtyAt(long nowNs) {
+    return count > 0 || leavingUntilNs > nowNs;
+  }
+
+  /** Returns whether a write at the sector would continue the latest one. */
+  boolean isContinuedBy(long sector) {
+    return sector == latestEnd;
+  }
+
+  boolean holds(long sector, long end) {
+    for (int i = 0; i < count; i++) {
+      if (extents.get(i).start <= sector && end <= extents.get(i).end) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Does the destaging that would have begun from {@code fromNs} until just before {@code nowNs}.
+   */
+  void destageWhileIdle(long fromNs, long nowNs) {
+    while (count > 0 && Math.max(fromNs, arm.freeNs()) < nowNs) {
+      destagePiece(fromNs);
+    }
+  }
+
+  /** Returns the time at which everything is on the platter. */
+  long drain(long nowNs) {
+    while (count > 0) {
+      destagePiece(nowNs);
+    }
+    return Math.max(nowNs, leavingUntilNs);
+  }
+
+  /** Returns the time from which there is an entry for a write at the sector. */
+  long awaitEntry(long sector, long nowNs) {
+    if (count < firmware.dirtyExtents() || extendable(sector) != null) {
+      return nowNs;
+    }
+    long startedNs = nowNs;
+    while (count >= firmware.dirtyExtents()) {
+      startedNs = Math.max(nowNs, arm.freeNs());
+      destagePiece(nowNs);
+    }
+    return startedNs;
+  }
+
+  /**
+   * Takes a write, and returns the time at which there is room for all of it.
+   *
+   * @param startNs when the arm may seek to it
+   * @param readyNs when enough of its data has come in to start writing
+   */
+  long add(long sector, long end, long startNs, long readyNs) {
+    Dirty dirty = extendable(sector);
+    if (dirty == null) {
+      if (count == extents.size()) {
+        extents.add(new Dirty());
+      }
+      dirty = extents.get(count++);
+      dirty.start = sector;
+      dirty.end = sector;
+      dirty.startNs = startNs;
+      dirty.readyNs = readyNs;
+      layout.locate(sector, dirty.place);
+    }
+    waitingSectors += Math.max(0, end - dirty.end);
+    dirty.end = Math.max(dirty.end, end);
+    latestEnd = end;
+
+    long roomNs = startNs;
+    while (waitingSectors > firmware.dirtySectors()) {
+      roomNs = Math.max(roomNs, leavingUntilNs);
+      destagePiece(startNs);
+    }
+    return waitingSectors + leavingSectors > firmware.dirtySectors()
+        ? Math.max(roomNs, leavingUntilNs)
+        : roomNs;
+  }
+
+  /** Returns the waiting extent that a write at the sector overwrites or continues. */
+  private @Nullable Dirty extendable(long sector) {
+    for (int i = count - 1; i >= 0; i--) {
+      if (extents.get(i).start <= sector && sector <= extents.get(i).end) {
+        return extents.get(i);
+      }
+    }
+    return null;
+  }
+
+  private void destagePiece(long notBeforeNs) {
+    int index = nearest(Math.max(notBeforeNs, arm.freeNs()));
+    Dirty dirty = extents.get(index);
+    leavingSectors = Math.min(pieceSectors, dirty.end - dirty.start);
+    leavingUntilNs =
+        arm.access(
+            dirty.start,
+            leavingSectors,
+            Math.max(notBeforeNs, dirty.startNs),
+            dirty.readyNs,
+            true,
+            firmware.zeroLatencyWrites());
+    destages++;
+    waitingSectors -= leavingSectors;
+    dirty.start += leavingSectors;
+    if (dirty.start < dirty.end) {
+      layout.locate(dirty.start, dirty.place);
+    } else {
+      Collections.swap(extents, index, --count);
+    }
+  }
+
+  private int nearest(long startNs) {
+    int best = 0;
+    double bestNs = Double.MAX_VALUE;
+    for (int i = 0; i < count && count > 1; i++) {
+      Dirty dirty = extents.get(i);
+      double ns =
+          arm.positioningNs(dirty.place, startNs, true) + Math.max(0, dirty.startNs - startNs);
+      if (ns < bestNs) {
+        best = i;
+        bestNs = ns;
+      }
+    }
+    return best;
+  }
+
+  long destages() {
+    return destages;
+  }
+
+  void resetCounters() {
+    destages = 0;
+  }
+}

@@ -1,0 +1,21 @@
+package dev.fermata.trace;
+
+import java.io.Closeable;
+import java.io.IOException;
+
+/** A source of requests. */
+public interface Load extends Closeable {
+  /** Fills in the next request, and returns false at the end. */
+  boolean next(TraceRecord record) throws IOException;
+
+  /** Returns whether requests wait for completions, unless the user says otherwise. */
+  boolean isClosedLoop();
+
+  /** Returns whether a request may not be issued before its time, even in a closed loop. */
+  default boolean waitsForTimes() {
+    return false;
+  }
+
+  /** Returns where the latest request came from, such as a file and line. */
+  String place();
+}
