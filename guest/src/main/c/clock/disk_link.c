@@ -13,8 +13,8 @@
 #include <unistd.h>
 
 #include "clock.h"
+#include "counted.h"
 #include "host.h"
-#include "interrupts.h"
 #include "lines.h"
 #include "mailbox.h"
 
@@ -58,7 +58,7 @@ static void learn_descriptor(int disk, const struct msghdr* message) {
   memcpy(&request, message->msg_iov[0].iov_base, sizeof request);
   memcpy(&fd, CMSG_DATA(rights), sizeof fd);
   if (request == VHOST_USER_SET_VRING_KICK) kick_fds[disk] = fd;
-  if (request == VHOST_USER_SET_VRING_CALL) lines_connect_disk(disk, latest_pair[0], fd);
+  if (request == VHOST_USER_SET_VRING_CALL) lines_connect_disk(disk, latest_pair[0]);
 }
 
 WRAPPER ssize_t sendmsg(int fd, const struct msghdr* message, int flags) {
@@ -92,7 +92,6 @@ WRAPPER ssize_t write(int fd, const void* buffer, size_t bytes) {
     written = write_console(buffer, bytes);
   } else {
     mailbox_ask(ASK_KICK, disk, 0);
-    if (interrupts_are_pending()) interrupts_deliver();
   }
   clock_resume();
   return written;
@@ -100,10 +99,8 @@ WRAPPER ssize_t write(int fd, const void* buffer, size_t bytes) {
 
 WRAPPER ssize_t read(int fd, void* buffer, size_t bytes) {
   int line = lines_find(fd);
-  if (line < 0) return syscall(SYS_read, fd, buffer, bytes);
-  clock_pause();
-  lines_note_taken(line);
-  ssize_t received = syscall(SYS_read, fd, buffer, bytes);
-  clock_resume();
-  return received;
+  if (line >= 0) return lines_read(line, buffer, bytes);
+  if (!counted_is_random_source(fd)) return syscall(SYS_read, fd, buffer, bytes);
+  counted_fill_random(buffer, bytes);
+  return bytes;
 }

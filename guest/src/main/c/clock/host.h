@@ -3,6 +3,7 @@
 
 #include <dlfcn.h>
 #include <stdint.h>
+#include <sys/syscall.h>
 #include <time.h>
 
 #define NEVER INT64_MAX
@@ -27,9 +28,14 @@ static inline struct timespec to_timespec(int64_t ns) {
   return (struct timespec){.tv_sec = ns / NS_PER_SECOND, .tv_nsec = ns % NS_PER_SECOND};
 }
 
+/* A system call, since the vDSO would use rdtsc; see tsc_forbid. */
 static inline int64_t host_clock_ns(clockid_t clock) {
   struct timespec time = {0};
-  HOST(clock_gettime)(clock, &time);
+  long result;
+  __asm__ volatile("syscall"
+                   : "=a"(result)
+                   : "0"(SYS_clock_gettime), "D"(clock), "S"(&time)
+                   : "rcx", "r11", "memory");
   return to_ns(time);
 }
 

@@ -10,6 +10,7 @@
 #include "host.h"
 #include "lines.h"
 #include "mailbox.h"
+#include "redirects.h"
 #include "tsc.h"
 
 /* Waits for the simulator's end of the pipe to close, which even SIGKILL does, and then kills the
@@ -39,6 +40,7 @@ WRAPPER pid_t setsid(void) {
   }
   mailbox_open();
   lines_create_doorbell();
+  redirects_install();
   tsc_start_calibration();
   return getpid();
 }

@@ -2,10 +2,13 @@
 
 #include <errno.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+#include "host.h"
 
 struct mailbox* mailbox;
 
@@ -26,11 +29,33 @@ static void pass_token(long system_call, int fd) {
   if (moved != 1) syscall(SYS_kill, 0, SIGKILL); /* The simulator is gone. */
 }
 
+static bool take(int64_t* flag) {
+  return __atomic_load_n(flag, __ATOMIC_SEQ_CST) && __atomic_exchange_n(flag, 0, __ATOMIC_SEQ_CST);
+}
+
+static bool is_answered(void) {
+  return __atomic_load_n(&mailbox->answered, __ATOMIC_SEQ_CST) == mailbox->asked;
+}
+
+/* A CPU that has slept is slow for a while, and the guest would see that. So this outlasts most
+ * models. It has no pause instruction, at which a hypervisor would take the CPU away. */
+static void spin_for_answer(void) {
+  enum { SPIN_NS = 20000000, LOOKS_PER_CLOCK_READ = 10000 };
+  for (int64_t until_ns = host_ns() + SPIN_NS; !is_answered() && host_ns() < until_ns;) {
+    for (int i = 0; i < LOOKS_PER_CLOCK_READ && !is_answered(); i++) continue;
+  }
+}
+
 int64_t mailbox_ask(enum question question, int64_t subject, int64_t value) {
   mailbox->question = question;
   mailbox->subject = subject;
   mailbox->value = value;
-  pass_token(SYS_write, FD_ASK);
-  pass_token(SYS_read, FD_ANSWER);
+  __atomic_store_n(&mailbox->asked, mailbox->asked + 1, __ATOMIC_SEQ_CST);
+  if (take(&mailbox->simulator_sleeps)) pass_token(SYS_write, FD_ASK);
+  if (mailbox->spin) spin_for_answer();
+  while (!is_answered()) {
+    __atomic_store_n(&mailbox->guest_sleeps, 1, __ATOMIC_SEQ_CST);
+    if (!is_answered() || !take(&mailbox->guest_sleeps)) pass_token(SYS_read, FD_ANSWER);
+  }
   return mailbox->result;
 }

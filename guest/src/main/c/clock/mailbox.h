@@ -1,5 +1,5 @@
-/* The link to the simulator: shared memory for the words, and a pipe each way for taking turns.
- * Mailbox.java and GuestProcess.java hold the other copy of this layout. */
+/* The link to the simulator: shared memory for the words, and a pipe each way to wake a sleeper.
+ * Mailbox.java and KernelProcess.java hold the other copy of this layout. */
 #pragma once
 
 #include <stddef.h>
@@ -27,30 +27,46 @@ enum question {
   ASK_HYPERCALL, /* subject, value, payload: see hypercall.h. */
 };
 
+/* Each side's words have cache lines of their own. */
 struct mailbox {
-  /* Written by the library. */
+  /* Written by the library as it runs. */
   int64_t now_ns;
   int64_t skipped_ns;
   int64_t user_runs; /* How often a process other than init has been resumed. */
   int64_t ptrace_errno;
+  int64_t uncertain_ns; /* An estimate of how far the measured clock may be off. */
+  int64_t forced_ticks; /* How often the counted clock has moved on for a spinning process. */
+  int64_t trap_cost_ns; /* Of an empty system call, on the host. */
+
+  /* A question. */
+  _Alignas(64) int64_t asked;
   int64_t question;
   int64_t subject;
   int64_t value;
   int64_t payload_bytes;
-  /* Written by the simulator. */
+  int64_t guest_sleeps; /* Set before a read of the pipe, and cleared by whoever writes to it. */
+
+  /* Its answer. */
+  _Alignas(64) int64_t answered;
   int64_t result;
   int64_t next_event_ns;
   int64_t ask_when_idle;
-  double cpu_speed;
-  /* Bits set by the simulator and cleared by the library. */
-  int64_t completed_disks;
+  int64_t completed_disks; /* Bits, cleared by the library. */
+  int64_t simulator_sleeps;
+  int64_t spin; /* Whether the simulator has a CPU of its own. */
+
+  /* The run's settings, and bits for the doorbell that the library clears. */
+  _Alignas(64) double cpu_speed;
+  int64_t counted;
+  int64_t seed;
   int64_t doorbell;
+
   /* When the driver took each disk's interrupt. The simulator resets it to NEVER. */
-  int64_t interrupt_taken_ns[MAX_DISKS];
+  _Alignas(64) int64_t interrupt_taken_ns[MAX_DISKS];
   _Alignas(4096) char payload[HYPERCALL_MAX_BYTES];
 };
 
-_Static_assert(offsetof(struct mailbox, interrupt_taken_ns) == 112, "see Mailbox.java");
+_Static_assert(offsetof(struct mailbox, interrupt_taken_ns) == 256, "see Mailbox.java");
 
 extern struct mailbox* mailbox;
 

@@ -12,4 +12,8 @@ struct stopwatch {
 };
 
 void stopwatch_start(struct stopwatch* watch, clockid_t cpu_clock);
+/* This library stopped whatever was running at that host time; what followed is its own cost. */
+void stopwatch_note_interruption(int64_t at_ns);
+
+/* The stop is also a start, for a caller that goes straight on. */
 int64_t stopwatch_stop(struct stopwatch* watch);

@@ -3,6 +3,7 @@
 #include "backstop.h"
 #include "clock.h"
 #include "host.h"
+#include "interrupts.h"
 #include "mailbox.h"
 
 static int64_t due_ns = NEVER;
@@ -19,6 +20,7 @@ bool timer_expire(void) {
 WRAPPER int timer_create(clockid_t clock, struct sigevent* event, timer_t* timer) {
   if (!mailbox) return HOST(timer_create)(clock, event, timer);
   if (backstop_create() < 0) return -1;
+  interrupts_start();
   clock_start();
   return 0;
 }
@@ -30,7 +32,7 @@ WRAPPER int timer_settime(timer_t timer, int flags, const struct itimerspec* set
   int64_t delay_ns = to_ns(setting->it_value);
   due_ns = delay_ns ? clock_now_ns() + delay_ns : NEVER;
   period_ns = to_ns(setting->it_interval);
-  clock_resume();
+  clock_resume_at_once();
   return 0;
 }
 

@@ -1,12 +1,12 @@
 #include "tsc.h"
 
-#include <signal.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
 #include <x86intrin.h>
 
 #include "clock.h"
 #include "host.h"
+#include "mailbox.h"
 
 enum { RDTSC = 0x310f, RDTSC_BYTES = 2, RDTSCP = 0xf9010f, RDTSCP_BYTES = 3 };
 
@@ -21,24 +21,43 @@ void tsc_start_calibration(void) {
 
 void tsc_finish_calibration(void) {
   int64_t elapsed_ns = host_ns() - start_ns;
-  cycles_per_ns = (long double)(__rdtsc() - start_cycles) / elapsed_ns;
+  cycles_per_ns = mailbox->counted ? 1 : (long double)(__rdtsc() - start_cycles) / elapsed_ns;
 }
 
 void tsc_forbid(void) { prctl(PR_SET_TSC, PR_TSC_SIGSEGV); }
 
-/* Aligned words are read, and no more than needed, since the next page may not be mapped. */
-static uint32_t code_byte(pid_t pid, uint64_t address) {
-  uint64_t word = HOST(ptrace)(PTRACE_PEEKTEXT, pid, address & ~7ULL, NULL);
-  return (word >> 8 * (address & 7)) & 0xff;
+/* At least the first three bytes of the instruction. The next page may not be mapped. */
+static uint32_t read_code(pid_t pid, uint64_t address) {
+  int skipped = address & 7;
+  uint64_t code =
+      (uint64_t)HOST(ptrace)(PTRACE_PEEKTEXT, pid, address - skipped, NULL) >> 8 * skipped;
+  if (skipped > 8 - RDTSCP_BYTES) {
+    code |= (uint64_t)HOST(ptrace)(PTRACE_PEEKTEXT, pid, address - skipped + 8, NULL)
+            << 8 * (8 - skipped);
+  }
+  return code;
+}
+
+static int length_of(uint32_t code) {
+  return (code & 0xffff) == RDTSC ? RDTSC_BYTES : (code & 0xffffff) == RDTSCP ? RDTSCP_BYTES : 0;
 }
 
 int tsc_instruction_bytes(pid_t pid, const struct user_regs_struct* registers) {
-  siginfo_t fault;
-  if (HOST(ptrace)(PTRACE_GETSIGINFO, pid, NULL, &fault) < 0 || fault.si_code != SI_KERNEL)
-    return 0;
-  uint32_t code = code_byte(pid, registers->rip) | code_byte(pid, registers->rip + 1) << 8;
-  if (code == RDTSC) return RDTSC_BYTES;
-  return (code | code_byte(pid, registers->rip + 2) << 16) == RDTSCP ? RDTSCP_BYTES : 0;
+  return length_of(read_code(pid, registers->rip));
+}
+
+bool tsc_answer_kernel(const siginfo_t* fault, ucontext_t* context) {
+  greg_t* registers = context->uc_mcontext.gregs;
+  int bytes = fault->si_code == SI_KERNEL ? length_of(*(const uint32_t*)registers[REG_RIP]) : 0;
+  if (!bytes) return false;
+  prctl(PR_SET_TSC, PR_TSC_ENABLE);
+  uint64_t cycles = __rdtsc();
+  tsc_forbid();
+  registers[REG_RAX] = (uint32_t)cycles;
+  registers[REG_RDX] = cycles >> 32;
+  if (bytes == RDTSCP_BYTES) registers[REG_RCX] = 0;
+  registers[REG_RIP] += bytes;
+  return true;
 }
 
 void tsc_emulate(struct user_regs_struct* registers, int instruction_bytes) {

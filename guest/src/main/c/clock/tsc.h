@@ -1,6 +1,8 @@
-/* The cycle counter as guest processes see it: virtual time at the host counter's rate. */
+/* The cycle counter as guest processes see it: virtual time at the host counter's rate, or at 1 GHz
+ * on the counted clock. */
 #pragma once
 
+#include <signal.h>
 #include <stdbool.h>
 #include <sys/types.h>
 #include <sys/user.h>
@@ -9,9 +11,14 @@
 void tsc_start_calibration(void);
 void tsc_finish_calibration(void);
 
-/* Makes rdtsc fault in this process and its children. They must then keep out of the host's vDSO.
- */
+/* Makes rdtsc fault in this process and its children.
+ *
+ * The kernel does this to itself too. Otherwise the host would write a control register at every
+ * switch to or from a guest process, which in a virtual machine costs more than the switch. */
 void tsc_forbid(void);
+
+/* If the kernel itself has faulted on rdtsc, as libc may, gives it the host's counter. */
+bool tsc_answer_kernel(const siginfo_t* fault, ucontext_t* context);
 
 /* The length of the rdtsc or rdtscp instruction at which a process faulted, or 0. */
 int tsc_instruction_bytes(pid_t pid, const struct user_regs_struct* registers);

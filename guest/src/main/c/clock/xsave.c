@@ -31,7 +31,29 @@ static void measure_host(pid_t pid, size_t guest_bytes) {
   }
 }
 
+/* The state that the process known_pid has, if that is not 0. */
+static char known[MAX_AREA_BYTES];
+static size_t known_bytes;
+static pid_t known_pid;
+
+void xsave_forget(void) { known_pid = 0; }
+
+long xsave_fetch(pid_t pid, struct iovec* state) {
+  if (pid == known_pid && state->iov_len >= known_bytes) {
+    memcpy(state->iov_base, known, state->iov_len = known_bytes);
+    return 0;
+  }
+  long result = HOST(ptrace)(PTRACE_GETREGSET, pid, NT_X86_XSTATE, state);
+  known_pid = result == 0 && state->iov_len <= sizeof known ? pid : 0;
+  if (known_pid) memcpy(known, state->iov_base, known_bytes = state->iov_len);
+  return result;
+}
+
 long xsave_restore(pid_t pid, const struct iovec* state) {
+  if (pid == known_pid && state->iov_len >= known_bytes &&
+      memcmp(state->iov_base, known, known_bytes) == 0)
+    return 0;
+  xsave_forget();
   if (!host_bytes) measure_host(pid, state->iov_len);
   if (state->iov_len >= host_bytes)
     return HOST(ptrace)(PTRACE_SETREGSET, pid, NT_X86_XSTATE, state);

@@ -43,6 +43,7 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
     json.writeNumberField("p50", microseconds(times.percentileNs(50)));
     json.writeNumberField("p99", microseconds(times.percentileNs(99)));
     json.writeNumberField("p99_99", microseconds(times.percentileNs(99.99)));
+    json.writeNumberField("p99_995", microseconds(times.percentileNs(99.995)));
     json.writeNumberField("max", microseconds(times.maxNs()));
     json.writeEndObject();
   }

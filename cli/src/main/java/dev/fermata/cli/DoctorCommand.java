@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -33,6 +34,14 @@ final class DoctorCommand implements Callable<Integer> {
 
   /** What the guest adds to each read; more than this means a very busy or very slow host. */
   private static final long TOLERABLE_OVERHEAD_NS = 50_000;
+
+  private record Work(String kind, String script) {}
+
+  private static final List<Work> WORK =
+      List.of(
+          new Work("computing", "awk 'BEGIN { for (i = 0; i < 5e6; i++) x += i % 7 }'"),
+          new Work("system calls", "dd if=/dev/zero of=/dev/null bs=64k count=20000 status=none"),
+          new Work("fork and exec", "for i in $(seq 50); do /bin/true; done"));
 
   @Option(
       names = "--kernel",
@@ -62,6 +71,7 @@ final class DoctorCommand implements Callable<Integer> {
       describeFormatters();
       describeTempStore();
       measure(kernel, terminal);
+      compareWithHost(kernel, terminal);
       System.out.println("This host can run Fermata.");
       return 0;
     } catch (UserException e) {
@@ -93,35 +103,61 @@ final class DoctorCommand implements Callable<Integer> {
                 host.type().equals("tmpfs") ? "; that is RAM, so set TMPDIR for large runs" : ""));
   }
 
-  private static void measure(Kernel kernel, Terminal terminal) throws IOException {
+  private static Measurement inGuest(Kernel kernel, Terminal terminal, String script)
+      throws IOException {
     RunOptions options = new RunOptions();
     new CommandLine(options)
         .parseArgs(
             "--fs=none", "--timeout=60s", "--disk=fixed,store=none,latency=" + LATENCY_NS + "ns");
     RunSettings settings =
         options.toSettings(
-            Stream.of(
-                    "dd",
-                    "if=/dev/vda",
-                    "of=/dev/null",
-                    "bs=4k",
-                    "count=" + READS,
-                    "iflag=direct",
-                    "status=none")
-                .map(argument -> argument.getBytes(UTF_8))
-                .toList());
-    long startNs = System.nanoTime();
+            Stream.of("sh", "-ec", script).map(argument -> argument.getBytes(UTF_8)).toList());
     Run.Result result =
         new Run(settings, kernel, List.of(new NullStore()), terminal).execute(Run.Logs.NONE);
-    long totalNs = System.nanoTime() - startNs;
     if (result.outcome().exitCode() != 0) {
       throw new UserException(
           result
               .outcome()
               .problem()
-              .orElse("dd failed in the guest; check that the host has coreutils"));
+              .orElse("a program failed in the guest; check that the host has coreutils"));
     }
-    Measurement measurement = result.measurement().orElseThrow();
+    return result.measurement().orElseThrow();
+  }
+
+  /** Sets the guest's time for each kind of work beside the host's own. */
+  private static void compareWithHost(Kernel kernel, Terminal terminal) throws IOException {
+    StringJoiner ratios = new StringJoiner(", ", "guest time over native: ", "");
+    for (Work work : WORK) {
+      long nativeNs = Math.min(onHost(work.script()), onHost(work.script()));
+      ratios.add(
+          work.kind()
+              + " "
+              + Words.factor(
+                  (double) inGuest(kernel, terminal, work.script()).virtualNs() / nativeNs));
+    }
+    row("fidelity", ratios.toString());
+  }
+
+  private static long onHost(String script) throws IOException {
+    Process shell = new ProcessBuilder("sh", "-ec", script).inheritIO().start();
+    long startNs = System.nanoTime();
+    shell.onExit().join();
+    return System.nanoTime() - startNs;
+  }
+
+  private static void measure(Kernel kernel, Terminal terminal) throws IOException {
+    long startNs = System.nanoTime();
+    Measurement measurement =
+        inGuest(
+            kernel,
+            terminal,
+            "exec dd if=/dev/vda of=/dev/null bs=4k iflag=direct status=none count=" + READS);
+    long totalNs = System.nanoTime() - startNs;
+    row(
+        "traps",
+        "a system call costs the host "
+            + Words.time(measurement.trust().trapCostNs())
+            + ", which is taken off the clock");
     Distribution late = measurement.disks().getFirst().recorder().deliveryError();
     long overheadNs = measurement.virtualNs() / READS - LATENCY_NS;
     row("boot", Words.time(totalNs - measurement.wallNs()) + " to start and stop a guest");

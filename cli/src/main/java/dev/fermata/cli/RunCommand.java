@@ -77,6 +77,7 @@ final class RunCommand implements Callable<Integer> {
             json -> RunSummary.writeJson(json, settings, kernel, outcome, result.measurement()));
         if (!quiet) {
           result.measurement().map(RunSummary::toText).ifPresent(terminal::print);
+          result.measurement().flatMap(RunSummary::clockWarning).ifPresent(terminal::note);
         }
         return outcome;
       }

@@ -1,6 +1,7 @@
 package dev.fermata.cli;
 
 import dev.fermata.fs.FileSystemType;
+import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
@@ -19,7 +20,6 @@ import picocli.CommandLine.Option;
 final class RunOptions {
   private static final ValueType<String> SCHEDULER =
       ValueTypes.choice("scheduler", List.of("none", "mq-deadline", "bfq", "kyber"));
-  private static final ValueType<String> CLOCK = ValueTypes.choice("clock", List.of("measured"));
 
   @Mixin private DiskOptions disks;
 
@@ -55,8 +55,15 @@ final class RunOptions {
   @Option(
       names = "--clock",
       paramLabel = "MODE",
-      description = "measured (default): computing takes the time it really takes.")
+      description =
+          "measured (default): computing takes the time it really takes. counted: fixed charges, so that a run can be repeated exactly.")
   private String clock = "measured";
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "For the guest's randomness under --clock counted. Default: 0.")
+  private @Nullable String seed;
 
   @Option(
       names = "--setup",
@@ -85,11 +92,7 @@ final class RunOptions {
 
   /** Checks each option, and returns the settings for running the command. */
   RunSettings toSettings(List<byte[]> command) {
-    if (clock.equals("counted")) {
-      throw new UserException(
-          "--clock counted is not available in this version; use --clock measured");
-    }
-    parse("--clock", CLOCK, clock);
+
     return new RunSettings(
         command,
         disks.devices(Fermata::note),
@@ -97,7 +100,7 @@ final class RunOptions {
         mountOptions,
         Optional.ofNullable(scheduler).map(name -> parse("--scheduler", SCHEDULER, name)),
         parse("--memory", Quantity.SIZE.between("64MiB", "256GiB"), memory),
-        parse("--cpu-speed", ValueTypes.number(0.01, 1000), cpuSpeed),
+        clockSettings(),
         Optional.ofNullable(setup),
         shares,
         Optional.ofNullable(kernel),
@@ -106,6 +109,20 @@ final class RunOptions {
             : OptionalLong.of(
                 parse("--timeout", Quantity.DURATION.between("1ms", "100000h"), timeout)),
         Fermata.libraryDirectory());
+  }
+
+  private ClockSettings clockSettings() {
+    ClockSettings.Mode mode = parse("--clock", ClockSettings.MODE, clock);
+    if (seed != null && mode != ClockSettings.Mode.COUNTED) {
+      throw new UserException(
+          "--seed has no effect on the measured clock; add --clock counted, or remove it");
+    }
+    return new ClockSettings(
+        mode,
+        parse("--cpu-speed", ValueTypes.number(0.01, 1000), cpuSpeed),
+        seed == null
+            ? 0
+            : parse("--seed", ValueTypes.wholeNumber(Long.MIN_VALUE, Long.MAX_VALUE), seed));
   }
 
   static <T> T parse(String option, ValueType<T> type, String text) {

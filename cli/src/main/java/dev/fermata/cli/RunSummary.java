@@ -3,6 +3,7 @@ package dev.fermata.cli;
 import static dev.fermata.cli.DiskSummary.seconds;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.Measurement;
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.RunSettings;
@@ -15,6 +16,9 @@ import java.util.Optional;
 
 /** A run's results, for summary.json and for people. */
 final class RunSummary {
+  private static final double LARGE_ERROR = 0.1;
+  private static final long NEGLIGIBLE_NS = 10_000_000;
+
   private RunSummary() {}
 
   static void writeJson(
@@ -32,6 +36,11 @@ final class RunSummary {
     json.writeNumberField("paused_seconds", seconds(measurement.pausedNs()));
     json.writeNumberField("skipped_seconds", seconds(measurement.skippedNs()));
     json.writeNumberField("cpu_utilization", measurement.cpuUtilization());
+    json.writeObjectFieldStart("clock");
+    json.writeNumberField("estimated_error_seconds", seconds(measurement.trust().uncertainNs()));
+    json.writeNumberField("trap_cost_us", measurement.trust().trapCostNs() / 1e3);
+    json.writeNumberField("forced_ticks", measurement.trust().forcedTicks());
+    json.writeEndObject();
     json.writeObjectFieldStart("writeback");
     json.writeNumberField("dirty_bytes", measurement.dirtyBytes());
     json.writeNumberField("bytes_written", measurement.bytesWrittenAfterwards());
@@ -55,8 +64,9 @@ final class RunSummary {
     json.writeStringField("mount_options", settings.mountOptions());
     json.writeStringField("scheduler", settings.scheduler().orElse(null));
     json.writeNumberField("memory_bytes", settings.memoryBytes());
-    json.writeNumberField("cpu_speed", settings.cpuSpeed());
-    json.writeStringField("clock", "measured");
+    json.writeNumberField("cpu_speed", settings.clock().cpuSpeed());
+    json.writeStringField("clock", ClockSettings.MODE.format(settings.clock().mode()));
+    json.writeNumberField("seed", settings.clock().seed());
     json.writeStringField("setup", settings.setup().orElse(null));
     writeStrings(json, "share", settings.shares().stream().map(Path::toString).toList());
     json.writeStringField("kernel", kernel.file().toString());
@@ -73,6 +83,23 @@ final class RunSummary {
 
   private static DiskSummary summarize(Measurement.Disk disk) {
     return new DiskSummary(disk.device(), disk.recorder(), disk.counters());
+  }
+
+  /** Returns a warning if the run's time cannot be taken at face value. */
+  static Optional<String> clockWarning(Measurement measurement) {
+    if (measurement.trust().forcedTicks() > 0) {
+      return Optional.of(
+          "a process computed for over 2 s without a system call and was taken to be spinning; unless it was, this run may not repeat exactly");
+    }
+    long uncertainNs = measurement.trust().uncertainNs();
+    if (uncertainNs < NEGLIGIBLE_NS || uncertainNs < LARGE_ERROR * measurement.virtualNs()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        "the time may be off by about %s (%s): the command is mostly system calls and page faults, whose cost on the host is subtracted by estimate"
+            .formatted(
+                Words.time(uncertainNs),
+                Words.percent((double) uncertainNs / measurement.virtualNs())));
   }
 
   static String toText(Measurement measurement) {

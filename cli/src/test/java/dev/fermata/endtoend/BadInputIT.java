@@ -23,7 +23,7 @@ class BadInputIT extends EndToEnd {
           run --scheduler cfq -- true                   | 125 | did you mean 'bfq'
           run --memory 512 -- true                      | 125 | use 64MiB to 256GiB
           run --timeout 5 -- true                       | 125 | needs a unit
-          run --clock counted -- true                   | 125 | use --clock measured
+          run --seed 1 -- true                          | 125 | add --clock counted
           run --share nowhere -- true                   | 125 | create it
           run --kernel nowhere -- true                  | 125 | does not exist
           run --kernel /bin/true -- true                | 125 | is not User-Mode Linux

@@ -11,8 +11,12 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ClockIT extends EndToEnd {
   @Test
@@ -162,6 +166,45 @@ class ClockIT extends EndToEnd {
         inGuest("--fs none --disk fixed,latency=1ms", "while :; do :; done & " + directReads(300));
     assertThat(ddSeconds(result.err).getFirst()).isBetween(0.3, 3.5);
     assertThat(summary("/cpu_utilization")).isGreaterThan(0.95);
+  }
+
+  @Test
+  void interruptsArriveOnTimeWhileTheGuestComputes() throws IOException {
+    inGuest(
+        "--fs none --disk fixed,latency=300us",
+        "nice -n 19 sh -c 'while :; do :; done' & " + directReads(5000));
+    assertThat(summary("/disks/0/delivery_error_us/p99")).isLessThan(5);
+  }
+
+  /**
+   * Ctrl-Z stops Fermata alone; a job scheduler or a debugger may stop the guest's processes too.
+   */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void beingStoppedIsInvisible(boolean guestToo) throws IOException {
+    Launch run =
+        guest(
+                "--fs none --disk fixed,latency=1ms",
+                "echo ready; while :; do /bin/true; sleep 1; done & " + directReads(30_000))
+            .startUntil("ready");
+    for (int i = 0; i < 3; i++) {
+      String pids =
+          Stream.concat(
+                  Stream.of(run.handle()), guestToo ? run.handle().descendants() : Stream.empty())
+              .map(process -> " " + process.pid())
+              .collect(Collectors.joining());
+      onHost(
+          "kill -STOP%s || true; sleep 1; kill -CONT%s || true; sleep 0.05".formatted(pids, pids));
+    }
+    assertThat(ddSeconds(run.finish().succeeded().err).getFirst()).isBetween(30.0, 31.5);
+    assertThat(summary("/wall_seconds")).isGreaterThan(3);
+  }
+
+  @Test
+  void aRunOfNothingButSystemCallsWarnsOfItsError() throws IOException {
+    assertThat(inGuest("--fs none", "dd if=/dev/zero of=/dev/null bs=1 count=50000").err)
+        .contains("the time may be off by about");
+    assertThat(inGuest("--fs none", directReads(1000)).err).doesNotContain("may be off");
   }
 
   @Test

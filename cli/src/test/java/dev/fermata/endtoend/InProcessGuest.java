@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
+import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.Measurement;
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Progress;
@@ -49,7 +50,7 @@ final class InProcessGuest implements Surroundings {
             "",
             Optional.empty(),
             1L << 30,
-            1,
+            new ClockSettings(ClockSettings.Mode.MEASURED, 1, 0),
             Optional.empty(),
             List.of(),
             Optional.empty(),

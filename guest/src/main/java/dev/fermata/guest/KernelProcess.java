@@ -19,6 +19,9 @@ final class KernelProcess implements AutoCloseable {
 
   private static final int VIRTIO_ID_BLOCK = 2;
 
+  /** Longer than a busy guest computes between two requests. */
+  private static final long SPIN_NS = 500_000;
+
   private final MemorySegment token = Arena.ofAuto().allocate(1);
   private final List<Descriptor> ours = new ArrayList<>();
   private final List<Descriptor> theirs = new ArrayList<>();
@@ -41,7 +44,7 @@ final class KernelProcess implements AutoCloseable {
     theirs.add(answerPipe.first());
     theirs.add(Descriptor.memoryFile(Mailbox.SIZE_BYTES));
     mailbox =
-        new Mailbox(theirs.getLast().map(Mailbox.SIZE_BYTES, Arena.ofAuto()), settings.cpuSpeed());
+        new Mailbox(theirs.getLast().map(Mailbox.SIZE_BYTES, Arena.ofAuto()), settings.clock());
     // Passed as descriptors, since neither LD_PRELOAD nor the kernel's command line takes every
     // path.
     theirs.add(
@@ -70,6 +73,7 @@ final class KernelProcess implements AutoCloseable {
                 "ro",
                 "init=" + INIT,
                 "noreboot",
+                "lpj=30000000", // About right for any CPU, and saves timing a delay loop.
                 "uml_dir=/dev/null", // No management console, and so no files in the user's home.
                 "loglevel=7",
                 "con=null",
@@ -99,14 +103,25 @@ final class KernelProcess implements AutoCloseable {
   }
 
   /** Waits until the library asks something. Returns false once the guest has ended. */
-  boolean awaitQuestion() throws IOException {
-    return questions.read(token) > 0;
+  boolean awaitQuestion(boolean spin) throws IOException {
+    for (long startNs = System.nanoTime();
+        spin && !mailbox.hasQuestion() && System.nanoTime() - startNs < SPIN_NS; ) {
+      Thread.onSpinWait();
+    }
+    while (!mailbox.hasQuestion()) {
+      if (mailbox.prepareToSleep() && questions.read(token) == 0) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Lets the guest go on. Returns false if it has been killed meanwhile. */
   boolean releaseGuest() {
     try {
-      answers.write(token);
+      if (mailbox.publishAnswer()) {
+        answers.write(token);
+      }
       return true;
     } catch (IOException e) {
       return false;

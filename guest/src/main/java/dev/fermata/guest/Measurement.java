@@ -20,7 +20,17 @@ public record Measurement(
     long skippedNs,
     long dirtyBytes,
     long writebackNs,
+    Trust trust,
     List<Disk> disks) {
+
+  /**
+   * How far the clock can be trusted.
+   *
+   * @param uncertainNs an estimate of the measured clock's error
+   * @param trapCostNs what an empty system call cost the host, which was taken off each one
+   * @param forcedTicks how often the counted clock moved on for a process that did not trap
+   */
+  public record Trust(long uncertainNs, long trapCostNs, long forcedTicks) {}
 
   /** One disk's requests, and its model's own counters. */
   public record Disk(Device device, DiskRecorder recorder, Map<String, Number> counters) {}
@@ -31,7 +41,7 @@ public record Measurement(
         devices.stream()
             .map(device -> new Disk(device, new DiskRecorder(0, null), Map.of()))
             .toList();
-    return new Measurement(0, 0, 0, 0, 0, 0, disks);
+    return new Measurement(0, 0, 0, 0, 0, 0, new Trust(0, 0, 0), disks);
   }
 
   public double cpuUtilization() {

@@ -8,26 +8,32 @@ import org.jspecify.annotations.Nullable;
 /** Marks the command's start and end on both clocks, and on every disk. */
 final class Meter {
   private record Mark(
-      long virtualNs, long skippedNs, long wallNs, long requests, long storeFailures) {}
+      long virtualNs,
+      long skippedNs,
+      long uncertainNs,
+      long wallNs,
+      long requests,
+      long storeFailures) {}
 
   private final Mailbox mailbox;
   private final List<GuestDisk> disks;
-  private final double cpuSpeed;
+  private final ClockSettings clock;
   private volatile @Nullable Mark start;
   private volatile @Nullable Mark end;
   private long dirtyBytes;
   private long writebackNs;
 
-  Meter(Mailbox mailbox, List<GuestDisk> disks, double cpuSpeed) {
+  Meter(Mailbox mailbox, List<GuestDisk> disks, ClockSettings clock) {
     this.mailbox = mailbox;
     this.disks = disks;
-    this.cpuSpeed = cpuSpeed;
+    this.clock = clock;
   }
 
   private Mark mark() {
     return new Mark(
         mailbox.nowNs(),
         mailbox.skippedNs(),
+        mailbox.uncertainNs(),
         System.nanoTime(),
         disks.stream().mapToLong(GuestDisk::submitted).sum(),
         disks.stream().mapToLong(GuestDisk::storeFailures).sum());
@@ -81,7 +87,11 @@ final class Meter {
     long virtualNs = to.virtualNs() - from.virtualNs();
     long skippedNs = to.skippedNs() - from.skippedNs();
     long wallNs = to.wallNs() - from.wallNs();
-    long pausedNs = Math.max(0, wallNs - Math.round((virtualNs - skippedNs) * cpuSpeed));
+    long pausedNs =
+        Math.max(
+            0,
+            wallNs
+                - (clock.isCounted() ? 0 : Math.round((virtualNs - skippedNs) * clock.cpuSpeed())));
     return Optional.of(
         new Measurement(
             virtualNs,
@@ -90,6 +100,8 @@ final class Meter {
             skippedNs,
             dirtyBytes,
             writebackNs,
+            new Measurement.Trust(
+                to.uncertainNs() - from.uncertainNs(), mailbox.trapCostNs(), mailbox.forcedTicks()),
             disks.stream().map(GuestDisk::finish).toList()));
   }
 }

@@ -85,7 +85,7 @@ public final class Run {
       }
       ByteBuffer job = Job.encode(settings, kernel, mount, surroundings);
       try (Simulation simulation =
-          new Simulation(process, disks, job, settings.cpuSpeed(), surroundings)) {
+          new Simulation(process, disks, job, settings.clock(), surroundings)) {
         return supervise(process, simulation, logs.console());
       }
     }
@@ -128,14 +128,14 @@ public final class Run {
   }
 
   /**
-   * The guest inherits this thread's CPU. Since the two take turns they need only one between them,
-   * and handing over on one CPU is quicker than waking another.
+   * The guest inherits this thread's CPU. The two take turns, so they can share it; but while
+   * another is spare the simulator moves there, and both spin.
    */
   private void simulate(
       KernelProcess process, Simulation simulation, CompletableFuture<Session> started) {
-    try (CpuClaim _ = CpuClaim.pinCurrentThread()) {
+    try (CpuClaim cpus = CpuClaim.pinCurrentThread()) {
       started.complete(process.start(kernel, settings.memoryBytes()));
-      simulation.serve();
+      simulation.serve(cpus);
     } catch (IOException | RuntimeException | Error e) {
       if (!started.completeExceptionally(e)) {
         interrupt(

@@ -22,7 +22,7 @@ public record RunSettings(
     String mountOptions,
     Optional<String> scheduler,
     long memoryBytes,
-    double cpuSpeed,
+    ClockSettings clock,
     Optional<String> setup,
     List<Path> shares,
     Optional<Path> kernel,

@@ -1,5 +1,6 @@
 package dev.fermata.guest;
 
+import dev.fermata.linux.CpuClaim;
 import dev.fermata.model.DeviceModel;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -18,24 +19,31 @@ final class Simulation implements AutoCloseable {
   private final Meter meter;
   private final InitCalls init;
   private volatile boolean stopped;
+  private volatile boolean placementIsStale;
 
   Simulation(
       KernelProcess kernel,
       List<GuestDisk> disks,
       ByteBuffer job,
-      double cpuSpeed,
+      ClockSettings clock,
       Surroundings surroundings) {
     this.kernel = kernel;
     this.mailbox = kernel.mailbox();
     this.disks = disks.toArray(new GuestDisk[0]);
     this.input = new StandardInput(surroundings.input());
-    this.meter = new Meter(mailbox, disks, cpuSpeed);
+    this.meter = new Meter(mailbox, disks, clock);
     this.init = new InitCalls(mailbox, job, surroundings, input, idleWatch, meter, () -> stopped);
   }
 
   /** Serves the guest until it ends or init gives up. */
-  void serve() throws IOException {
-    while (!stopped && init.failure().isEmpty() && kernel.awaitQuestion()) {
+  void serve(CpuClaim cpus) throws IOException {
+    boolean spin = false;
+    while (!stopped && init.failure().isEmpty() && kernel.awaitQuestion(spin)) {
+      if (placementIsStale) {
+        placementIsStale = false;
+        spin = cpus.moveToSpareCpu();
+        mailbox.setSpinning(spin);
+      }
       long nowNs = mailbox.nowNs();
       for (GuestDisk disk : disks) {
         disk.advanceTo(nowNs);
@@ -87,6 +95,7 @@ final class Simulation implements AutoCloseable {
 
   /** Is called from another thread now and then: announces new input, and reports progress. */
   Progress tick() {
+    placementIsStale = init.stage() != Stage.BOOT;
     if (input.hasNews()) {
       mailbox.ring(Mailbox.BELL_INPUT);
     }

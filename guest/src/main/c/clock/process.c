@@ -1,0 +1,214 @@
+#include "process.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/wait.h>
+
+#include "backstop.h"
+#include "clock.h"
+#include "counted.h"
+#include "host.h"
+#include "hypercalls.h"
+#include "interrupts.h"
+#include "mailbox.h"
+#include "stopwatch.h"
+#include "trap_cost.h"
+#include "tsc.h"
+#include "xsave.h"
+
+enum { SYSTEM_CALL_STOP = SIGTRAP | 0x80, SYSTEM_CALL_BYTES = 2, AHEAD_SLOTS = 64 };
+
+/* An overrun this short is not worth taking a trap again for. */
+enum { SMALL_OVERRUN_NS = 1000 };
+
+/* The kernel answers this stop by looking for other work, as after a timer interrupt. */
+static const int INTERRUPTED = W_STOPCODE(SIGALRM);
+
+static pid_t pid;
+static enum __ptrace_request request;
+static int status;
+static struct user_regs_struct registers;
+static bool registers_are_fresh;
+
+/* Computing that a process did past an interrupt. It pays for that when it is next resumed, as if
+ * it had been stopped on time. */
+static struct ahead {
+  pid_t pid;
+  int64_t ns;
+} aheads[AHEAD_SLOTS];
+
+/* The address of the latest page fault, in the process faulted_pid. */
+static pid_t faulted_pid;
+static void* fault_address;
+
+static clockid_t cpu_clock(void) {
+  enum { CPUCLOCK_SCHED = 2 }; /* The encoding of clock_getcpuclockid, without its system call. */
+  return (clockid_t)(~(unsigned)pid << 3 | CPUCLOCK_SCHED);
+}
+
+bool process_is_job_control(int stop) {
+  return WIFSTOPPED(stop) &&
+         (WSTOPSIG(stop) == SIGSTOP || WSTOPSIG(stop) == SIGCONT || WSTOPSIG(stop) == SIGTSTP);
+}
+
+/* Returns the time that the process took, or -1 with errno set. */
+static int64_t run_to_trap(void) {
+  static struct stopwatch watch;
+  xsave_forget();
+  stopwatch_start(&watch, cpu_clock());
+  if (HOST(ptrace)(request, pid, NULL, NULL) < 0) return -1;
+  while (HOST(waitpid)(pid, &status, WUNTRACED | __WALL) < 0) {
+    if (errno != EINTR) return -1;
+  }
+  if (process_is_job_control(status)) status = INTERRUPTED;
+  return stopwatch_stop(&watch);
+}
+
+/* Makes the process take the trap that it is stopped at once more, when it next runs. */
+static void rewind_trap(struct user_regs_struct* at) {
+  if (WSTOPSIG(status) != SYSTEM_CALL_STOP) return;
+  at->rip -= SYSTEM_CALL_BYTES;
+  at->rax = at->orig_rax;
+  at->orig_rax = -1;
+  HOST(ptrace)(PTRACE_SETREGS, pid, NULL, at);
+}
+
+/* If something else stops the process first, status says so, and it comes back to this trap later.
+ */
+static void time_empty_trap(enum trap kind) {
+  struct user_regs_struct rewound = registers;
+  rewind_trap(&rewound);
+  int expected = status;
+  int64_t empty_ns = run_to_trap();
+  if (empty_ns >= 0 && status == expected) {
+    trap_cost_add_sample(kind, empty_ns);
+  } else {
+    registers = rewound;
+  }
+}
+
+/* Returns the kind of the trap, with the instruction's length if it is rdtsc. */
+static enum trap classify(int* tsc_bytes) {
+  if (WSTOPSIG(status) == SYSTEM_CALL_STOP) return TRAP_SYSTEM_CALL;
+  siginfo_t fault;
+  if (WSTOPSIG(status) != SIGSEGV || HOST(ptrace)(PTRACE_GETSIGINFO, pid, NULL, &fault) < 0)
+    return TRAP_INTERRUPT;
+  *tsc_bytes = fault.si_code == SI_KERNEL ? tsc_instruction_bytes(pid, &registers) : 0;
+  if (*tsc_bytes) return TRAP_TSC;
+  faulted_pid = pid;
+  fault_address = fault.si_addr;
+  return TRAP_PAGE_FAULT;
+}
+
+static void charge_measured(enum trap kind, int64_t measured_ns) {
+  if (request == PTRACE_SYSEMU && trap_cost_wants_sample(kind)) time_empty_trap(kind);
+  int64_t overrun_ns = clock_advance(clock_scale(trap_cost_native_ns(kind, measured_ns)));
+  struct ahead* ahead = &aheads[pid % AHEAD_SLOTS];
+  bool repeatable = kind != TRAP_INTERRUPT || status == INTERRUPTED;
+  if (overrun_ns <= SMALL_OVERRUN_NS || !repeatable || request != PTRACE_SYSEMU ||
+      !WIFSTOPPED(status)) {
+    clock_charge(overrun_ns);
+    return;
+  }
+  clock_charge(ahead->ns); /* Another process's, which may have ended. */
+  *ahead = (struct ahead){pid, overrun_ns};
+  rewind_trap(&registers);
+  status = INTERRUPTED;
+}
+
+static void charge_counted(enum trap kind, int64_t measured_ns) {
+  static const int64_t CHARGES_NS[TRAP_KINDS] = {[TRAP_SYSTEM_CALL] = COUNTED_SYSTEM_CALL_NS,
+                                                 [TRAP_PAGE_FAULT] = COUNTED_PAGE_FAULT_NS,
+                                                 [TRAP_TSC] = COUNTED_TSC_NS};
+  static int64_t untrapped_ns;
+  untrapped_ns += measured_ns;
+  if (status != INTERRUPTED) {
+    counted_note_trap(registers.rsp);
+    clock_charge(clock_scale(CHARGES_NS[kind]));
+  } else if (interrupts_next_due_ns() != NEVER &&
+             counted_process_is_spinning(untrapped_ns, registers.rsp)) {
+    clock_charge(interrupts_next_due_ns() - clock_now_ns());
+  } else {
+    return;
+  }
+  untrapped_ns = 0;
+}
+
+/* Charges a run to the clock. Returns whether the process can go on without the kernel. */
+static bool absorb_trap(int64_t measured_ns) {
+  registers_are_fresh =
+      WIFSTOPPED(status) && HOST(ptrace)(PTRACE_GETREGS, pid, NULL, &registers) == 0;
+  if (!registers_are_fresh) return false;
+  int tsc_bytes = 0;
+  enum trap kind = classify(&tsc_bytes);
+  int trap = status;
+  (mailbox->counted ? charge_counted : charge_measured)(kind, measured_ns);
+  if (status == INTERRUPTED) return true;
+  if (status == trap && kind == TRAP_TSC) {
+    tsc_emulate(&registers, tsc_bytes);
+  } else if (status == trap && kind == TRAP_SYSTEM_CALL && registers.orig_rax == HYPERCALL_NUMBER) {
+    hypercalls_answer(pid, &registers);
+  } else {
+    return false;
+  }
+  HOST(ptrace)(PTRACE_SETREGS, pid, NULL, &registers);
+  return true;
+}
+
+/* Returns whether an interrupt is due before the process may run on. */
+static bool must_yield(void) {
+  struct ahead* ahead = &aheads[pid % AHEAD_SLOTS];
+  if (ahead->pid == pid) ahead->ns = clock_advance(ahead->ns);
+  return interrupts_are_pending();
+}
+
+pid_t process_run(pid_t process, enum __ptrace_request resume, int* result) {
+  pid = process;
+  request = resume;
+  registers_are_fresh = false;
+  bool exempt = hypercalls_is_exempt(pid);
+  clock_set_exempt(exempt);
+  mailbox->user_runs += !exempt;
+  /* The kernel has mapped the page, but the host would fault on it again. */
+  if (faulted_pid == pid) HOST(ptrace)(PTRACE_PEEKDATA, pid, (uintptr_t)fault_address & ~7UL, NULL);
+  faulted_pid = 0;
+
+  /* An interrupt since the kernel last looked may have woken a process that should run first. */
+  status = INTERRUPTED;
+  clock_catch_up();
+  if (!interrupts_take_delivered()) {
+    int64_t measured_ns;
+    do {
+      status = INTERRUPTED;
+      if (must_yield()) break;
+      backstop_watch_process(pid);
+      measured_ns = run_to_trap();
+      backstop_unwatch_process();
+      if (measured_ns < 0) return -1;
+    } while (absorb_trap(measured_ns));
+    clock_catch_up();
+    interrupts_take_delivered();
+  }
+  *result = status;
+  return pid;
+}
+
+bool process_get_registers(pid_t process, struct user_regs_struct* into) {
+  if (!registers_are_fresh || process != pid) return false;
+  *into = registers;
+  return true;
+}
+
+long process_set_registers(pid_t process, const struct user_regs_struct* wanted) {
+  bool known = registers_are_fresh && process == pid;
+  registers_are_fresh = false;
+  registers.rax = wanted->rax;
+  registers.orig_rax =
+      wanted->orig_rax; /* The host would use it only to restart a call of its own. */
+  if (known && memcmp(&registers, wanted, sizeof registers) == 0) {
+    return HOST(ptrace)(PTRACE_POKEUSER, pid, offsetof(struct user_regs_struct, rax), wanted->rax);
+  }
+  return HOST(ptrace)(PTRACE_SETREGS, process, NULL, wanted);
+}
+
+void process_forget_registers(void) { registers_are_fresh = false; }

@@ -1,0 +1,23 @@
+package dev.fermata.guest;
+
+import dev.fermata.input.ValueType;
+import dev.fermata.input.ValueTypes;
+
+/**
+ * How the guest's computing becomes time.
+ *
+ * @param seed for the guest's randomness, on the counted clock
+ */
+public record ClockSettings(Mode mode, double cpuSpeed, long seed) {
+  /** The values of {@code --clock}. */
+  public enum Mode {
+    MEASURED,
+    COUNTED
+  }
+
+  public static final ValueType<Mode> MODE = ValueTypes.choice("clock", Mode.class);
+
+  public boolean isCounted() {
+    return mode == Mode.COUNTED;
+  }
+}
