@@ -12,6 +12,7 @@
         <include>README.md</include>
         <include>NOTICE</include>
         <include>docs/**</include>
+        <include>examples/**</include>
         <include>scripts/find-java</include>
       </includes>
     </fileSet>

@@ -18,6 +18,14 @@ module dev.fermata.core {
   exports dev.fermata.input to
       dev.fermata.guest,
       dev.fermata.cli;
+  exports dev.fermata.disksim to
+      dev.fermata.cli;
+  exports dev.fermata.learn to
+      dev.fermata.cli;
+  exports dev.fermata.model.table to
+      dev.fermata.cli;
+  exports dev.fermata.plugin to
+      dev.fermata.cli;
   exports dev.fermata.replay to
       dev.fermata.cli;
   exports dev.fermata.trace to
@@ -30,4 +38,6 @@ module dev.fermata.core {
   exports dev.fermata.store to
       dev.fermata.guest,
       dev.fermata.cli;
+
+  uses dev.fermata.model.ModelProvider;
 }

@@ -4,6 +4,7 @@ import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -17,10 +18,12 @@ final class DevicesCommand implements Runnable {
       description = "A name or file, then ,key=value overrides.")
   private @Nullable String spec;
 
+  @Mixin private PluginOptions plugins;
+
   @Override
   public void run() {
     if (spec != null) {
-      Device device = Device.parse(spec);
+      Device device = plugins.parse(spec);
       device.listing().forEach(System.out::println);
       device.blueprint().warnings().forEach(Fermata::note);
       return;
@@ -34,5 +37,10 @@ final class DevicesCommand implements Runnable {
           device.description(),
           name.equals(Catalog.DEFAULT_DEVICE) ? " (default)" : "");
     }
+    System.out.printf(
+        "%-13s %8s  %s%n", "exec", "", "Your own model in any language: exec,command=PROGRAM");
+    plugins
+        .names()
+        .forEach(name -> System.out.printf("%-13s %8s  %s%n", name, "", "From a plug-in"));
   }
 }

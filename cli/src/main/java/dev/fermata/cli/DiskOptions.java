@@ -5,6 +5,7 @@ import dev.fermata.device.Device;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The disks of a command. */
@@ -18,6 +19,8 @@ final class DiskOptions {
               + ".")
   private List<String> specs = new ArrayList<>();
 
+  @Mixin private PluginOptions plugins;
+
   boolean isGiven() {
     return !specs.isEmpty();
   }
@@ -25,7 +28,7 @@ final class DiskOptions {
   /** Reads the devices, and passes on their warnings. */
   List<Device> devices(Consumer<String> notes) {
     List<Device> devices =
-        (isGiven() ? specs : List.of(Catalog.DEFAULT_DEVICE)).stream().map(Device::parse).toList();
+        (isGiven() ? specs : List.of(Catalog.DEFAULT_DEVICE)).stream().map(plugins::parse).toList();
     devices.stream()
         .flatMap(device -> device.blueprint().warnings().stream())
         .distinct()

@@ -3,8 +3,10 @@ package dev.fermata.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.guest.Outcome;
+import dev.fermata.input.ModelException;
 import dev.fermata.input.Spelling;
 import dev.fermata.input.UserException;
+import dev.fermata.plugin.Watchdog;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -23,6 +25,7 @@ import picocli.CommandLine.Command;
     subcommands = {
       RunCommand.class,
       ReplayCommand.class,
+      LearnCommand.class,
       DevicesCommand.class,
       ValidateCommand.class,
       DoctorCommand.class
@@ -45,6 +48,10 @@ public final class Fermata {
       commandLine.usage(commandLine.getErr());
       System.exit(BAD_INPUT);
     }
+    Watchdog.setLastResort(failure -> {
+      note(String.valueOf(failure.getMessage()));
+      Runtime.getRuntime().halt(arguments[0].equals("run") ? Outcome.FAILED : FAILURE);
+    });
     System.exit(commandLine.execute(arguments));
   }
 
@@ -74,7 +81,7 @@ public final class Fermata {
   private static int report(Exception error, CommandLine command) {
     String message =
         switch (error) {
-          case UserException _ -> error.getMessage();
+          case UserException _, ModelException _ -> error.getMessage();
           case IOException failure -> UserException.reason(failure);
           default ->
               "internal error, please report it: "

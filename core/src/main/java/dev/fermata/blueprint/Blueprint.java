@@ -1,5 +1,7 @@
 package dev.fermata.blueprint;
 
+import dev.fermata.input.Key;
+import dev.fermata.input.ValueTypes;
 import dev.fermata.model.DeviceModel;
 import java.util.List;
 import java.util.function.Supplier;
@@ -10,6 +12,12 @@ import java.util.function.Supplier;
  * @param warnings what the user must know, such as settings that are not modelled
  */
 public record Blueprint(Traits traits, Supplier<DeviceModel> models, List<String> warnings) {
+  public static final Key<Long> SEED =
+      new Key<>(
+          "seed",
+          ValueTypes.wholeNumber(Long.MIN_VALUE, Long.MAX_VALUE),
+          "for any randomness in the model");
+
   public Blueprint(Traits traits, Supplier<DeviceModel> models) {
     this(traits, models, List.of());
   }

@@ -18,7 +18,7 @@ public record Traits(
 
   private static final Key<Long> BLOCK_SIZE =
       new Key<>("block-size", Quantity.SIZE.between("512B", "4KiB"), "logical block size");
-  private static final Key<Boolean> ROTATIONAL =
+  public static final Key<Boolean> ROTATIONAL =
       new Key<>("rotational", ValueTypes.FLAG, "whether the guest treats it as a spinning disk");
   private static final Key<Boolean> WRITE_CACHE =
       new Key<>("write-cache", ValueTypes.FLAG, "whether the guest sends flushes");
@@ -38,6 +38,15 @@ public record Traits(
 
   public static Traits ofRotatingDisk(Settings settings, long sizeBytes, boolean writeCache) {
     return new Traits(sizeBytes, readBlockBytes(settings, sizeBytes), true, writeCache, false);
+  }
+
+  public static Traits ofSolidState(Settings settings, long sizeBytes, boolean writeCache) {
+    return new Traits(
+        sizeBytes,
+        readBlockBytes(settings, sizeBytes),
+        false,
+        writeCache,
+        settings.get(DISCARD, true));
   }
 
   private static int readBlockBytes(Settings settings, long sizeBytes) {

@@ -6,17 +6,24 @@ import static java.util.Objects.requireNonNull;
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.disksim.DiskSimDrive;
 import dev.fermata.input.Settings;
+import dev.fermata.model.flash.Ssd;
 import dev.fermata.model.hdd.Datasheet;
 import dev.fermata.model.hdd.SimpleDisk;
+import dev.fermata.model.mems.MemsDevice;
 import dev.fermata.model.simple.FixedDevice;
 import dev.fermata.model.simple.RateTableDevice;
+import dev.fermata.model.table.DriveTables;
+import dev.fermata.plugin.ExecModel;
+import dev.fermata.plugin.Plugins;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** The kinds of model and the built-in devices. Adding either takes one line here. */
 public final class Catalog {
@@ -32,7 +39,12 @@ public final class Catalog {
           "ibm-36g",
           "cheetah-36es",
           "cheetah-50k",
-          "nearline-8t");
+          "nearline-8t",
+          "sata-ssd",
+          "nvme-ssd",
+          "mems-g1",
+          "mems-g2",
+          "mems-g3");
 
   static final Map<String, Function<Settings, Blueprint>> MODELS = new LinkedHashMap<>();
 
@@ -42,9 +54,19 @@ public final class Catalog {
     MODELS.put("hdd", Datasheet::readHardDisk);
     MODELS.put("simple-hdd", SimpleDisk::read);
     MODELS.put("disksim", DiskSimDrive::read);
+    MODELS.put("ssd", Ssd::read);
+    MODELS.put("mems", MemsDevice::read);
+    MODELS.put("table", DriveTables::read);
+    MODELS.put(ExecModel.NAME, ExecModel::read);
   }
 
   private Catalog() {}
+
+  /** Loads the user's jars, whose models may not take a name that is in use. */
+  public static Plugins loadPlugins(List<Path> jars) {
+    return Plugins.load(
+        jars, Stream.concat(BUILT_IN_DEVICES.stream(), MODELS.keySet().stream()).toList());
+  }
 
   static String builtInText(String name) {
     try (InputStream in = requireNonNull(Catalog.class.getResourceAsStream(name + ".toml"))) {

@@ -1,7 +1,5 @@
 package dev.fermata.device;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
@@ -12,10 +10,12 @@ import dev.fermata.input.UserException;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.layer.SpeedLayer;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.plugin.Plugins;
 import dev.fermata.store.Store;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * A device with all its settings checked. It holds no resources, and can be simulated many times.
@@ -33,11 +33,6 @@ public record Device(
     long modelDelayNs,
     List<String> listing) {
 
-  private static final Key<String> MODEL =
-      new Key<>(
-          "model",
-          ValueTypes.choice("model", Catalog.MODELS.keySet()),
-          "the kind of timing model, unless 'extends' names a device");
   private static final Key<String> DESCRIPTION =
       new Key<>("description", ValueTypes.TEXT, "for people");
   private static final Key<Double> SPEED =
@@ -49,22 +44,29 @@ public record Device(
           "model-delay",
           Quantity.DURATION.between("0s", "1min"),
           "extra host time spent on each request");
-  private static final Key<Long> SEED =
-      new Key<>(
-          "seed",
-          ValueTypes.wholeNumber(Long.MIN_VALUE, Long.MAX_VALUE),
-          "for any randomness in the model");
 
   /** Reads a spec such as {@code sd-card,speed=2} or {@code my-drive.toml,size=8TB}. */
   public static Device parse(String text) {
+    return parse(text, Plugins.NONE);
+  }
+
+  /** The same, where the plug-ins' names are devices and models too. */
+  public static Device parse(String text, Plugins plugins) {
     Spec spec = Spec.parse("device", text, "fixed,latency=5ms");
     String origin = "device " + UserException.quote(text);
     Settings settings = new Settings(origin);
-    DeviceFiles files = new DeviceFiles(settings);
+    DeviceFiles files = new DeviceFiles(settings, plugins.names());
     files.load(spec.base(), Path.of(""));
     spec.overrides().forEach((key, value) -> settings.put(key, value, origin));
 
-    String model = settings.require(MODEL);
+    List<String> models =
+        Stream.concat(Catalog.MODELS.keySet().stream(), plugins.names().stream()).toList();
+    String model =
+        settings.require(
+            new Key<>(
+                "model",
+                ValueTypes.choice("model", models),
+                "the kind of timing model, unless 'extends' names a device"));
     String description = settings.get(DESCRIPTION, "");
     StoreChoice store = settings.get(STORE, StoreChoice.DEFAULT);
     if (store.existingBytes() > 0
@@ -75,8 +77,9 @@ public record Device(
     }
     double speed = settings.get(SPEED, 1.0);
     long modelDelayNs = settings.get(MODEL_DELAY, 0L);
-    settings.get(SEED, 0L);
-    Blueprint blueprint = requireNonNull(Catalog.MODELS.get(model)).apply(settings);
+    settings.get(Blueprint.SEED, 0L);
+    Blueprint blueprint =
+        Catalog.MODELS.getOrDefault(model, keys -> plugins.read(model, keys)).apply(settings);
     settings.rejectUnread();
 
     List<String> listing = new ArrayList<>(List.of("format = " + DeviceFiles.FORMAT));

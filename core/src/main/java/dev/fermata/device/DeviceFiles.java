@@ -7,12 +7,15 @@ import dev.fermata.input.Spelling;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.TomlFile;
 import dev.fermata.input.UserException;
+import dev.fermata.plugin.ExecModel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Gathers a device's settings from a built-in or a file, and from all that it extends. */
 final class DeviceFiles {
@@ -22,9 +25,14 @@ final class DeviceFiles {
 
   private final Settings settings;
   private final Set<Path> chain = new HashSet<>();
+
+  /** The models that can be named as devices, since they have no file. */
+  private final List<String> modelNames = new ArrayList<>(List.of(ExecModel.NAME));
+
   private boolean userSetSize;
 
-  DeviceFiles(Settings settings) {
+  DeviceFiles(Settings settings, Set<String> pluginNames) {
+    modelNames.addAll(pluginNames);
     this.settings = settings;
   }
 
@@ -33,6 +41,10 @@ final class DeviceFiles {
     String lower = name.toLowerCase(Locale.ROOT);
     if (Catalog.BUILT_IN_DEVICES.contains(lower)) {
       apply(TomlFile.parse(Catalog.builtInText(lower), "built-in " + lower), directory);
+      return;
+    }
+    if (modelNames.contains(lower)) {
+      settings.put("model", lower, name);
       return;
     }
     Path file = locate(name, directory);
@@ -60,7 +72,7 @@ final class DeviceFiles {
     return userSetSize;
   }
 
-  private static Path locate(String name, Path directory) {
+  private Path locate(String name, Path directory) {
     Path file = TextFiles.resolve(directory, name);
     if (!name.isEmpty() && Files.exists(file)) {
       return file;
@@ -70,7 +82,10 @@ final class DeviceFiles {
           "there is no device file %s; check the path, or see 'fermata devices' for the built-in ones"
               .formatted(UserException.quote(file.toString())));
     }
-    throw Spelling.unknown("device", name, Catalog.BUILT_IN_DEVICES);
+    throw Spelling.unknown(
+        "device",
+        name,
+        Stream.concat(Catalog.BUILT_IN_DEVICES.stream(), modelNames.stream()).toList());
   }
 
   private void apply(List<TomlFile.Entry> entries, Path directory) {

@@ -1,5 +1,6 @@
 package dev.fermata.model;
 
+import dev.fermata.event.Agenda;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,7 +15,7 @@ public final class ChannelModel implements DeviceModel {
   private final ServiceTime[] channels;
   private final long[] freeAtNs;
   private final long maxTransferBytes;
-  private final Agenda agenda = new Agenda();
+  private final Agenda<Request> agenda = new Agenda<>();
 
   private long transfers;
   private double queueNs;
@@ -63,7 +64,7 @@ public final class ChannelModel implements DeviceModel {
     long startNs = Math.max(arrivalNs, freeAtNs[channel]);
     long takesNs = channels[channel].serviceNs(startNs, operation, offsetBytes, lengthBytes);
     if (takesNs < 0) {
-      throw new IllegalStateException("the model gave a negative service time, " + takesNs + " ns");
+      throw new IllegalStateException("a service time of " + takesNs + " ns would end in the past");
     }
     transfers++;
     queueNs += (double) (startNs - arrivalNs);
@@ -79,7 +80,10 @@ public final class ChannelModel implements DeviceModel {
 
   @Override
   public void advanceTo(long nowNs, Completions completions) {
-    agenda.completeUpTo(nowNs, completions);
+    while (agenda.hasDue(nowNs)) {
+      long completionNs = agenda.nextNs();
+      completions.completed(agenda.remove(), completionNs);
+    }
   }
 
   @Override

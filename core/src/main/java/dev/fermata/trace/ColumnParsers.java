@@ -108,6 +108,7 @@ final class ColumnParsers {
       record.operation = LineParser.readOrWrite(fields, 3);
       record.offsetBytes = fields.whole(4, "offset");
       record.lengthBytes = fields.whole(5, "length");
+      record.measuredNs = fields.scaled(6, 2, "response time");
       record.timeNs = sinceFirstNs(fields, 0, 100);
       return Line.REQUEST;
     }

@@ -40,8 +40,7 @@ public record TraceComparison(
           .observedBy((_, measuredNs, responseNs) -> {
             if (measuredNs == TraceRecord.UNKNOWN) {
               throw new UserException(
-                  trace
-                      + " has no measured times; give a disksim-validate trace or a requests.csv");
+                  trace + " has no measured times; give a disksim-validate, msr or csv trace");
             }
             times.measuredNs().add(measuredNs);
             times.modelNs().add(responseNs);

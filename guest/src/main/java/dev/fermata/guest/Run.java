@@ -6,6 +6,7 @@ import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.fs.MountPlan;
 import dev.fermata.host.Kernel;
+import dev.fermata.input.ModelException;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
 import dev.fermata.linux.CpuClaim;
@@ -140,7 +141,9 @@ public final class Run {
       if (!started.completeExceptionally(e)) {
         interrupt(
             Outcome.failure(
-                "the simulator failed: " + (e instanceof UserException ? e.getMessage() : e)));
+                e instanceof UserException || e instanceof ModelException
+                    ? String.valueOf(e.getMessage())
+                    : "the simulator failed: " + e));
       }
     }
     if (!started.isCompletedExceptionally()) {

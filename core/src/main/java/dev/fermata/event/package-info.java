@@ -1,0 +1,5 @@
+/** What event-driven models have in common. */
+@NullMarked
+package dev.fermata.event;
+
+import org.jspecify.annotations.NullMarked;
