@@ -71,7 +71,7 @@ final class ValidateCommand implements Callable<Integer> {
       System.out.printf(
           Locale.ROOT,
           "%-14s %-30s %10.2f %10.2f %-5s %+6.1f%%%s%n",
-          figure.device(),
+          figure.device().replaceFirst(",.*", ""),
           figure.what(),
           figure.published(),
           model,

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -56,6 +57,55 @@ class PublishedFiguresIT extends EndToEnd {
     for (int i = 0; i < published.length; i++) {
       assertThat(iops(jobs.get(i))).as("job %d", i).isCloseTo(published[i], withinPercentage(5));
     }
+  }
+
+  /** Checks a job's mean and percentiles, in microseconds: within 10%, or 20% in the tails. */
+  private static void assertReads(JsonNode job, double mean, Map<Integer, Integer> percentiles) {
+    assertThat(job.at("/read/lat_ns/mean").asDouble() / 1000).isCloseTo(mean, withinPercentage(10));
+    percentiles.forEach((rank, published) ->
+        assertThat(percentileUs(job, rank))
+            .as("p%d", rank)
+            .isCloseTo(published, withinPercentage(rank == 50 ? 10 : 20)));
+  }
+
+  private static double percentileUs(JsonNode job, int rank) {
+    return job.at("/read/clat_ns/percentile/" + rank + ".000000").asDouble() / 1000;
+  }
+
+  @Test
+  void nvmeMatchesItsMeasurements() throws IOException {
+    String stream = "--rw=write --bs=128k --ioengine=libaio --iodepth=32 --number_ios=8000";
+    JsonNode jobs =
+        fio(
+            "--disk nvme-ssd,store=none",
+            "--rw=randread",
+            "--rw=randread --bs=128k",
+            "--rw=randwrite --fsync=1",
+            stream);
+
+    assertReads(jobs.get(0), 117, Map.of(1, 72, 50, 115, 95, 167, 99, 185));
+    assertReads(jobs.get(1), 245, Map.of());
+    assertThat(1e6 / iops(jobs.get(2))).isBetween(25.0, 50.0);
+    assertThat(jobs.at("/3/write/bw_bytes").asDouble()).isCloseTo(1550e6, withinPercentage(10));
+    JsonNode worn = fio("--disk nvme-ssd,store=none,size=32GB,precondition=steady", stream);
+    assertThat(worn.at("/0/write/bw_bytes").asDouble()).isCloseTo(300e6, withinPercentage(10));
+  }
+
+  @Test
+  void sataMatchesItsMeasurements() throws IOException {
+    String writer = "--rw=randwrite --fsync=1 --number_ios=1000";
+    JsonNode jobs =
+        fio(
+            "--disk sata-ssd,store=none",
+            "--rw=randread",
+            writer,
+            writer,
+            "--rw=randread --stonewall=0 --number_ios=1900");
+
+    assertReads(jobs.get(0), 93, Map.of(1, 81, 50, 92, 99, 119));
+    assertThat(1000 / iops(jobs.get(1))).isCloseTo(3.2, withinPercentage(10));
+    assertThat(iops(jobs.get(3))).isCloseTo(612, withinPercentage(10));
+    assertThat(percentileUs(jobs.get(3), 99)).isCloseTo(6700, withinPercentage(20));
   }
 
   @Test

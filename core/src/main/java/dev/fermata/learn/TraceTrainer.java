@@ -51,13 +51,14 @@ public final class TraceTrainer {
     this.tables = tables;
   }
 
-  /** Returns a size that holds every request: the least power of two. */
+  /** Returns a size that holds every request, rounded up by at most a 32nd. */
   public static long sizeOf(Load trace) throws IOException {
     long endBytes = Trainer.LEAST_SIZE_BYTES;
     for (TraceRecord record = new TraceRecord(); trace.next(record); ) {
       endBytes = Math.max(endBytes, record.offsetBytes + record.lengthBytes);
     }
-    return Long.highestOneBit(endBytes - 1) << 1;
+    long step = Long.highestOneBit(endBytes) / 32;
+    return Math.ceilDiv(endBytes, step) * step;
   }
 
   public Learned train(Load trace, Axes axes) throws IOException {

@@ -1,6 +1,7 @@
 package dev.fermata.plugin;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.fermata.input.Key;
 import dev.fermata.input.ModelException;
@@ -58,18 +59,19 @@ final class GuardedModel implements DeviceModel {
           .orElseGet(() ->
               e instanceof ModelException known
                   ? known
-                  : new ModelException(name, "threw " + describe(e)));
+                  : new ModelException(name, "failed: " + describe(e)));
     } finally {
       watchdog.leave();
     }
   }
 
   private static String describe(Throwable thrown) {
-    return thrown
+    return requireNonNullElse(thrown.getMessage(), thrown.getClass().getSimpleName())
         + Stream.of(thrown.getStackTrace())
-            .filter(frame -> frame.getModuleName() == null)
+            .filter(frame ->
+                frame.getModuleName() == null && !frame.getClassName().startsWith("dev.fermata."))
             .findFirst()
-            .map(frame -> " in " + frame)
+            .map(frame -> ", in " + frame)
             .orElse("");
   }
 

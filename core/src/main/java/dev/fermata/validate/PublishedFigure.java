@@ -32,6 +32,7 @@ public record PublishedFigure(
     IOPS("IOPS"),
     MEGABYTES_PER_SECOND("MB/s"),
     MEAN_MS("ms"),
+    MEAN_US("us"),
     MEAN_FLUSH_MS("ms");
 
     public final String unit;
@@ -42,6 +43,8 @@ public record PublishedFigure(
   }
 
   private static final String SEQUENTIAL = "random-read-large,sequential=1,requests=20000";
+
+  private static final String STREAM = "random-write-large,sequential=1,requests=8000";
 
   public static final List<PublishedFigure> ALL =
       List.of(
@@ -98,7 +101,32 @@ public record PublishedFigure(
               1,
               Metric.MEAN_FLUSH_MS,
               9.95,
-              true));
+              true),
+          ssd("nvme-ssd", "random read", "random-read-small", 1, Metric.MEAN_US, 117),
+          ssd("nvme-ssd", "128 KiB read", "random-read-large", 1, Metric.MEAN_US, 245),
+          ssd("nvme-ssd", "random read, depth 256", "random-read-small", 256, Metric.IOPS, 520_000),
+          ssd("nvme-ssd", "sequential write", STREAM, 32, Metric.MEGABYTES_PER_SECOND, 1550),
+          ssd(
+              "nvme-ssd,size=8GB,precondition=steady",
+              "the same, steady, at 8 GB",
+              STREAM,
+              32,
+              Metric.MEGABYTES_PER_SECOND,
+              300),
+          ssd("sata-ssd", "random read", "random-read-small", 1, Metric.MEAN_US, 93),
+          ssd("sata-ssd", "random read, depth 32", "random-read-small", 32, Metric.IOPS, 98_000),
+          ssd(
+              "sata-ssd",
+              "flush after one write",
+              "random-write-small,flush-every=1,requests=2000",
+              1,
+              Metric.MEAN_FLUSH_MS,
+              3.2));
+
+  private static PublishedFigure ssd(
+      String device, String what, String load, int depth, Metric metric, double published) {
+    return new PublishedFigure(device, what, load, depth, metric, published, true);
+  }
 
   private static PublishedFigure wu(String device, String profile, double iops, boolean fitted) {
     return new PublishedFigure(device, profile, profile, 1, Metric.IOPS, iops, fitted);
@@ -130,6 +158,7 @@ public record PublishedFigure(
       case IOPS -> responses.count() / seconds;
       case MEGABYTES_PER_SECOND -> bytes[0] / 1e6 / seconds;
       case MEAN_MS, MEAN_FLUSH_MS -> responses.meanNs() / 1e6;
+      case MEAN_US -> responses.meanNs() / 1e3;
     };
   }
 }

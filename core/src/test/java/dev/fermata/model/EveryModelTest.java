@@ -29,7 +29,10 @@ class EveryModelTest {
           "cheetah-36es,write-back=drain,queue-order=sstf,dirty-limit=64KiB,min-read-ahead=32KiB",
           "cheetah-36es,write-back=sequential,queue-order=c-look,read-ahead=cylinder,zero-latency-reads=true,read-passing-sectors=true",
           "nearline-8t,size=8MiB,read-ahead=next-track,dirty-extents=1",
-          "ibm-36g,size=8MiB");
+          "ibm-36g,size=8MiB",
+          "nvme-ssd,size=16MiB,precondition=steady,write-buffer=0B,gc=cost-benefit,wear-gap=1",
+          "sata-ssd,size=16MiB,channels=1,dies-per-channel=2,mapping-cache=4KiB,suspend=true",
+          "sata-ssd,size=16MiB,precondition=empty,over-provisioning=0.01,flush-blocks-reads=false");
 
   private static final Map<String, Device> DEVICES = new HashMap<>();
 

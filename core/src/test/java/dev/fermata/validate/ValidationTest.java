@@ -22,7 +22,9 @@ class ValidationTest {
   @ParameterizedTest
   @MethodSource("figures")
   void builtInDevicesMeetTheirPublishedFigures(PublishedFigure figure) throws IOException {
-    assertThat(figure.simulate()).isCloseTo(figure.published(), withinPercentage(5));
+    // An SSD's measured latency includes some microseconds of its host's.
+    int percent = figure.metric() == PublishedFigure.Metric.MEAN_US ? 10 : 5;
+    assertThat(figure.simulate()).isCloseTo(figure.published(), withinPercentage(percent));
   }
 
   @Test

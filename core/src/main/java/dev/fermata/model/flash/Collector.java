@@ -19,7 +19,7 @@ final class Collector {
     COST_BENEFIT
   }
 
-  /** With this many free, both frontiers can always open another. */
+  /** With this many free, each frontier can always open another. */
   private static final int RESERVE = Geometry.WORKING_SUPERBLOCKS - 1;
 
   private static final int VICTIMS_PER_LEVELLING = 8;
@@ -29,7 +29,12 @@ final class Collector {
   private final FlashArray flash;
   private final Policy policy;
   private final long wearGap;
-  private final Ftl.Frontier frontier = new Ftl.Frontier();
+  private final Ftl.Frontier collected = new Ftl.Frontier(false);
+
+  /** Apart, since survivors of hot data would soon die and strand spare space among the cold. */
+  private final Ftl.Frontier levelled = new Ftl.Frontier(true);
+
+  private boolean levels;
 
   private Ftl.@Nullable Superblock victim;
   private int scanned;
@@ -75,7 +80,7 @@ final class Collector {
         offset++) {
       if (ftl.isValid(block, offset)) {
         valid++;
-        int place = ftl.append(frontier, block.owner(offset));
+        int place = ftl.append(levels ? levelled : collected, block.owner(offset));
         if ((place + 1) % geometry.programUnits() == 0) {
           flash.enqueue(FlashArray.Kind.MOVE_PROGRAM, place, geometry.programUnits(), nowNs);
         }
@@ -114,7 +119,7 @@ final class Collector {
         coldest = coldest == null || block.erases < coldest.erases ? block : coldest;
       }
     }
-    boolean levels =
+    levels =
         wearGap > 0
             && ++victims % VICTIMS_PER_LEVELLING == 0
             && mostErases - requireNonNull(coldest).erases > wearGap;

@@ -3,6 +3,7 @@ package dev.fermata.model.flash;
 import static java.util.Objects.requireNonNull;
 
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.PriorityQueue;
 import java.util.SplittableRandom;
@@ -49,8 +50,15 @@ final class Ftl {
 
   /** Where the host's writes go, or the collector's. */
   static final class Frontier {
+    /** Cold data is likely to stay, so it goes where the flash is most worn. */
+    final boolean takesColdData;
+
     @Nullable Superblock open;
     int next;
+
+    Frontier(boolean takesColdData) {
+      this.takesColdData = takesColdData;
+    }
   }
 
   private final Geometry geometry;
@@ -150,7 +158,8 @@ final class Ftl {
   int append(Frontier frontier, int unit) {
     Superblock block = frontier.open;
     if (block == null) {
-      block = free.remove();
+      block = frontier.takesColdData ? Collections.max(free, free.comparator()) : free.element();
+      free.remove(block);
       block.owners = block.owners == null ? new int[perBlock] : block.owners;
       frontier.open = block;
       frontier.next = 0;

@@ -26,7 +26,7 @@ record Geometry(
     double blockShare) {
 
   /** Superblocks that are free or half filled in the steady state, beyond the over-provisioning. */
-  static final int WORKING_SUPERBLOCKS = 4;
+  static final int WORKING_SUPERBLOCKS = 5;
 
   private static final int ENOUGH_SUPERBLOCKS = 1024;
   private static final long MAX_UNITS = 2_000_000_000;

@@ -7,7 +7,7 @@ final class WriteBuffer {
   private final FlashArray flash;
   private final Collector collector;
   private final long capacityUnits;
-  private final Ftl.Frontier frontier = new Ftl.Frontier();
+  private final Ftl.Frontier frontier = new Ftl.Frontier(false);
 
   private long heldUnits;
 

@@ -156,6 +156,11 @@ public final class MemsDevice implements ServiceTime {
       row += rows;
       ns += row < endRow ? positionAt(row) : 0;
     }
+    if (operation == Operation.READ) {
+      ns +=
+          Rates.transferNs(
+              Math.min(lengthBytes, design.blocksPerRow() * BLOCK_BYTES), design.busRate());
+    }
     long serviceNs = Math.round(Math.max(ns, busDoneNs));
     freeNs = startNs + serviceNs;
     return serviceNs;

@@ -1,0 +1,73 @@
+package dev.fermata.endtoend;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.io.IOException;
+import org.junit.jupiter.api.Test;
+
+class LearnIT extends EndToEnd {
+  private String learn(String arguments) throws IOException {
+    return onHost("$FERMATA learn --out table.toml " + arguments).out;
+  }
+
+  private double postMarkMeanUs(String disk) throws IOException {
+    inGuest(
+        "--clock counted --disk " + disk,
+        "printf 'set location /mnt\\nset number 1000\\nset transactions 1000\\nrun\\n' >/tmp/job; mount -o remount,sync /mnt; postmark </tmp/job");
+    return summary("/disks/0/response_us/mean");
+  }
+
+  @Test
+  void aTableLearnedFromTheCheetahPredictsPostMark() throws IOException {
+    assertThat(learn("cheetah-15k5")).contains("32 segments", "600KiB", "held out");
+    assertThat(postMarkMeanUs("table.toml"))
+        .isCloseTo(postMarkMeanUs("cheetah-15k5"), withinPercentage(5));
+  }
+
+  @Test
+  void updatingReplacesOldSamplesWithNewOnes() throws IOException {
+    learn("fixed,latency=1ms,size=1GB");
+    learn("fixed,latency=3ms,size=1GB --update");
+    onHost("$FERMATA replay --out out --disk table.toml --load random-read-small");
+    assertThat(summary("/disks/0/response_us/mean")).isCloseTo(3000, withinPercentage(2));
+    host("$FERMATA learn --out table.toml --update fixed,size=2GB")
+        .finish()
+        .failedWith(2, "another size");
+  }
+
+  @Test
+  void aTraceOfMeasuredTimesIsLearned() throws IOException {
+    onHost("$FERMATA replay --out out --disk ibm-36g --load random-read-uniform");
+    double measuredUs = summary("/disks/0/response_us/mean");
+    assertThat(learn("out/requests.csv")).contains("writes: not measured");
+    onHost("$FERMATA replay --out out --disk table.toml --load random-read-uniform,seed=7");
+    assertThat(summary("/disks/0/response_us/mean")).isCloseTo(measuredUs, withinPercentage(5));
+  }
+
+  @Test
+  void aFileIsWrittenOnlyIfThatIsAllowed() throws IOException {
+    onHost("head -c 8M /dev/urandom >image; cp image before");
+    assertThat(learn("image --samples 1")).contains("writes: not measured");
+    onHost("cmp image before");
+    assertThat(learn("image --samples 1 --allow-writes")).doesNotContain("not measured");
+    onHost("! cmp image before");
+  }
+
+  /** The guest supplies a block device that may be mounted without root on the host. */
+  @Test
+  void aMountedDeviceIsNeverWritten() throws IOException {
+    String command =
+        System.getProperty("java.home")
+            + "/bin/java -Xmx128m -XX:+UseSerialGC -XX:TieredStopAtLevel=1 --enable-native-access=ALL-UNNAMED -cp '"
+            + onHost("bash " + Launch.ROOT + "/scripts/build").out.strip()
+            + "/*' dev.fermata.cli.Fermata learn /dev/vda --samples 1 --out table.toml";
+    Launch.Result result =
+        inGuest(
+            "--share . --disk fixed,size=64MiB,latency=2ms",
+            "if " + command + " --allow-writes 2>&1; then exit 1; fi; " + command);
+    assertThat(result.out).contains("is mounted", "writes: not measured");
+    onHost("$FERMATA replay --out out --disk table.toml --load random-read-small");
+    assertThat(summary("/disks/0/response_us/mean")).isBetween(2000.0, 2400.0);
+  }
+}
