@@ -14,6 +14,7 @@
   <modules>
     <module>core</module>
     <module>guest</module>
+    <module>server</module>
     <module>cli</module>
   </modules>
 

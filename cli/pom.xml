@@ -14,6 +14,11 @@
   <dependencies>
     <dependency>
       <groupId>dev.fermata</groupId>
+      <artifactId>fermata-server</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.fermata</groupId>
       <artifactId>fermata-guest</artifactId>
       <version>${project.version}</version>
     </dependency>

@@ -2,6 +2,7 @@
 module dev.fermata.cli {
   requires com.fasterxml.jackson.core;
   requires dev.fermata.guest;
+  requires dev.fermata.server;
   requires info.picocli;
   requires jdk.unsupported;
 

@@ -11,12 +11,15 @@ module dev.fermata.core {
   exports dev.fermata.model;
   exports dev.fermata.blueprint to
       dev.fermata.guest,
+      dev.fermata.server,
       dev.fermata.cli;
   exports dev.fermata.device to
       dev.fermata.guest,
+      dev.fermata.server,
       dev.fermata.cli;
   exports dev.fermata.input to
       dev.fermata.guest,
+      dev.fermata.server,
       dev.fermata.cli;
   exports dev.fermata.disksim to
       dev.fermata.cli;
@@ -25,7 +28,14 @@ module dev.fermata.core {
   exports dev.fermata.model.table to
       dev.fermata.cli;
   exports dev.fermata.plugin to
+      dev.fermata.server,
       dev.fermata.cli;
+  exports dev.fermata.realtime to
+      dev.fermata.guest,
+      dev.fermata.server,
+      dev.fermata.cli;
+  exports dev.fermata.rewind to
+      dev.fermata.server;
   exports dev.fermata.replay to
       dev.fermata.cli;
   exports dev.fermata.trace to
@@ -34,9 +44,11 @@ module dev.fermata.core {
       dev.fermata.cli;
   exports dev.fermata.stats to
       dev.fermata.guest,
+      dev.fermata.server,
       dev.fermata.cli;
   exports dev.fermata.store to
       dev.fermata.guest,
+      dev.fermata.server,
       dev.fermata.cli;
 
   uses dev.fermata.model.ModelProvider;

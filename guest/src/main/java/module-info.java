@@ -9,6 +9,8 @@ module dev.fermata.guest {
       dev.fermata.cli;
   exports dev.fermata.host to
       dev.fermata.cli;
+  exports dev.fermata.virtio to
+      dev.fermata.cli;
   exports dev.fermata.linux to
       dev.fermata.cli;
 }

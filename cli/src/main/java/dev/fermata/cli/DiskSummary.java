@@ -24,10 +24,12 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
     json.writeNumberField("bytes_read", recorder.bytes(Operation.READ));
     json.writeNumberField("bytes_written", recorder.bytes(Operation.WRITE));
     json.writeNumberField("utilization", recorder.utilization());
-    json.writeNumberField("rollbacks", 0); // A model in this process never runs ahead.
+    json.writeObjectField("rollbacks", counters.getOrDefault(Device.ROLLBACKS, 0));
     json.writeObjectFieldStart("model");
     for (Map.Entry<String, Number> counter : counters.entrySet()) {
-      json.writeObjectField(counter.getKey(), counter.getValue());
+      if (!counter.getKey().equals(Device.ROLLBACKS)) {
+        json.writeObjectField(counter.getKey(), counter.getValue());
+      }
     }
     json.writeEndObject();
     writeDistribution(json, "response_us", recorder.response());

@@ -25,6 +25,8 @@ import picocli.CommandLine.Command;
     subcommands = {
       RunCommand.class,
       ReplayCommand.class,
+      ServeCommand.class,
+      ServerCommand.class,
       LearnCommand.class,
       DevicesCommand.class,
       ValidateCommand.class,

@@ -3,6 +3,7 @@ package dev.fermata.cli;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import dev.fermata.plugin.Plugins;
+import dev.fermata.remote.RemoteDevices;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +21,7 @@ final class PluginOptions {
 
   private @Nullable Plugins loaded;
 
-  private Plugins plugins() {
+  Plugins plugins() {
     if (loaded == null) {
       loaded = Catalog.loadPlugins(jars);
     }
@@ -32,6 +33,6 @@ final class PluginOptions {
   }
 
   Device parse(String spec) {
-    return Device.parse(spec, plugins());
+    return Device.parse(spec, plugins(), RemoteDevices::connect);
   }
 }

@@ -122,6 +122,10 @@ final class Launch {
     }
   }
 
+  String outSoFar() throws IOException {
+    return Files.readString(out);
+  }
+
   ProcessHandle handle() {
     return process.toHandle();
   }

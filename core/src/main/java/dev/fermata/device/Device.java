@@ -15,23 +15,36 @@ import dev.fermata.store.Store;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
 /**
  * A device with all its settings checked. It holds no resources, and can be simulated many times.
  *
  * @param spec what the user wrote
+ * @param model the kind of model, or {@link #REMOTE}
  * @param modelDelayNs host time for the front end to waste on each request
  * @param listing every key with its value, as the lines of a device file
  */
 public record Device(
     String spec,
     String description,
+    String model,
     Blueprint blueprint,
     double speed,
     StoreChoice store,
     long modelDelayNs,
     List<String> listing) {
+
+  /** The kind of model of a device that is on a server. */
+  public static final String REMOTE = "(remote)";
+
+  /** The counter in which such a model gives its server's rollbacks. */
+  public static final String ROLLBACKS = "(rollbacks)";
+
+  /** Tells a server that an existing store's size goes before the device's. */
+  public static final String SIZE_IS_DEFAULT = "size-is-default";
 
   private static final Key<String> DESCRIPTION =
       new Key<>("description", ValueTypes.TEXT, "for people");
@@ -47,18 +60,40 @@ public record Device(
 
   /** Reads a spec such as {@code sd-card,speed=2} or {@code my-drive.toml,size=8TB}. */
   public static Device parse(String text) {
-    return parse(text, Plugins.NONE);
+    return parse(
+        text,
+        Plugins.NONE,
+        (_, _) -> {
+          throw new UserException("this command takes no device on a server; leave server= out");
+        });
   }
 
-  /** The same, where the plug-ins' names are devices and models too. */
-  public static Device parse(String text, Plugins plugins) {
+  /** The same, where the plug-ins' names are devices and models too, and servers can be reached. */
+  public static Device parse(
+      String text, Plugins plugins, BiFunction<String, ServerSettings, Device> servers) {
     Spec spec = Spec.parse("device", text, "fixed,latency=5ms");
     String origin = "device " + UserException.quote(text);
     Settings settings = new Settings(origin);
     DeviceFiles files = new DeviceFiles(settings, plugins.names());
-    files.load(spec.base(), Path.of(""));
+    if (spec.overrides().containsKey(ServerSettings.SERVER.name())) {
+      files.loadForServer(spec.base());
+    } else {
+      files.load(spec.base(), Path.of(""));
+    }
     spec.overrides().forEach((key, value) -> settings.put(key, value, origin));
 
+    boolean sizeIsDefault =
+        !files.userSetSize() && !spec.overrides().containsKey(Traits.SIZE.name());
+    if (!settings.has(ServerSettings.SERVER.name())) {
+      return of(text, settings, sizeIsDefault, plugins);
+    } else if (sizeIsDefault) {
+      settings.put(SIZE_IS_DEFAULT, "true", origin);
+    }
+    return servers.apply(text, ServerSettings.read(settings));
+  }
+
+  /** Checks the keys of a device that is simulated in this process. */
+  public static Device of(String text, Settings settings, boolean sizeIsDefault, Plugins plugins) {
     List<String> models =
         Stream.concat(Catalog.MODELS.keySet().stream(), plugins.names().stream()).toList();
     String model =
@@ -69,15 +104,14 @@ public record Device(
                 "the kind of timing model, unless 'extends' names a device"));
     String description = settings.get(DESCRIPTION, "");
     StoreChoice store = settings.get(STORE, StoreChoice.DEFAULT);
-    if (store.existingBytes() > 0
-        && !files.userSetSize()
-        && !spec.overrides().containsKey(Traits.SIZE.name())) {
+    if (store.existingBytes() > 0 && sizeIsDefault) {
       settings.put(
           Traits.SIZE.name(), store.existingBytes() + "B", "the size of the store " + store.name());
     }
     double speed = settings.get(SPEED, 1.0);
     long modelDelayNs = settings.get(MODEL_DELAY, 0L);
     settings.get(Blueprint.SEED, 0L);
+    Optional<String> _ = settings.find(ServerSettings.SERVER);
     Blueprint blueprint =
         Catalog.MODELS.getOrDefault(model, keys -> plugins.read(model, keys)).apply(settings);
     settings.rejectUnread();
@@ -85,7 +119,7 @@ public record Device(
     List<String> listing = new ArrayList<>(List.of("format = " + DeviceFiles.FORMAT));
     listing.addAll(settings.listing());
     return new Device(
-        text, description, blueprint, speed, store, modelDelayNs, List.copyOf(listing));
+        text, description, model, blueprint, speed, store, modelDelayNs, List.copyOf(listing));
   }
 
   public Traits traits() {
@@ -96,6 +130,16 @@ public record Device(
   public DeviceModel newModel() {
     DeviceModel model = blueprint.models().get();
     return speed == 1 ? model : new SpeedLayer(model, speed);
+  }
+
+  /** Spends the model delay. It computes rather than sleeps, as a slow model would. */
+  public void wasteHostTime() {
+    if (modelDelayNs > 0) {
+      long startNs = System.nanoTime();
+      while (System.nanoTime() - startNs < modelDelayNs) {
+        Thread.onSpinWait();
+      }
+    }
   }
 
   public Store openStore() {

@@ -67,6 +67,20 @@ final class DeviceFiles {
     apply(entries, parent == null ? Path.of("") : parent);
   }
 
+  /** The same, where DiskSim's files and unknown models are the server's to find. */
+  void loadForServer(String name) {
+    if (DiskSimDrive.isDiskSimFile(name)) {
+      settings.put("model", "disksim", name);
+      settings.put(DiskSimDrive.FILE.name(), name, name);
+    } else if (name.matches("[\\w-]+")
+        && !Catalog.BUILT_IN_DEVICES.contains(name.toLowerCase(Locale.ROOT))
+        && !Files.exists(Path.of(name))) {
+      settings.put("model", name, name);
+    } else {
+      load(name, Path.of(""));
+    }
+  }
+
   /** Returns whether one of the user's files, and not just a built-in device, gave the size. */
   boolean userSetSize() {
     return userSetSize;
@@ -107,7 +121,7 @@ final class DeviceFiles {
         case "store" ->
             settings.put(
                 entry.name(), StoreChoice.relativeTo(directory, entry.text()), entry.origin());
-        case "file" ->
+        case "file", ServerSettings.CERTIFICATE, ServerSettings.TOKEN ->
             settings.put(
                 entry.name(),
                 TextFiles.resolve(directory, entry.text()).toAbsolutePath().toString(),

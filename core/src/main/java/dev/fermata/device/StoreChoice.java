@@ -12,9 +12,15 @@ import java.io.File;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** The values of the {@code store} key: three names, or else the path of a raw file. */
-public record StoreChoice(String name) {
+/**
+ * The values of the {@code store} key: three names, or else the path of a raw file.
+ *
+ * @param remote opens it, if it is on a server
+ */
+public record StoreChoice(String name, @Nullable Supplier<Store> remote) {
   private static final List<String> NAMES = List.of("temp", "ram", "none");
 
   static final StoreChoice DEFAULT = new StoreChoice("temp");
@@ -25,6 +31,10 @@ public record StoreChoice(String name) {
     name = NAMES.stream().filter(name::equalsIgnoreCase).findFirst().orElse(name);
   }
 
+  public StoreChoice(String name) {
+    this(name, null);
+  }
+
   /** Returns whether what is written can be read back. */
   public boolean keepsData() {
     return !name.equals("none");
@@ -32,13 +42,16 @@ public record StoreChoice(String name) {
 
   /** Returns the raw file, if that is what the store is. */
   public Optional<Path> file() {
-    return NAMES.contains(name)
+    return NAMES.contains(name) || remote != null
         ? Optional.empty()
         : Optional.of(TextFiles.resolve(Path.of(""), name));
   }
 
   /** Opens the store, and creates or lengthens its file if need be. */
   public Store open(long sizeBytes) {
+    if (remote != null) {
+      return remote.get();
+    }
     return switch (name) {
       case "temp" -> new TempStore(TempStore.defaultDirectory());
       case "ram" -> new RamStore();

@@ -1,10 +1,14 @@
 package dev.fermata.input;
 
-/** A user's own model has broken its contract. The message names the model and what it did. */
+/** A user's own model has broken its contract, or a remote one is lost. The message names it. */
 public final class ModelException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
   public ModelException(String model, String deed) {
-    super("the model " + UserException.quote(model) + " " + deed);
+    this("the model " + UserException.quote(model) + " " + deed);
+  }
+
+  public ModelException(String message) {
+    super(message);
   }
 }

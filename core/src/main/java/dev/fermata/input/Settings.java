@@ -79,6 +79,14 @@ public final class Settings {
         .at(value == null ? subject : value.origin());
   }
 
+  /** Returns the keys that nothing has read, as they were written. */
+  public Map<String, String> unread() {
+    Map<String, String> texts = new LinkedHashMap<>();
+    written.forEach((name, value) -> texts.put(name, value.text()));
+    texts.keySet().removeAll(listing.keySet());
+    return texts;
+  }
+
   /** Refuses any key that nothing has read. */
   public void rejectUnread() {
     written.forEach((name, value) -> {

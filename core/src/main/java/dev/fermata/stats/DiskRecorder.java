@@ -69,6 +69,7 @@ public final class DiskRecorder {
   }
 
   public void completed(TimedRequest request, long completionNs) {
+    request.completionNs = completionNs;
     if (!request.isRecorded()) {
       return;
     }

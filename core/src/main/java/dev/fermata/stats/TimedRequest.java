@@ -16,6 +16,8 @@ public class TimedRequest implements Request {
   /** The request's place in the log. */
   long ticket = NOT_RECORDED;
 
+  long completionNs;
+
   public final void set(Operation operation, long offsetBytes, long lengthBytes, long arrivalNs) {
     this.operation = operation;
     this.offsetBytes = offsetBytes;
@@ -51,6 +53,11 @@ public class TimedRequest implements Request {
 
   public final long arrivalNs() {
     return arrivalNs;
+  }
+
+  /** Returns the model's time, once its recorder has been told. */
+  public final long completionNs() {
+    return completionNs;
   }
 
   /** Returns whether it arrived while its disk was being measured. */

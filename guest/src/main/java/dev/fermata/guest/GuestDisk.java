@@ -78,19 +78,9 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
     inFlight++;
     submitted++;
     recorder.arrived(request);
-    wasteHostTime();
+    device.wasteHostTime();
     model.submit(request, request.arrivalNs());
     model.advanceTo(request.arrivalNs(), this);
-  }
-
-  /** Computes rather than sleeps, as a slow model would. */
-  private void wasteHostTime() {
-    if (device.modelDelayNs() > 0) {
-      long startNs = System.nanoTime();
-      while (System.nanoTime() - startNs < device.modelDelayNs()) {
-        Thread.onSpinWait();
-      }
-    }
   }
 
   @Override

@@ -25,10 +25,12 @@ public final class Descriptor implements Closeable {
   private static final int SYS_WRITE = 1;
   private static final int SYS_OPEN = 2;
   private static final int SYS_CLOSE = 3;
+  private static final int SYS_FSTAT = 5;
   private static final int SYS_POLL = 7;
   private static final int SYS_MMAP = 9;
   private static final int SYS_MUNMAP = 11;
   private static final int SYS_IOCTL = 16;
+  private static final int SYS_SENDTO = 44;
   private static final int SYS_RECVMSG = 47;
   private static final int SYS_SOCKETPAIR = 53;
   private static final int SYS_FCNTL = 72;
@@ -51,6 +53,9 @@ public final class Descriptor implements Closeable {
   private static final int TIOCGWINSZ = 0x5413;
 
   private static final int CMSG_HEADER_BYTES = 16;
+  private static final int MSG_DONTWAIT = 0x40;
+  private static final int STAT_BYTES = 144;
+  private static final int STAT_SIZE = 48;
   private static final int MAX_PASSED_DESCRIPTORS = 8;
 
   private int number;
@@ -128,6 +133,22 @@ public final class Descriptor implements Closeable {
       } else {
         done += Libc.checked("write", count);
       }
+    }
+  }
+
+  /** Writes to a socket, and fails rather than wait for room. */
+  public void sendAtOnce(MemorySegment bytes) throws IOException {
+    if (Libc.syscall(SYS_SENDTO, number, bytes.address(), bytes.byteSize(), MSG_DONTWAIT, 0, 0)
+        != bytes.byteSize()) {
+      throw new IOException("the other side does not read its replies");
+    }
+  }
+
+  public long sizeBytes() throws IOException {
+    try (Arena arena = Arena.ofConfined()) {
+      MemorySegment status = arena.allocate(STAT_BYTES, Long.BYTES);
+      Libc.checked("fstat", Libc.syscall(SYS_FSTAT, number, status.address(), 0));
+      return status.get(JAVA_LONG, STAT_SIZE);
     }
   }
 

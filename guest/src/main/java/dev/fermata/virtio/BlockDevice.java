@@ -84,6 +84,8 @@ public final class BlockDevice {
 
   private final MemorySegment stagingBytes = MemorySegment.ofBuffer(staging);
 
+  private int inFlight;
+
   public BlockDevice(Traits traits, Store store, String serial, Listener listener) {
     this.traits = traits;
     this.store = store;
@@ -114,7 +116,11 @@ public final class BlockDevice {
 
   /** Takes every request that the driver has queued, as arriving now. */
   public void takeRequests(long nowNs) {
-    while (queue.poll(chain)) {
+    // A driver that keeps to its ring reaches neither limit.
+    for (int taken = 0;
+        taken < Virtqueue.MAX_SIZE && inFlight < Virtqueue.MAX_SIZE && queue.poll(chain);
+        taken++) {
+      inFlight++;
       BlockRequest request = spare.isEmpty() ? new BlockRequest() : spare.pop();
       request.head = chain.head;
       request.statusAddress = chain.statusAddress;
@@ -138,6 +144,7 @@ public final class BlockDevice {
     }
     queue.complete(request.head, request.writtenBytes);
     spare.push(request);
+    inFlight--;
   }
 
   /** Returns whether the request is one for the model. If not, its status is its answer. */

@@ -8,13 +8,16 @@ import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /**
  * The control side of vhost-user, for a block device with one queue.
  *
- * <p>It does not use the queue's kick and call descriptors: the clock library stands in for them,
- * because both must act at a known virtual time.
+ * <p>It only keeps the queue's kick and call descriptors. In a run the clock library stands in for
+ * them, because both must act at a known virtual time.
  */
 public final class VhostUserBackend implements AutoCloseable {
   private static final int GET_FEATURES = 1;
@@ -27,6 +30,7 @@ public final class VhostUserBackend implements AutoCloseable {
   private static final int GET_VRING_BASE = 11;
   private static final int SET_VRING_KICK = 12;
   private static final int SET_VRING_CALL = 13;
+  private static final int SET_VRING_ERR = 14;
   private static final int GET_PROTOCOL_FEATURES = 15;
   private static final int SET_PROTOCOL_FEATURES = 16;
   private static final int SET_VRING_ENABLE = 18;
@@ -47,6 +51,8 @@ public final class VhostUserBackend implements AutoCloseable {
   private static final int HEADER_BYTES = 12;
   private static final int MAX_PAYLOAD_BYTES = 4096;
   private static final int CONFIG_HEADER_BYTES = 12;
+  private static final int MAX_PASSED = 8;
+  private static final int MAX_MAPPINGS = 8192;
 
   private final Descriptor socket;
   private final BlockDevice device;
@@ -55,12 +61,16 @@ public final class VhostUserBackend implements AutoCloseable {
   private final MemorySegment messageBytes = MemorySegment.ofBuffer(message);
   private final List<Descriptor> passed = new ArrayList<>();
 
-  /** The front end takes the closing of this channel for the back end's death. */
-  private final List<Descriptor> requestChannel = new ArrayList<>();
+  /**
+   * By the message that passed each. The front end takes the closing of the request channel for our
+   * death.
+   */
+  private final Map<Integer, Descriptor> kept = new HashMap<>();
 
   /** Old mappings are kept to the end, since a request in flight may point into one. */
   private final Arena mappings = Arena.ofShared();
 
+  private int mapped;
   private int ringEntries;
   private int ringBase;
   private long descriptorsAt;
@@ -98,6 +108,9 @@ public final class VhostUserBackend implements AutoCloseable {
       if (count == 0) {
         throw new EOFException("the vhost-user front end has gone");
       }
+      if (passed.size() > MAX_PASSED) {
+        throw new IOException("a vhost-user message has too many descriptors");
+      }
       done += count;
     }
   }
@@ -120,11 +133,8 @@ public final class VhostUserBackend implements AutoCloseable {
 
   private boolean apply(int request) throws IOException {
     switch (request) {
-      case SET_OWNER, SET_FEATURES, SET_PROTOCOL_FEATURES, SET_VRING_CALL, SET_VRING_ENABLE -> {}
-      case SET_BACKEND_REQ_FD -> {
-        requestChannel.addAll(passed);
-        passed.clear();
-      }
+      case SET_OWNER, SET_FEATURES, SET_PROTOCOL_FEATURES, SET_VRING_ERR, SET_VRING_ENABLE -> {}
+      case SET_BACKEND_REQ_FD, SET_VRING_CALL -> keep(request);
       case SET_MEM_TABLE -> {
         return mapMemory();
       }
@@ -137,6 +147,7 @@ public final class VhostUserBackend implements AutoCloseable {
         availableAt = message.getLong();
       }
       case SET_VRING_KICK -> {
+        keep(request);
         return device.queue.start(ringEntries, descriptorsAt, availableAt, usedAt, ringBase);
       }
       default -> {
@@ -144,6 +155,22 @@ public final class VhostUserBackend implements AutoCloseable {
       }
     }
     return true;
+  }
+
+  private void keep(int request) {
+    Descriptor replaced =
+        passed.isEmpty() ? kept.remove(request) : kept.put(request, passed.removeFirst());
+    if (replaced != null) {
+      replaced.close();
+    }
+  }
+
+  Optional<Descriptor> kick() {
+    return Optional.ofNullable(kept.get(SET_VRING_KICK));
+  }
+
+  Optional<Descriptor> call() {
+    return Optional.ofNullable(kept.get(SET_VRING_CALL));
   }
 
   private int ringStateValue() {
@@ -160,7 +187,10 @@ public final class VhostUserBackend implements AutoCloseable {
       long sizeBytes = message.getLong();
       long user = message.getLong();
       long fileOffset = message.getLong();
-      if (sizeBytes <= 0 || fileOffset < 0 || sizeBytes + fileOffset < 0) {
+      if (sizeBytes <= 0
+          || fileOffset < 0
+          || sizeBytes > file.sizeBytes() - fileOffset
+          || ++mapped > MAX_MAPPINGS) {
         return false;
       }
       regions.add(
@@ -189,13 +219,13 @@ public final class VhostUserBackend implements AutoCloseable {
 
   private void send(int payloadBytes) throws IOException {
     message.putInt(4, FLAG_VERSION | FLAG_REPLY).putInt(8, payloadBytes);
-    socket.write(messageBytes.asSlice(0, HEADER_BYTES + payloadBytes));
+    socket.sendAtOnce(messageBytes.asSlice(0, HEADER_BYTES + payloadBytes));
   }
 
   @Override
   public void close() {
     socket.close();
-    requestChannel.forEach(Descriptor::close);
+    kept.values().forEach(Descriptor::close);
     mappings.close();
   }
 }

@@ -18,8 +18,8 @@ final class Virtqueue {
   private static final int DESCRIPTOR_LENGTH = 8;
   private static final int DESCRIPTOR_FLAGS = 12;
   private static final int DESCRIPTOR_NEXT = 14;
-  private static final int F_NEXT = 1;
-  private static final int F_WRITE = 2;
+  static final int F_NEXT = 1;
+  static final int F_WRITE = 2;
   private static final int F_INDIRECT = 4;
 
   private static final int RING_INDEX = 2;

@@ -1,0 +1,150 @@
+package dev.fermata.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.device.Device;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.UserException;
+import dev.fermata.learn.ModelTarget;
+import dev.fermata.model.Operation;
+import dev.fermata.nbd.NbdServer;
+import dev.fermata.net.Address;
+import dev.fermata.plugin.ExecModel;
+import dev.fermata.realtime.FrontEnd;
+import dev.fermata.realtime.PacedDisk;
+import dev.fermata.stats.RequestLog;
+import dev.fermata.virtio.VhostUserServer;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "serve",
+    description = "Offer devices in real time, over NBD or to QEMU, until interrupted.",
+    sortOptions = false)
+final class ServeCommand implements Callable<Integer> {
+  private static final long MODEL_WARM_UP_NS = 200_000_000;
+
+  @Mixin private DiskOptions disks;
+
+  @Option(
+      names = "--nbd",
+      paramLabel = "ADDRESS",
+      description = "HOST:PORT or unix:PATH. The exports are named 0, 1 and so on.")
+  private @Nullable String nbd;
+
+  @Option(
+      names = "--vhost-user",
+      paramLabel = "SOCKET",
+      description = "The path for QEMU's vhost-user-blk device.")
+  private @Nullable String vhostUser;
+
+  @Option(
+      names = "--skew",
+      paramLabel = "DURATION",
+      description = "The one-way delay to the client. Default: measured.")
+  private @Nullable String skew;
+
+  @Option(
+      names = "--out",
+      paramLabel = "DIR",
+      description = "Write summary.json and requests.csv there.")
+  private @Nullable Path out;
+
+  private volatile boolean interrupted;
+  private boolean warned;
+
+  @Override
+  public Integer call() throws IOException {
+    Optional<Long> givenSkewNs =
+        Optional.ofNullable(skew)
+            .map(text -> RunOptions.parse("--skew", Quantity.DURATION.between("0s", "1s"), text));
+    List<Device> devices = disks.devices(Fermata::note);
+    Signals.onTermination(_ -> interrupted = true);
+    try (FrontEnd frontEnd = listen(devices.size());
+        OpenStores stores = new OpenStores(devices, Fermata::note);
+        ResultFiles files = new ResultFiles(out, Optional.empty())) {
+      devices.forEach(ServeCommand::warmUp);
+      long skewNs = givenSkewNs.orElse(frontEnd.warmUpAndMeasureSkewNs());
+      RequestLog log = files.openRequestLog();
+      List<PacedDisk> paced =
+          IntStream.range(0, devices.size())
+              .mapToObj(i -> new PacedDisk(i, devices.get(i), skewNs, log))
+              .toList();
+      Fermata.note(
+          "serving on %s; the skew is %s, so no answer can take less than %s"
+              .formatted(frontEnd.address(), Words.time(skewNs), Words.time(2 * skewNs)));
+      long startNs = PacedDisk.nowNs();
+      paced.forEach(disk -> disk.start(startNs));
+      frontEnd.serve(paced, stores.list(), () -> shouldStop(paced));
+      long endNs = PacedDisk.nowNs();
+      paced.forEach(disk -> disk.stop(endNs));
+      ServeSummary summary =
+          new ServeSummary(nbd == null ? "vhost-user" : "nbd", skewNs, endNs - startNs, paced);
+      files.writeSummary(summary::writeJson);
+      System.out.print(summary.toText());
+    }
+    return 0;
+  }
+
+  private FrontEnd listen(int diskCount) {
+    if ((nbd == null) == (vhostUser == null)) {
+      throw new UserException(
+          "give either --nbd ADDRESS or --vhost-user SOCKET, as in --nbd localhost:10809");
+    } else if (nbd != null) {
+      Address address = Address.parse(nbd);
+      if (!address.isLocal()) {
+        Fermata.note(
+            "NBD has no password here: whoever can reach "
+                + address
+                + " can read and write the disks");
+      }
+      return new NbdServer(address, Fermata::note);
+    } else if (diskCount > 1) {
+      throw new UserException(
+          "a vhost-user socket carries one disk; start 'fermata serve' once for each");
+    }
+    String path = requireNonNull(vhostUser).replaceFirst("^unix:", "");
+    Address address = Address.parse("unix:" + path);
+    try {
+      address.removeStaleSocket();
+      return new VhostUserServer(Path.of(path), Fermata::note);
+    } catch (IOException e) {
+      throw address.cannotListen(e);
+    }
+  }
+
+  /** Has the model's code compiled, on a copy. */
+  private static void warmUp(Device device) {
+    if (device.model().equals(Device.REMOTE) || device.model().equals(ExecModel.NAME)) {
+      return;
+    }
+    ModelTarget copy = new ModelTarget(device.newModel(), device.traits().sizeBytes());
+    Random random = new Random(1);
+    long endNs = PacedDisk.nowNs() + MODEL_WARM_UP_NS;
+    for (int i = 0; i < 100_000 && PacedDisk.nowNs() < endNs; i++) {
+      copy.perform(
+          i % 3 == 0 ? Operation.WRITE : Operation.READ,
+          random.nextLong(copy.sizeBytes() / 4096) * 4096,
+          4096);
+    }
+  }
+
+  private boolean shouldStop(List<PacedDisk> paced) {
+    for (int i = 0; i < paced.size() && !warned; i++) {
+      if (paced.get(i).outrunsHost()) {
+        warned = true;
+        Fermata.note(ServeSummary.tooFast(paced.get(i)));
+      }
+    }
+    return interrupted;
+  }
+}

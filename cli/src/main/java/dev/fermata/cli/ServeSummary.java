@@ -1,0 +1,80 @@
+package dev.fermata.cli;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.fermata.realtime.PacedDisk;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+
+/** The results of serving in real time, with Griffin's error metrics. */
+record ServeSummary(String protocol, long skewNs, long wallNs, List<PacedDisk> disks) {
+  void writeJson(JsonGenerator json) throws IOException {
+    json.writeNumberField("exit_code", 0);
+    json.writeNullField("error");
+    json.writeNumberField("virtual_seconds", DiskSummary.seconds(wallNs));
+    json.writeNumberField("wall_seconds", DiskSummary.seconds(wallNs));
+    for (String name : List.of("paused_seconds", "skipped_seconds", "cpu_utilization")) {
+      json.writeNumberField(name, 0.0);
+    }
+    json.writeStringField("fermata_version", Fermata.version());
+    json.writeObjectFieldStart("serve");
+    json.writeStringField("protocol", protocol);
+    json.writeNumberField("skew_us", skewNs / 1e3);
+    json.writeArrayFieldStart("disks");
+    for (PacedDisk disk : disks) {
+      json.writeStartObject();
+      json.writeNumberField("look_ahead_us", disk.lookAheadNs() / 1e3);
+      json.writeNumberField("mean_error_percent", errorPercent(disk));
+      json.writeNumberField("rms_error_us", disk.rmsErrorNs() / 1e3);
+      json.writeNumberField("demerit_us", disk.demeritNs() / 1e3);
+      json.writeNumberField("postponed_arrivals", disk.postponed());
+      json.writeBooleanField("too_fast", disk.outrunsHost());
+      json.writeEndObject();
+    }
+    json.writeEndArray();
+    json.writeEndObject();
+    json.writeArrayFieldStart("disks");
+    for (PacedDisk disk : disks) {
+      summarize(disk).writeJson(json);
+    }
+    json.writeEndArray();
+  }
+
+  private static DiskSummary summarize(PacedDisk disk) {
+    return new DiskSummary(disk.device(), disk.recorder(), disk.counters());
+  }
+
+  private static double errorPercent(PacedDisk disk) {
+    return 100
+        * disk.recorder().deliveryError().meanNs()
+        / Math.max(1, disk.recorder().response().meanNs());
+  }
+
+  String toText() {
+    StringBuilder text = new StringBuilder("Served for " + Words.time(wallNs) + "\n");
+    for (int i = 0; i < disks.size(); i++) {
+      PacedDisk disk = disks.get(i);
+      text.append(summarize(disk).toText("disk " + i));
+      if (disk.outrunsHost()) {
+        text.append("      ").append(tooFast(disk)).append('\n');
+      } else if (disk.recorder().requests() > 0) {
+        text.append(
+            String.format(
+                Locale.ROOT,
+                "      answers were late by %s on average (%.2f%%); demerit %s\n",
+                Words.time(Math.round(disk.recorder().deliveryError().meanNs())),
+                errorPercent(disk),
+                Words.time(Math.round(disk.demeritNs()))));
+      }
+    }
+    return text.toString();
+  }
+
+  static String tooFast(PacedDisk disk) {
+    return "%s is faster than this host can serve: its answers take %s, and are %s late on average; use 'fermata run', whose clock waits, or a lower speed"
+        .formatted(
+            disk.device().spec(),
+            Words.time(Math.round(disk.recorder().response().meanNs())),
+            Words.time(Math.round(disk.recorder().deliveryError().meanNs())));
+  }
+}

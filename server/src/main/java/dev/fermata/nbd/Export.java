@@ -1,0 +1,26 @@
+package dev.fermata.nbd;
+
+import dev.fermata.blueprint.Traits;
+import dev.fermata.realtime.PacedDisk;
+import dev.fermata.store.Store;
+
+/** A disk as clients see it. Its name is its number. */
+record Export(String name, PacedDisk disk, Store store) {
+  Traits traits() {
+    return disk.device().traits();
+  }
+
+  /**
+   * One thread serves every connection from one store, so each sees what the others have flushed.
+   */
+  short flags() {
+    return (short)
+        (Nbd.FLAG_HAS_FLAGS
+            | Nbd.FLAG_SEND_FLUSH
+            | Nbd.FLAG_SEND_FUA
+            | Nbd.FLAG_SEND_WRITE_ZEROES
+            | Nbd.FLAG_CAN_MULTI_CONN
+            | (traits().rotational() ? Nbd.FLAG_ROTATIONAL : 0)
+            | (traits().discard() ? Nbd.FLAG_SEND_TRIM : 0));
+  }
+}

@@ -1,0 +1,64 @@
+package dev.fermata.nbd;
+
+import dev.fermata.net.Address;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.SocketChannel;
+
+/** The least of a client, which blocks, for rehearsals. */
+final class NbdClient implements Closeable {
+  private static final int GREETING_BYTES = 18;
+  private static final int OPTION_REPLY_BYTES = 20;
+
+  private final SocketChannel channel;
+  private final ByteBuffer buffer = ByteBuffer.allocateDirect(1 << 16);
+
+  NbdClient(Address address, int export) throws IOException {
+    channel = address.openChannel();
+    channel.connect(address.socket());
+    receive(GREETING_BYTES);
+    buffer.clear().putInt(Nbd.FLAG_FIXED_NEWSTYLE | Nbd.FLAG_NO_ZEROES);
+    buffer.putLong(Nbd.IHAVEOPT).putInt(Nbd.OPT_STRUCTURED_REPLY).putInt(0);
+    buffer.putLong(Nbd.IHAVEOPT).putInt(Nbd.OPT_EXPORT_NAME).putInt(1).put((byte) ('0' + export));
+    channel.write(buffer.flip());
+    receive(OPTION_REPLY_BYTES + Long.BYTES + Short.BYTES);
+  }
+
+  void send(int type, long cookie, long offsetBytes, int lengthBytes) throws IOException {
+    buffer
+        .clear()
+        .putInt(Nbd.REQUEST_MAGIC)
+        .putInt(type)
+        .putLong(cookie)
+        .putLong(offsetBytes)
+        .putInt(lengthBytes);
+    channel.write(
+        buffer.position(Nbd.REQUEST_BYTES + (type == Nbd.CMD_WRITE ? lengthBytes : 0)).flip());
+  }
+
+  /** Waits for a reply, and returns its cookie. */
+  long awaitReply() throws IOException {
+    boolean simple = receive(16).getInt(0) == Nbd.SIMPLE_REPLY_MAGIC;
+    long cookie = buffer.getLong(8);
+    if (!simple) {
+      receive(receive(Integer.BYTES).getInt(0));
+    }
+    return cookie;
+  }
+
+  private ByteBuffer receive(int count) throws IOException {
+    for (buffer.clear().limit(count); buffer.hasRemaining(); ) {
+      if (channel.read(buffer) < 0) {
+        throw new EOFException("the server has closed the connection");
+      }
+    }
+    return buffer;
+  }
+
+  @Override
+  public void close() throws IOException {
+    channel.close();
+  }
+}

@@ -1,0 +1,40 @@
+package dev.fermata.remote;
+
+import dev.fermata.model.Operation;
+import java.util.List;
+
+/** The protocol's numbers. They are released, and never change. */
+final class Protocol {
+  static final int MAGIC = 0x464d5441;
+  static final int VERSION = 1;
+
+  static final int RESET = 1;
+  static final int DATA_TRANSFER = 2;
+  static final int SUBMIT = 3;
+  static final int NEXT_RESPONSE = 4;
+
+  /** The index is the number on the wire, in a submit and in a data transfer. */
+  static final List<Operation> OPERATIONS =
+      List.of(Operation.READ, Operation.WRITE, Operation.FLUSH, Operation.DISCARD);
+
+  static final int READ = 0;
+  static final int WRITE = 1;
+  static final int DISCARD = 3;
+  static final int OPEN = 4;
+  static final int IS_BLANK = 5;
+  static final int CLOSE = 6;
+
+  static final int GET_COUNTERS = 1;
+  static final int RESET_COUNTERS = 2;
+
+  static final int OK = 0;
+  static final int REFUSED = 1;
+  static final int STORE_FAILED = 2;
+  static final int FAILED = 3;
+
+  static final int MAX_HELLO_BYTES = 4096;
+  static final int MAX_FRAME_BYTES = 16 << 20;
+  static final int MAX_DATA_BYTES = 1 << 20;
+
+  private Protocol() {}
+}

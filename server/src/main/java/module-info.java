@@ -1,0 +1,12 @@
+/** NBD, the emulator server and its client. It has no public API. */
+@SuppressWarnings("module")
+module dev.fermata.server {
+  requires transitive dev.fermata.core;
+
+  exports dev.fermata.nbd to
+      dev.fermata.cli;
+  exports dev.fermata.net to
+      dev.fermata.cli;
+  exports dev.fermata.remote to
+      dev.fermata.cli;
+}

@@ -1,0 +1,191 @@
+package dev.fermata.nbd;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.fermata.device.Device;
+import dev.fermata.net.Address;
+import dev.fermata.realtime.PacedDisk;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.nio.ByteBuffer;
+import java.nio.channels.ByteChannel;
+import java.nio.channels.Channels;
+import java.nio.channels.SocketChannel;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class NbdServerTest {
+  private static final int SIZE = 1 << 20;
+
+  /** A client that has said all that it will, and reads in sips. */
+  private static final class Script implements ByteChannel {
+    final ByteBuffer said;
+    final ByteArrayOutputStream heard = new ByteArrayOutputStream();
+    final Random sips = new Random(1);
+
+    Script(ByteBuffer said) {
+      this.said = said;
+    }
+
+    @Override
+    public int read(ByteBuffer into) {
+      int count = Math.min(Math.min(into.remaining(), said.remaining()), 1 + sips.nextInt(300));
+      into.put(said.slice(said.position(), count));
+      said.position(said.position() + count);
+      return count;
+    }
+
+    @Override
+    public int write(ByteBuffer from) {
+      byte[] sip = new byte[Math.min(from.remaining(), sips.nextInt(100_000))];
+      from.get(sip);
+      heard.writeBytes(sip);
+      return sip.length;
+    }
+
+    @Override
+    public boolean isOpen() {
+      return true;
+    }
+
+    @Override
+    public void close() {}
+  }
+
+  private static final ByteBuffer BUFFER = Connection.newBuffer();
+  private static final Device INSTANT = Device.parse("fixed,latency=0s,size=1MiB,store=ram");
+
+  private static ByteBuffer converse(ByteBuffer said) throws IOException {
+    PacedDisk disk = new PacedDisk(0, INSTANT, 0, null);
+    disk.start(0);
+    Script script = new Script(said.flip());
+    Connection connection =
+        new Connection(
+            script, BUFFER, List.of(new Export("0", disk, INSTANT.openStore())), _ -> {});
+    while (connection.hasOutput() || (said.hasRemaining() && connection.wantsInput())) {
+      connection.send();
+      connection.receive();
+      long _ = disk.poll(Transmission::answer);
+    }
+    return ByteBuffer.wrap(script.heard.toByteArray());
+  }
+
+  private static ByteBuffer handshake() {
+    return ByteBuffer.allocate(1 << 16)
+        .putInt(3)
+        .putLong(Nbd.IHAVEOPT)
+        .putInt(Nbd.OPT_EXPORT_NAME)
+        .putInt(0);
+  }
+
+  private static ByteBuffer command(ByteBuffer said, int type, long offset, int length) {
+    return said.putInt(Nbd.REQUEST_MAGIC).putInt(type).putLong(7).putLong(offset).putInt(length);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "0,1048576,512,22",
+    "0,-512,1024,22",
+    "0,0,-1,22",
+    "1,1048576,512,28",
+    "6,1048064,1024,28",
+    "4,1048576,512,22",
+    "3,512,0,22",
+    "9,0,0,22",
+    "0x40000,0,512,22",
+    "0x10001,0,512,0",
+    "0x20006,3,5,0",
+    "0,0,0,0"
+  })
+  void aCommandGetsTheSpecifiedErrorAndTheNextIsServed(
+      int flagsAndType, long offset, int length, int error) throws IOException {
+    ByteBuffer said =
+        command(handshake(), flagsAndType, offset, length)
+            .put(new byte[(flagsAndType & 0xffff) == Nbd.CMD_WRITE ? length : 0]);
+    ByteBuffer heard = converse(command(said, Nbd.CMD_READ, 0, SIZE)).position(28);
+    assertThat(List.of(heard.getInt(), heard.getInt()))
+        .containsExactly(Nbd.SIMPLE_REPLY_MAGIC, error);
+    assertThat(heard.remaining()).isEqualTo(8 + 16 + SIZE);
+  }
+
+  @Property(seed = "1", tries = 1500)
+  void damagedInputIsAnsweredOrEndsTheConnection(@ForAll long seed) throws IOException {
+    Random random = new Random(seed);
+    ByteBuffer said = ByteBuffer.allocate(4096).putInt(3);
+    said.putLong(Nbd.IHAVEOPT)
+        .putInt(Nbd.OPT_LIST)
+        .putInt(0)
+        .putLong(Nbd.IHAVEOPT)
+        .putInt(Nbd.OPT_STRUCTURED_REPLY)
+        .putInt(0);
+    said.putLong(Nbd.IHAVEOPT)
+        .putInt(Nbd.OPT_GO)
+        .putInt(9)
+        .putInt(1)
+        .put((byte) '0')
+        .putShort((short) 1)
+        .putShort(Nbd.INFO_BLOCK_SIZE);
+    for (int type : new int[] {0, 1, 3, 4, 6, 0, 2}) {
+      command(said, type, type == 3 ? 0 : 512, type == 3 ? 0 : 16)
+          .put(new byte[type == 1 ? 16 : 0]);
+    }
+    for (int left = 1 + random.nextInt(3); left > 0; left--) {
+      said.put(
+          random.nextInt(said.position()), (byte) random.nextInt(random.nextBoolean() ? 9 : 256));
+    }
+    try {
+      assertThat(converse(said).getLong()).isEqualTo(Nbd.NBDMAGIC);
+    } catch (ProtocolException e) {
+      assertThat(e).hasMessageStartingWith("it ");
+    }
+  }
+
+  @Test
+  @Timeout(60)
+  void repliesOvertakeEachOtherAndStalledClientsAreDropped() throws Exception {
+    Device device = Device.parse("fixed,read-latency=0s,write-latency=500ms,channels=2,store=ram");
+    PacedDisk disk = new PacedDisk(0, device, 0, null);
+    disk.start(0);
+    AtomicBoolean done = new AtomicBoolean();
+    try (NbdServer server = new NbdServer(Address.parse("0"), _ -> {}, 300_000_000)) {
+      FutureTask<Boolean> serving =
+          new FutureTask<>(() -> {
+            server.serve(List.of(disk), List.of(device.openStore()), done::get);
+            return true;
+          });
+      Thread.ofPlatform().daemon().start(serving);
+      Address address = Address.parse(server.address());
+      try (NbdClient good = new NbdClient(address, 0);
+          NbdClient deaf = new NbdClient(address, 0);
+          SocketChannel mute = SocketChannel.open(address.socket())) {
+        good.send(Nbd.CMD_WRITE, 1, 0, 512);
+        good.send(Nbd.CMD_READ, 2, 512, 512);
+        assertThat(List.of(good.awaitReply(), good.awaitReply())).containsExactly(2L, 1L);
+        assertThat(Channels.newInputStream(mute).readAllBytes()).hasSize(18);
+
+        assertThatThrownBy(
+                () -> {
+                  while (true) {
+                    deaf.send(Nbd.CMD_READ, 0, 0, Nbd.MAX_PAYLOAD_BYTES);
+                  }
+                })
+            .isInstanceOf(IOException.class);
+        good.send(Nbd.CMD_READ, 3, 0, 512);
+        assertThat(good.awaitReply()).isEqualTo(3);
+      } finally {
+        done.set(true);
+      }
+      assertThat(serving.get()).isTrue();
+    }
+  }
+}
