@@ -32,6 +32,8 @@ import picocli.CommandLine.Option;
     sortOptions = false)
 final class ServeCommand implements Callable<Integer> {
   private static final long MODEL_WARM_UP_NS = 200_000_000;
+  private static final long SHORTEST_WAIT_NS = 200_000;
+  private static final long LONGEST_WAIT_NS = 10_000_000;
 
   @Mixin private DiskOptions disks;
 
@@ -72,8 +74,11 @@ final class ServeCommand implements Callable<Integer> {
     try (FrontEnd frontEnd = listen(devices.size());
         OpenStores stores = new OpenStores(devices, Fermata::note);
         ResultFiles files = new ResultFiles(out, Optional.empty())) {
-      devices.forEach(ServeCommand::warmUp);
-      long skewNs = givenSkewNs.orElse(frontEnd.warmUpAndMeasureSkewNs());
+      double typicalNs = devices.stream().mapToDouble(ServeCommand::warmUp).average().orElse(0);
+      long measuredNs =
+          frontEnd.warmUpAndMeasureSkewNs(
+              Math.clamp((long) typicalNs, SHORTEST_WAIT_NS, LONGEST_WAIT_NS));
+      long skewNs = givenSkewNs.orElse(measuredNs);
       RequestLog log = files.openRequestLog();
       List<PacedDisk> paced =
           IntStream.range(0, devices.size())
@@ -122,20 +127,25 @@ final class ServeCommand implements Callable<Integer> {
     }
   }
 
-  /** Has the model's code compiled, on a copy. */
-  private static void warmUp(Device device) {
+  /**
+   * Has the model's code compiled, on a copy, and returns its mean response; 0 if it has no copy.
+   */
+  private static double warmUp(Device device) {
     if (device.model().equals(Device.REMOTE) || device.model().equals(ExecModel.NAME)) {
-      return;
+      return 0;
     }
     ModelTarget copy = new ModelTarget(device.newModel(), device.traits().sizeBytes());
     Random random = new Random(1);
     long endNs = PacedDisk.nowNs() + MODEL_WARM_UP_NS;
-    for (int i = 0; i < 100_000 && PacedDisk.nowNs() < endNs; i++) {
-      copy.perform(
-          i % 3 == 0 ? Operation.WRITE : Operation.READ,
-          random.nextLong(copy.sizeBytes() / 4096) * 4096,
-          4096);
-    }
+    return IntStream.range(0, 100_000)
+        .takeWhile(_ -> PacedDisk.nowNs() < endNs)
+        .mapToLong(i ->
+            copy.perform(
+                i % 3 == 0 ? Operation.WRITE : Operation.READ,
+                random.nextLong(copy.sizeBytes() / 4096) * 4096,
+                4096))
+        .average()
+        .orElse(0);
   }
 
   private boolean shouldStop(List<PacedDisk> paced) {

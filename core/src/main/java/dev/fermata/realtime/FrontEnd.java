@@ -14,20 +14,26 @@ public interface FrontEnd extends Closeable {
 
   /**
    * Exercises the serving code, so that it is compiled, and returns the one-way delay to a client.
+   * The longer a client waits, the slower it wakes, so the wait is given.
    */
-  long warmUpAndMeasureSkewNs() throws IOException;
+  long warmUpAndMeasureSkewNs(long waitNs) throws IOException;
 
   /** Serves until told to stop, which it asks at least ten times a second. */
   void serve(List<PacedDisk> disks, List<Store> stores, BooleanSupplier stop) throws IOException;
 
-  /** Returns the skew from round trips, of which the slowest twentieth are put down to the host. */
+  /** Returns how many round trips fill a second. */
+  static int samplesFor(long waitNs) {
+    return (int) (1_000_000_000 / waitNs);
+  }
+
+  /** Returns the skew from round trips, of which the slowest hundredth are put down to the host. */
   static long skewOf(long[] roundTripsNs) {
     return Math.max(
         0,
         Math.round(
             LongStream.of(roundTripsNs)
                     .sorted()
-                    .limit(roundTripsNs.length * 19L / 20)
+                    .limit(roundTripsNs.length * 99L / 100)
                     .average()
                     .orElse(0)
                 / 2));

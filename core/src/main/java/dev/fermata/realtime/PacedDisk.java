@@ -23,6 +23,7 @@ public final class PacedDisk {
   private static final long ORIGIN_NS = System.nanoTime();
   private static final long MOST_LOOK_AHEAD_NS = 200_000;
   private static final long FEWEST_TO_JUDGE = 100;
+  private static final long LONE_CLIENT_REQUESTS = 32;
 
   private final Device device;
   private final DeviceModel model;
@@ -37,6 +38,7 @@ public final class PacedDisk {
   private double stepNs;
   private int inFlight;
   private long postponed;
+  private long aloneInARow;
 
   public PacedDisk(int index, Device device, long skewNs, @Nullable RequestLog log) {
     this.device = device;
@@ -61,7 +63,7 @@ public final class PacedDisk {
   }
 
   public void submit(TimedRequest request) {
-    inFlight++;
+    aloneInARow = inFlight++ == 0 ? aloneInARow + 1 : 0;
     modelNs = request.arrivalNs();
     model.advanceTo(modelNs, holder);
     recorder.arrived(request);
@@ -108,6 +110,11 @@ public final class PacedDisk {
         && model.nextEventNs() != DeviceModel.NEVER) {
       model.advanceTo(model.nextEventNs(), holder);
     }
+  }
+
+  /** Returns whether a request is in flight for a client that has long sent one at a time. */
+  boolean expectsNoArrival() {
+    return inFlight > 0 && aloneInARow >= LONE_CLIENT_REQUESTS;
   }
 
   public boolean isBusy() {

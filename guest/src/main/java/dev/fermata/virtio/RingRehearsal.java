@@ -21,8 +21,6 @@ import java.util.List;
  */
 final class RingRehearsal {
   private static final int REQUESTS = 60_000;
-  private static final int SAMPLES = 200;
-  private static final long LATENCY_NS = 1_000_000;
 
   // A ring of four entries, whose first three descriptors are always the one request.
   private static final int ENTRIES = 4;
@@ -68,28 +66,28 @@ final class RingRehearsal {
    * Times a sleeping thread's ring and its answer. What the front end adds cannot be seen from
    * here.
    */
-  static long measureSkewNs() throws IOException {
+  static long measureSkewNs(long waitNs) throws IOException {
     Descriptor.Pair ends = Descriptor.socketPair();
     try (Descriptor driver = ends.first()) {
-      Thread.ofPlatform().daemon().name("rehearsal").start(() -> echo(ends.second()));
+      Thread.ofPlatform().daemon().name("rehearsal").start(() -> echo(ends.second(), waitNs));
       Doorbells bells = new Doorbells();
-      long[] errorsNs = new long[SAMPLES];
-      for (int i = 0; i < SAMPLES; i++) {
+      long[] errorsNs = new long[FrontEnd.samplesFor(waitNs)];
+      for (int i = 0; i < errorsNs.length; i++) {
         long startNs = PacedDisk.nowNs();
         bells.ring(driver);
         bells.silence(driver);
-        errorsNs[i] = PacedDisk.nowNs() - startNs - LATENCY_NS;
+        errorsNs[i] = PacedDisk.nowNs() - startNs - waitNs;
       }
       return FrontEnd.skewOf(errorsNs);
     }
   }
 
-  private static void echo(Descriptor bell) {
+  private static void echo(Descriptor bell, long waitNs) {
     Doorbells bells = new Doorbells();
     try (bell) {
       while (true) {
         if (bells.await(bell, null, 0) != 0) {
-          long dueNs = PacedDisk.nowNs() + LATENCY_NS;
+          long dueNs = PacedDisk.nowNs() + waitNs;
           bells.silence(bell);
           while (PacedDisk.nowNs() < dueNs) {
             Thread.onSpinWait();

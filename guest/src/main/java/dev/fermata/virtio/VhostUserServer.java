@@ -39,9 +39,9 @@ public final class VhostUserServer implements FrontEnd {
   }
 
   @Override
-  public long warmUpAndMeasureSkewNs() throws IOException {
+  public long warmUpAndMeasureSkewNs(long waitNs) throws IOException {
     RingRehearsal.exercise();
-    return RingRehearsal.measureSkewNs();
+    return RingRehearsal.measureSkewNs(waitNs);
   }
 
   @Override
@@ -52,16 +52,20 @@ public final class VhostUserServer implements FrontEnd {
       if (client.isPresent()) {
         PacedQueue queue = new PacedQueue(disks.getFirst(), stores.getFirst(), notes);
         try (VhostUserBackend backend = new VhostUserBackend(client.get(), queue.device)) {
-          converse(client.get(), backend, queue, stop);
+          converse(client.get(), backend, queue, new Pace(disks), stop);
         }
       }
     }
   }
 
   private void converse(
-      Descriptor socket, VhostUserBackend backend, PacedQueue queue, BooleanSupplier stop) {
+      Descriptor socket,
+      VhostUserBackend backend,
+      PacedQueue queue,
+      Pace pace,
+      BooleanSupplier stop) {
     Doorbells bells = new Doorbells();
-    Pace pace = new Pace();
+
     boolean controlWaits = false;
     try {
       while (!stop.getAsBoolean()) {

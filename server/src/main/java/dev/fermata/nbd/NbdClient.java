@@ -5,24 +5,28 @@ import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 
-/** The least of a client, which blocks, for rehearsals. */
+/** The least of a client, for rehearsals. Like the usual ones, it polls and then reads. */
 final class NbdClient implements Closeable {
   private static final int GREETING_BYTES = 18;
   private static final int OPTION_REPLY_BYTES = 20;
 
   private final SocketChannel channel;
+  private final Selector selector = Selector.open();
   private final ByteBuffer buffer = ByteBuffer.allocateDirect(1 << 16);
 
   NbdClient(Address address, int export) throws IOException {
     channel = address.openChannel();
     channel.connect(address.socket());
+    channel.configureBlocking(false).register(selector, SelectionKey.OP_READ);
     receive(GREETING_BYTES);
     buffer.clear().putInt(Nbd.FLAG_FIXED_NEWSTYLE | Nbd.FLAG_NO_ZEROES);
     buffer.putLong(Nbd.IHAVEOPT).putInt(Nbd.OPT_STRUCTURED_REPLY).putInt(0);
     buffer.putLong(Nbd.IHAVEOPT).putInt(Nbd.OPT_EXPORT_NAME).putInt(1).put((byte) ('0' + export));
-    channel.write(buffer.flip());
+    sendBuffer();
     receive(OPTION_REPLY_BYTES + Long.BYTES + Short.BYTES);
   }
 
@@ -34,8 +38,14 @@ final class NbdClient implements Closeable {
         .putLong(cookie)
         .putLong(offsetBytes)
         .putInt(lengthBytes);
-    channel.write(
-        buffer.position(Nbd.REQUEST_BYTES + (type == Nbd.CMD_WRITE ? lengthBytes : 0)).flip());
+    buffer.position(Nbd.REQUEST_BYTES + (type == Nbd.CMD_WRITE ? lengthBytes : 0));
+    sendBuffer();
+  }
+
+  private void sendBuffer() throws IOException {
+    for (buffer.flip(); buffer.hasRemaining(); ) {
+      channel.write(buffer);
+    }
   }
 
   /** Waits for a reply, and returns its cookie. */
@@ -50,8 +60,11 @@ final class NbdClient implements Closeable {
 
   private ByteBuffer receive(int count) throws IOException {
     for (buffer.clear().limit(count); buffer.hasRemaining(); ) {
-      if (channel.read(buffer) < 0) {
+      int read = channel.read(buffer);
+      if (read < 0) {
         throw new EOFException("the server has closed the connection");
+      } else if (read == 0) {
+        selector.select(_ -> {});
       }
     }
     return buffer;
@@ -59,6 +72,7 @@ final class NbdClient implements Closeable {
 
   @Override
   public void close() throws IOException {
+    selector.close();
     channel.close();
   }
 }

@@ -42,7 +42,7 @@ public final class NbdServer implements FrontEnd {
   private final List<Client> clients = new ArrayList<>();
   private final ArrayDeque<ByteBuffer> spareBuffers = new ArrayDeque<>();
   private final Set<String> said = new HashSet<>();
-  private final Pace pace = new Pace();
+  private Pace pace = new Pace(List.of());
   private List<Export> exports = List.of();
 
   public NbdServer(Address address, Consumer<String> notes) {
@@ -61,8 +61,8 @@ public final class NbdServer implements FrontEnd {
   }
 
   @Override
-  public long warmUpAndMeasureSkewNs() throws IOException {
-    return Rehearsal.measureSkewNs(listener.address().isUnix());
+  public long warmUpAndMeasureSkewNs(long waitNs) throws IOException {
+    return Rehearsal.measureSkewNs(listener.address().isUnix(), waitNs);
   }
 
   @Override
@@ -72,6 +72,7 @@ public final class NbdServer implements FrontEnd {
         IntStream.range(0, disks.size())
             .mapToObj(i -> new Export(String.valueOf(i), disks.get(i), stores.get(i)))
             .toList();
+    pace = new Pace(disks);
     Consumer<SelectionKey> onReady = this::ready;
     try (Selector selector = Selector.open()) {
       listener.channel().configureBlocking(false).register(selector, SelectionKey.OP_ACCEPT);

@@ -16,16 +16,14 @@ import java.util.stream.Stream;
 
 /** A private server and client on the same kind of socket, to compile the code and to time it. */
 final class Rehearsal {
-  private static final long WARM_UP_NS = 1_200_000_000;
-  private static final long LATENCY_NS = 1_000_000;
-  private static final int SAMPLES = 400;
+  private static final long WARM_UP_NS = 1_000_000_000;
 
   private Rehearsal() {}
 
-  static long measureSkewNs(boolean unix) throws IOException {
+  static long measureSkewNs(boolean unix, long waitNs) throws IOException {
     Path directory = Files.createTempDirectory("fermata");
     List<Device> devices =
-        Stream.of("0s", LATENCY_NS + "ns")
+        Stream.of("0s", waitNs + "ns")
             .map(time -> Device.parse("fixed,channels=4,latency=" + time))
             .toList();
     List<PacedDisk> disks =
@@ -38,7 +36,7 @@ final class Rehearsal {
       FutureTask<Long> client =
           new FutureTask<>(() -> {
             try {
-              return rehearse(Address.parse(server.address()));
+              return rehearse(Address.parse(server.address()), waitNs);
             } finally {
               done.set(true);
             }
@@ -47,13 +45,17 @@ final class Rehearsal {
       server.serve(disks, List.of(store, store), done::get);
       return client.get();
     } catch (ExecutionException | InterruptedException e) {
-      throw new IOException("cannot measure the skew (" + e.getMessage() + "); give --skew", e);
+      throw new IOException(
+          "cannot measure the skew ("
+              + e.getMessage()
+              + "); check that $TMPDIR and the loopback can be used",
+          e);
     } finally {
       Files.delete(directory);
     }
   }
 
-  private static long rehearse(Address address) throws IOException {
+  private static long rehearse(Address address, long waitNs) throws IOException {
     for (long endNs = PacedDisk.nowNs() + WARM_UP_NS; PacedDisk.nowNs() < endNs; ) {
       try (NbdClient client = new NbdClient(address, 0)) {
         for (int round = 0; round < 500; round++) {
@@ -62,12 +64,14 @@ final class Rehearsal {
       }
     }
     try (NbdClient client = new NbdClient(address, 1)) {
-      long[] errorsNs = new long[SAMPLES];
-      for (int i = -SAMPLES; i < SAMPLES; i++) { // The first half lets the compiler finish.
+      long[] errorsNs = new long[FrontEnd.samplesFor(waitNs)];
+      for (int i = -errorsNs.length / 3;
+          i < errorsNs.length;
+          i++) { // The first ones let the compiler finish.
         long startNs = PacedDisk.nowNs();
         client.send(Nbd.CMD_READ, i, 0, 4096);
         client.awaitReply();
-        errorsNs[Math.max(i, 0)] = PacedDisk.nowNs() - startNs - LATENCY_NS;
+        errorsNs[Math.max(i, 0)] = PacedDisk.nowNs() - startNs - waitNs;
       }
       return FrontEnd.skewOf(errorsNs);
     }
