@@ -109,6 +109,10 @@ final class LearnCommand implements Callable<Integer> {
           case DEVICE -> {
             Device device = plugins.parse(target);
             device.blueprint().warnings().forEach(Fermata::note);
+            if (allowWrites) {
+              Fermata.note(
+                  "a model holds no data, so its writes are timed with or without --allow-writes");
+            }
             yield train(
                 new ModelTarget(device.newModel(), device.traits().sizeBytes()),
                 SIMULATED_SAMPLES,

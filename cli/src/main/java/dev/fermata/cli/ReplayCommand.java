@@ -106,8 +106,7 @@ final class ReplayCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     List<Device> devices = disks.devices(Fermata::note);
-    if (devices.stream()
-        .anyMatch(device -> device.store().file().isPresent() || device.modelDelayNs() > 0)) {
+    if (devices.stream().anyMatch(device -> device.store().lasts() || device.modelDelayNs() > 0)) {
       Fermata.note(
           "a replay moves no data and reads no clock, so store and model-delay have no effect");
     }

@@ -40,9 +40,14 @@ public record StoreChoice(String name, @Nullable Supplier<Store> remote) {
     return !name.equals("none");
   }
 
+  /** Returns whether it is a file, here or on a server. */
+  public boolean lasts() {
+    return !NAMES.contains(name);
+  }
+
   /** Returns the raw file, if that is what the store is. */
   public Optional<Path> file() {
-    return NAMES.contains(name) || remote != null
+    return !lasts() || remote != null
         ? Optional.empty()
         : Optional.of(TextFiles.resolve(Path.of(""), name));
   }

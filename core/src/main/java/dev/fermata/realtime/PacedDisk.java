@@ -117,6 +117,10 @@ public final class PacedDisk {
     return inFlight > 0 && aloneInARow >= LONE_CLIENT_REQUESTS;
   }
 
+  public int inFlight() {
+    return inFlight;
+  }
+
   public boolean isBusy() {
     return inFlight > 0;
   }

@@ -114,7 +114,6 @@ public final class Preflight {
   private static boolean mayBeOnDisk(Path file, RunSettings settings) {
     Path absolute = file.toAbsolutePath().normalize();
     return absolute.startsWith("/run/fermata")
-        || (absolute.startsWith(MOUNT_POINT)
-            && settings.devices().getFirst().store().file().isPresent());
+        || (absolute.startsWith(MOUNT_POINT) && settings.devices().getFirst().store().lasts());
   }
 }

@@ -32,6 +32,7 @@ import java.util.stream.IntStream;
  */
 public final class NbdServer implements FrontEnd {
   private static final int MAX_CONNECTIONS = 256;
+  private static final int MAX_IN_FLIGHT = 1 << 18;
   private static final long PATIENCE_NS = TimeUnit.SECONDS.toNanos(30);
 
   private record Client(SelectionKey key, Connection connection, ByteBuffer buffer) {}
@@ -144,9 +145,13 @@ public final class NbdServer implements FrontEnd {
           next.isPresent();
           next = listener.accept()) {
         SocketChannel channel = next.get();
-        if (clients.size() == MAX_CONNECTIONS) {
+        // Clients that have gone leave their requests in the models.
+        int inFlight = exports.stream().mapToInt(export -> export.disk().inFlight()).sum();
+        if (clients.size() == MAX_CONNECTIONS || inFlight > MAX_IN_FLIGHT) {
           channel.close();
-          sayOnce("refused a client, since " + MAX_CONNECTIONS + " are connected");
+          sayOnce(
+              "refused a client, since %d are connected or %d requests are queued"
+                  .formatted(MAX_CONNECTIONS, MAX_IN_FLIGHT));
           continue;
         }
         ByteBuffer buffer = spareBuffers.isEmpty() ? Connection.newBuffer() : spareBuffers.pop();
