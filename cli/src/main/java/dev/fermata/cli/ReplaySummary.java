@@ -27,14 +27,9 @@ record ReplaySummary(
     long wallNs) {
 
   void writeJson(JsonGenerator json) throws IOException {
-    json.writeNumberField("exit_code", 0);
-    json.writeNullField("error");
-    json.writeNumberField("virtual_seconds", seconds(virtualNs));
-    json.writeNumberField("wall_seconds", seconds(wallNs));
     // There is no computer in a replay: its clock is either paused or skipping.
-    json.writeNumberField("paused_seconds", seconds(wallNs));
-    json.writeNumberField("skipped_seconds", seconds(virtualNs));
-    json.writeNumberField("cpu_utilization", 0.0);
+    Totals.withoutGuest(virtualNs, wallNs, /* pausedNs= */ wallNs, /* skippedNs= */ virtualNs)
+        .writeJson(json);
     json.writeStringField("fermata_version", Fermata.version());
     json.writeObjectFieldStart("replay");
     json.writeStringField("source", source);

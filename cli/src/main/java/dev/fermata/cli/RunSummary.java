@@ -29,13 +29,15 @@ final class RunSummary {
       Optional<Measurement> measured)
       throws IOException {
     Measurement measurement = measured.orElseGet(() -> Measurement.empty(settings.devices()));
-    json.writeNumberField("exit_code", outcome.exitCode());
-    json.writeStringField("error", outcome.problem().orElse(null));
-    json.writeNumberField("virtual_seconds", seconds(measurement.virtualNs()));
-    json.writeNumberField("wall_seconds", seconds(measurement.wallNs()));
-    json.writeNumberField("paused_seconds", seconds(measurement.pausedNs()));
-    json.writeNumberField("skipped_seconds", seconds(measurement.skippedNs()));
-    json.writeNumberField("cpu_utilization", measurement.cpuUtilization());
+    new Totals(
+            outcome.exitCode(),
+            outcome.problem(),
+            measurement.virtualNs(),
+            measurement.wallNs(),
+            measurement.pausedNs(),
+            measurement.skippedNs(),
+            measurement.cpuUtilization())
+        .writeJson(json);
     json.writeObjectFieldStart("clock");
     json.writeNumberField("estimated_error_seconds", seconds(measurement.trust().uncertainNs()));
     json.writeNumberField("trap_cost_us", measurement.trust().trapCostNs() / 1e3);

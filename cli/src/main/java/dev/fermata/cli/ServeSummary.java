@@ -9,13 +9,7 @@ import java.util.Locale;
 /** The results of serving in real time, with Griffin's error metrics. */
 record ServeSummary(String protocol, long skewNs, long wallNs, List<PacedDisk> disks) {
   void writeJson(JsonGenerator json) throws IOException {
-    json.writeNumberField("exit_code", 0);
-    json.writeNullField("error");
-    json.writeNumberField("virtual_seconds", DiskSummary.seconds(wallNs));
-    json.writeNumberField("wall_seconds", DiskSummary.seconds(wallNs));
-    for (String name : List.of("paused_seconds", "skipped_seconds", "cpu_utilization")) {
-      json.writeNumberField(name, 0.0);
-    }
+    Totals.withoutGuest(/* virtualNs= */ wallNs, wallNs, 0, 0).writeJson(json);
     json.writeStringField("fermata_version", Fermata.version());
     json.writeObjectFieldStart("serve");
     json.writeStringField("protocol", protocol);

@@ -121,10 +121,6 @@ public final class PacedDisk {
     return inFlight;
   }
 
-  public boolean isBusy() {
-    return inFlight > 0;
-  }
-
   public Device device() {
     return device;
   }

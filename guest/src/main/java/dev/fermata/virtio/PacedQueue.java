@@ -46,7 +46,7 @@ final class PacedQueue implements BlockDevice.Listener {
   }
 
   boolean isBusy() {
-    return disk.isBusy();
+    return disk.inFlight() > 0;
   }
 
   @Override

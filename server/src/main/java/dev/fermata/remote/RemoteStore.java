@@ -10,7 +10,11 @@ final class RemoteStore implements Store {
 
   RemoteStore(Link link) throws IOException {
     this.link = link;
-    transfer(Protocol.OPEN, 0, 0, ByteBuffer.allocate(0));
+    transfer(Protocol.OPEN, 0, 0);
+  }
+
+  private Frame transfer(int kind, long offsetBytes, long lengthBytes) throws IOException {
+    return transfer(kind, offsetBytes, lengthBytes, ByteBuffer.allocate(0));
   }
 
   private Frame transfer(int kind, long offsetBytes, long lengthBytes, ByteBuffer data)
@@ -30,7 +34,7 @@ final class RemoteStore implements Store {
   public void read(long offsetBytes, ByteBuffer into) throws IOException {
     for (long at = offsetBytes; into.hasRemaining(); at += Protocol.MAX_DATA_BYTES) {
       int step = Math.min(into.remaining(), Protocol.MAX_DATA_BYTES);
-      into.put(transfer(Protocol.READ, at, step, ByteBuffer.allocate(0)).getBytes(step));
+      into.put(transfer(Protocol.READ, at, step).getBytes(step));
     }
   }
 
@@ -47,18 +51,18 @@ final class RemoteStore implements Store {
     if (link.isBroken()) {
       return; // The run is ending, and has said why.
     }
-    transfer(Protocol.DISCARD, offsetBytes, lengthBytes, ByteBuffer.allocate(0));
+    transfer(Protocol.DISCARD, offsetBytes, lengthBytes);
   }
 
   @Override
   public boolean isBlank() throws IOException {
-    return transfer(Protocol.IS_BLANK, 0, 0, ByteBuffer.allocate(0)).getFlag();
+    return transfer(Protocol.IS_BLANK, 0, 0).getFlag();
   }
 
   @Override
   public void close() throws IOException {
     if (!link.isBroken()) {
-      transfer(Protocol.CLOSE, 0, 0, ByteBuffer.allocate(0));
+      transfer(Protocol.CLOSE, 0, 0);
     }
   }
 }
