@@ -1,6 +1,10 @@
 /** The {@code fermata} command. It has no public API. */
+@SuppressWarnings("requires-automatic")
 module dev.fermata.cli {
   requires com.fasterxml.jackson.core;
+  requires com.fasterxml.jackson.databind;
+  requires org.apache.commons.statistics.distribution;
+  requires org.apache.commons.text;
   requires dev.fermata.guest;
   requires dev.fermata.server;
   requires info.picocli;

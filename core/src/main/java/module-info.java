@@ -4,6 +4,7 @@ module dev.fermata.core {
   requires static transitive org.jspecify;
   requires HdrHistogram;
   requires org.apache.commons.compress;
+  requires org.apache.commons.csv;
   requires org.apache.commons.io;
   requires org.apache.commons.text;
   requires org.tomlj;
@@ -19,6 +20,13 @@ module dev.fermata.core {
       dev.fermata.cli;
   exports dev.fermata.input to
       dev.fermata.guest,
+      dev.fermata.server,
+      dev.fermata.cli;
+  exports dev.fermata.disk to
+      dev.fermata.guest,
+      dev.fermata.server,
+      dev.fermata.cli;
+  exports dev.fermata.image to
       dev.fermata.server,
       dev.fermata.cli;
   exports dev.fermata.disksim to

@@ -17,6 +17,7 @@
 #include "host.h"
 #include "lines.h"
 #include "mailbox.h"
+#include "task.h"
 
 enum { VHOST_USER_SET_VRING_KICK = 12, VHOST_USER_SET_VRING_CALL = 13 };
 
@@ -91,7 +92,7 @@ WRAPPER ssize_t write(int fd, const void* buffer, size_t bytes) {
   if (disk < 0) {
     written = write_console(buffer, bytes);
   } else {
-    mailbox_ask(ASK_KICK, disk, 0);
+    mailbox_ask(ASK_KICK, disk, task_current());
   }
   clock_resume();
   return written;

@@ -17,7 +17,8 @@ enum { CHUNK_BYTES = 4 << 20, MAX_CHUNKS = 1 << 17, LEAST_RAM_BYTES = 16 << 20 }
 enum { HUGE_PAGE_BYTES = 2 << 20, ADVICE_COLLAPSE = 25 };
 
 static int ram_fd = -1;
-static uintptr_t start, end;
+static uintptr_t mapped_start, mapped_end;
+static uintptr_t start, end; /* Of the whole chunks. */
 static bool filled[MAX_CHUNKS];
 static signal_handler kernel_handler;
 
@@ -41,6 +42,10 @@ static bool fill(uintptr_t address) {
   return true;
 }
 
+bool guest_ram_contains(uintptr_t address, size_t bytes) {
+  return address >= mapped_start && address < mapped_end && bytes <= mapped_end - address;
+}
+
 void guest_ram_prepare(uintptr_t address) { fill(address); }
 
 static void handle_fault(int number, siginfo_t* info, void* context) {
@@ -62,8 +67,10 @@ static int install(struct sigaction action, struct sigaction* old) {
 
 void guest_ram_note_mapping(void* address, size_t bytes, int fd) {
   if (fd != ram_fd || start || bytes < LEAST_RAM_BYTES || bytes / CHUNK_BYTES >= MAX_CHUNKS) return;
-  start = ((uintptr_t)address + CHUNK_BYTES - 1) / CHUNK_BYTES * CHUNK_BYTES;
-  end = ((uintptr_t)address + bytes) / CHUNK_BYTES * CHUNK_BYTES;
+  mapped_start = (uintptr_t)address;
+  mapped_end = mapped_start + bytes;
+  start = (mapped_start + CHUNK_BYTES - 1) / CHUNK_BYTES * CHUNK_BYTES;
+  end = mapped_end / CHUNK_BYTES * CHUNK_BYTES;
   if (!kernel_handler) install((struct sigaction){.sa_flags = SA_SIGINFO | SA_ONSTACK}, NULL);
   syscall(SYS_mprotect, start, end - start, PROT_NONE);
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <bits/types/siginfo_t.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -16,6 +17,8 @@ int guest_ram_create(void);
 
 /* Is told of every mapping, and picks out the RAM's. */
 void guest_ram_note_mapping(void* address, size_t bytes, int fd);
+
+bool guest_ram_contains(uintptr_t address, size_t bytes);
 
 /* Fills a chunk that a host call is about to use: there a touch would fail instead of faulting. */
 void guest_ram_prepare(uintptr_t address);

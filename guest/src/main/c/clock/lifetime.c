@@ -11,6 +11,7 @@
 #include "lines.h"
 #include "mailbox.h"
 #include "redirects.h"
+#include "task.h"
 #include "tsc.h"
 
 /* Waits for the simulator's end of the pipe to close, which even SIGKILL does, and then kills the
@@ -41,6 +42,7 @@ WRAPPER pid_t setsid(void) {
   mailbox_open();
   lines_create_doorbell();
   redirects_install();
+  task_prepare();
   tsc_start_calibration();
   return getpid();
 }

@@ -21,7 +21,7 @@ enum {
 
 enum question {
   ASK_ADVANCE,   /* A model's next event is due. */
-  ASK_KICK,      /* subject: the disk whose queue has new requests. */
+  ASK_KICK,      /* subject: the disk whose queue has new requests; value: the task, or 0. */
   ASK_CONTROL,   /* subject: the disk whose socket has a vhost-user message. */
   ASK_IDLE,      /* value: the time to which the clock is about to skip. */
   ASK_HYPERCALL, /* subject, value, payload: see hypercall.h. */

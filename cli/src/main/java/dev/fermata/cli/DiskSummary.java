@@ -3,6 +3,7 @@ package dev.fermata.cli;
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.fermata.device.Device;
 import dev.fermata.model.Operation;
+import dev.fermata.report.Words;
 import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.Distribution;
 import java.io.IOException;
@@ -23,6 +24,7 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
     json.writeNumberField("discards", recorder.requests(Operation.DISCARD));
     json.writeNumberField("bytes_read", recorder.bytes(Operation.READ));
     json.writeNumberField("bytes_written", recorder.bytes(Operation.WRITE));
+    json.writeNumberField("errors", recorder.errors());
     json.writeNumberField("utilization", recorder.utilization());
     json.writeObjectField("rollbacks", counters.getOrDefault(Device.ROLLBACKS, 0));
     json.writeObjectFieldStart("model");
@@ -69,6 +71,9 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
     describe(work, Operation.WRITE, "writes");
     describe(work, Operation.FLUSH, "flushes");
     describe(work, Operation.DISCARD, "discards");
+    if (recorder.errors() > 0) {
+      work.add(Words.count(recorder.errors(), "I/O error", "I/O errors"));
+    }
     Distribution response = recorder.response();
     return heading
         + work

@@ -2,6 +2,7 @@ package dev.fermata.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.Measurement;
 import dev.fermata.guest.Run;
@@ -9,8 +10,8 @@ import dev.fermata.guest.RunSettings;
 import dev.fermata.host.Caller;
 import dev.fermata.host.Kernel;
 import dev.fermata.input.UserException;
+import dev.fermata.report.Words;
 import dev.fermata.stats.Distribution;
-import dev.fermata.store.NullStore;
 import dev.fermata.store.TempStore;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -111,9 +112,15 @@ final class DoctorCommand implements Callable<Integer> {
             "--fs=none", "--timeout=60s", "--disk=fixed,store=none,latency=" + LATENCY_NS + "ns");
     RunSettings settings =
         options.toSettings(
-            Stream.of("sh", "-ec", script).map(argument -> argument.getBytes(UTF_8)).toList());
+            Stream.of("sh", "-ec", script).map(argument -> argument.getBytes(UTF_8)).toList(),
+            Fermata::note);
     Run.Result result =
-        new Run(settings, kernel, List.of(new NullStore()), terminal).execute(Run.Logs.NONE);
+        new Run(
+                settings,
+                kernel,
+                List.of(Disk.open(0, settings.devices().getFirst(), Disk.Site.QUIET)),
+                terminal)
+            .execute(Run.Logs.NONE);
     if (result.outcome().exitCode() != 0) {
       throw new UserException(
           result

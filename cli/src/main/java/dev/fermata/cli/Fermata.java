@@ -24,7 +24,9 @@ import picocli.CommandLine.Command;
     scope = CommandLine.ScopeType.INHERIT,
     subcommands = {
       RunCommand.class,
+      SweepCommand.class,
       ReplayCommand.class,
+      ImageCommand.class,
       ServeCommand.class,
       ServerCommand.class,
       LearnCommand.class,
@@ -97,12 +99,12 @@ public final class Fermata {
 
   /** The low exit codes of {@code run} belong to the user's command. */
   private static int exitCode(CommandLine command, int usual) {
-    return command.getCommand() instanceof RunCommand ? Outcome.FAILED : usual;
+    return command.getCommandSpec().userObject() instanceof RunCommand ? Outcome.FAILED : usual;
   }
 
   /** Tells the user something, on standard error. */
   static void note(String message) {
-    System.err.println("fermata: " + message);
+    System.err.println(ProgressLine.clearing() + "fermata: " + message);
   }
 
   static String version() {

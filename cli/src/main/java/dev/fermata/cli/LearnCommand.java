@@ -24,6 +24,7 @@ import dev.fermata.model.table.DriveCache;
 import dev.fermata.model.table.DriveTables;
 import dev.fermata.model.table.DriveTables.Kind;
 import dev.fermata.model.table.TimeTable;
+import dev.fermata.report.Words;
 import dev.fermata.trace.TraceFile;
 import dev.fermata.validate.TraceComparison;
 import java.io.Closeable;

@@ -10,16 +10,32 @@ final class ProgressLine implements AutoCloseable {
   static final String ERASE = "\r\033[K";
 
   private static final long REDRAW_MILLIS = 250;
+  private static final long LOG_MILLIS = 10_000;
+  private static final boolean REDRAWS = isTerminal() && !"dumb".equals(System.getenv("TERM"));
+  private static volatile boolean shown;
 
   private final Supplier<String> text;
   private boolean closed;
-  private boolean shown;
 
   ProgressLine(Supplier<String> text) {
+    this(text, false);
+  }
+
+  private ProgressLine(Supplier<String> text, boolean logs) {
     this.text = text;
-    if (isTerminal() && !"dumb".equals(System.getenv("TERM"))) {
-      Thread.ofPlatform().daemon().name("progress").start(this::redrawUntilClosed);
+    if (REDRAWS || logs) {
+      Thread.ofPlatform().daemon().name("progress").start(this::showUntilClosed);
     }
+  }
+
+  /** Returns one that, without a terminal, prints a new line now and then. */
+  static ProgressLine withLog(Supplier<String> text) {
+    return new ProgressLine(text, true);
+  }
+
+  /** Returns what takes the line off a terminal, so that other words can start there. */
+  static String clearing() {
+    return shown ? ERASE : "";
   }
 
   private static boolean isTerminal() {
@@ -32,14 +48,19 @@ final class ProgressLine implements AutoCloseable {
     }
   }
 
-  private synchronized void redrawUntilClosed() {
+  private synchronized void showUntilClosed() {
     try {
+      String logged = text.get();
       for (boolean first = true; !closed; first = false) {
-        if (!first) {
-          System.err.print(ERASE + "fermata: " + text.get() + "\r");
+        String line = text.get();
+        if (!first && REDRAWS) {
+          System.err.print(ERASE + "fermata: " + line + "\r");
           shown = true;
+        } else if (!REDRAWS && !line.equals(logged)) {
+          Fermata.note(line);
+          logged = line;
         }
-        wait(REDRAW_MILLIS);
+        wait(REDRAWS ? REDRAW_MILLIS : LOG_MILLIS);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
@@ -49,8 +70,7 @@ final class ProgressLine implements AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
-    if (shown) {
-      System.err.print(ERASE);
-    }
+    System.err.print(clearing());
+    shown = false;
   }
 }

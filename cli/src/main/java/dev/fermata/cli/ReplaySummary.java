@@ -7,6 +7,8 @@ import dev.fermata.input.UserException;
 import dev.fermata.model.Operation;
 import dev.fermata.replay.ReplayDisk;
 import dev.fermata.replay.ReplayRules;
+import dev.fermata.report.Page;
+import dev.fermata.report.Words;
 import dev.fermata.trace.Irregularities;
 import dev.fermata.trace.Load;
 import dev.fermata.trace.TraceFile;
@@ -67,7 +69,16 @@ record ReplaySummary(
     return new DiskSummary(disk.device(), disk.recorder(), disk.model().counters());
   }
 
-  String toText() {
+  Page toPage() {
+    List<DiskSummary> summaries = disks.stream().map(ReplaySummary::summarize).toList();
+    Page page = new Page("replay", headline()).code(source);
+    irregularities.describe().forEach(page::warning);
+    page.subheading("Where the time went").shares(DiskReport.busyAndIdle(summaries, virtualNs));
+    DiskReport.addAll(page, summaries, disk -> "Disk " + disk, virtualNs);
+    return page;
+  }
+
+  private String headline() {
     long requests = disks.stream().mapToLong(disk -> disk.recorder().requests()).sum();
     long bytes =
         disks.stream()
@@ -75,20 +86,22 @@ record ReplaySummary(
                 disk.recorder().bytes(Operation.READ) + disk.recorder().bytes(Operation.WRITE))
             .sum();
     double seconds = Math.max(1, virtualNs) / 1e9;
-    StringBuilder text =
-        new StringBuilder(
-            String.format(
-                Locale.ROOT,
-                "%s in %s: %,.1f IOPS, %s/s (%s, %s%s)\n",
-                Words.count(requests, "request", "requests"),
-                Words.time(virtualNs),
-                requests / seconds,
-                Words.size(Math.round(bytes / seconds)),
-                format(),
-                rules.isClosedLoop(load) ? "closed loop of depth " + rules.depth() : "open loop",
-                otherLines() == 0
-                    ? ""
-                    : "; " + Words.count(otherLines(), "line is", "lines are") + " other events"));
+    return String.format(
+        Locale.ROOT,
+        "%s in %s: %,.1f IOPS, %s/s (%s, %s%s)",
+        Words.count(requests, "request", "requests"),
+        Words.time(virtualNs),
+        requests / seconds,
+        Words.size(Math.round(bytes / seconds)),
+        format(),
+        rules.isClosedLoop(load) ? "closed loop of depth " + rules.depth() : "open loop",
+        otherLines() == 0
+            ? ""
+            : "; " + Words.count(otherLines(), "line is", "lines are") + " other events");
+  }
+
+  String toText() {
+    StringBuilder text = new StringBuilder(headline()).append('\n');
     for (int i = 0; i < disks.size(); i++) {
       Set<String> names = disks.get(i).traceDevices();
       String from =

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import dev.fermata.guest.Run;
 import dev.fermata.input.UserException;
+import dev.fermata.report.Page;
 import dev.fermata.stats.RequestLog;
 import java.io.Closeable;
 import java.io.IOException;
@@ -17,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The directory of {@code --out}. With none given, everything is thrown away. */
@@ -46,11 +48,24 @@ final class ResultFiles implements Closeable {
           throw new UserException(
               "--out would write over the trace " + input.get() + "; give another directory");
         }
-        // An earlier summary must not outlive the logs that it describes.
-        Files.deleteIfExists(directory.resolve("summary.json"));
+
       } catch (IOException e) {
         throw unusable(directory, e);
       }
+    }
+  }
+
+  /** Returns where alerts are to be added, after removing any earlier run's. */
+  Optional<Path> alerts() {
+    return Optional.ofNullable(directory).map(found -> remove(found.resolve("alerts.csv")));
+  }
+
+  private static Path remove(Path file) {
+    try {
+      Files.deleteIfExists(file);
+      return file;
+    } catch (IOException e) {
+      throw unusable(file, e);
     }
   }
 
@@ -68,29 +83,44 @@ final class ResultFiles implements Closeable {
     if (directory == null) {
       return null;
     }
+    // An earlier summary must not outlive the logs that it describes.
+    remove(directory.resolve("summary.json"));
+    remove(directory.resolve("report.html"));
     Path file = directory.resolve("requests.csv");
     RequestLog log = new RequestLog(create(file));
     open.put(file, log);
     return log;
   }
 
-  /** Completes the logs first, so that a directory with a summary is whole. */
-  void writeSummary(Fields fields) {
+  /** Completes the logs and the report first, so that a directory with a summary is whole. */
+  void writeSummary(Fields fields, Supplier<Page> report) {
     close();
     if (directory == null) {
       return;
     }
+    try {
+      report.get().writeTo(directory.resolve("report.html"));
+    } catch (IOException e) {
+      throw unusable(directory.resolve("report.html"), e);
+    }
     Path file = directory.resolve("summary.json");
+    try {
+      writeJson(create(file), fields);
+    } catch (IOException e) {
+      throw unusable(file, e);
+    }
+  }
+
+  /** Writes an object with the format's version and the fields, and closes the stream. */
+  static void writeJson(OutputStream out, Fields fields) throws IOException {
     JsonFactory factory =
         JsonFactory.builder().enable(StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN).build();
-    try (JsonGenerator json = factory.createGenerator(create(file)).useDefaultPrettyPrinter()) {
+    try (JsonGenerator json = factory.createGenerator(out).useDefaultPrettyPrinter()) {
       json.writeStartObject();
       json.writeNumberField("format", FORMAT);
       fields.writeTo(json);
       json.writeEndObject();
       json.writeRaw('\n');
-    } catch (IOException e) {
-      throw unusable(file, e);
     }
   }
 

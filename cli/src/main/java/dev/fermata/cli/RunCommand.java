@@ -1,5 +1,8 @@
 package dev.fermata.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.fermata.device.Device;
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Preflight;
 import dev.fermata.guest.Run;
@@ -9,9 +12,12 @@ import dev.fermata.host.Kernel;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -30,13 +36,15 @@ import picocli.CommandLine.Parameters;
       "Example:",
       "  fermata run --disk fixed,latency=5ms -- sh -c 'cp -r /etc /mnt; sync'"
     })
-final class RunCommand implements Callable<Integer> {
+final class RunCommand implements Callable<Integer>, SweptCommands.Checkable {
+  private static final Map<Optional<Path>, Kernel> KERNELS = new HashMap<>();
+
   @Mixin private RunOptions options;
 
   @Option(
       names = "--out",
       paramLabel = "DIR",
-      description = "Write summary.json, requests.csv and console.log there.")
+      description = "Write report.html, summary.json, requests.csv and console.log there.")
   private @Nullable Path out;
 
   @Option(
@@ -52,7 +60,7 @@ final class RunCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    RunSettings settings = options.toSettings(Caller.lastArguments(command.size()));
+    RunSettings settings = options.toSettings(Caller.lastArguments(command.size()), Fermata::note);
     Terminal terminal = new Terminal(!quiet, /* passInput= */ true);
     Preflight.checkSettings(settings, terminal::note);
     Optional<Outcome> refusal = Preflight.checkProgram(settings);
@@ -61,20 +69,45 @@ final class RunCommand implements Callable<Integer> {
     return outcome.exitCode();
   }
 
-  private Outcome run(RunSettings settings, Terminal terminal) throws IOException {
+  @Override
+  public List<Device> check(Consumer<String> notes) {
+    RunSettings settings =
+        options.toSettings(
+            command.stream().map(argument -> argument.getBytes(UTF_8)).toList(), notes);
+    Preflight.checkSettings(settings, notes);
+    // The kernel is fetched now, and not by the first runs all at once.
+    kernelOf(settings, notes);
+    return settings.devices();
+  }
+
+  private static Kernel kernelOf(RunSettings settings, Consumer<String> notes) {
     Kernel kernel =
-        settings.kernel().map(Kernel::at).orElseGet(() -> Kernel.ofDistribution(terminal::note));
-    kernel.warning().ifPresent(terminal::note);
-    try (OpenStores stores = new OpenStores(settings.devices(), terminal::note)) {
-      Run run = new Run(settings, kernel, stores.list(), terminal);
-      try (ResultFiles files = new ResultFiles(out, Optional.empty())) {
+        KERNELS.computeIfAbsent(
+            settings.kernel(),
+            file -> file.map(Kernel::at).orElseGet(() -> Kernel.ofDistribution(notes)));
+    kernel.warning().ifPresent(notes);
+    return kernel;
+  }
+
+  private Outcome run(RunSettings settings, Terminal terminal) throws IOException {
+    Kernel kernel = kernelOf(settings, terminal::note);
+    ResultFiles files = new ResultFiles(out, Optional.empty());
+    try (OpenDisks disks =
+        new OpenDisks(
+            settings.devices(), terminal::note, files.alerts(), settings.powerCut().isPresent())) {
+      Run run = new Run(settings, kernel, disks.list(), terminal);
+      try (files) {
         Signals.onTermination(
             signal -> run.interrupt(Outcome.of(Outcome.SIGNALLED + signal, "interrupted")));
         Run.Result result = run.execute(files.openRunLogs());
         terminal.endProgress();
         Outcome outcome = terminal.withOutputFailure(result.outcome());
         files.writeSummary(
-            json -> RunSummary.writeJson(json, settings, kernel, outcome, result.measurement()));
+            json -> RunSummary.writeJson(json, settings, kernel, outcome, result),
+            () -> RunSummary.toPage(settings, outcome, result));
+        RunSummary.describePowerCut(settings, result)
+            .filter(_ -> !quiet || result.lostBytes().isEmpty())
+            .ifPresent(terminal::note);
         if (!quiet) {
           result.measurement().map(RunSummary::toText).ifPresent(terminal::print);
           result.measurement().flatMap(RunSummary::clockWarning).ifPresent(terminal::note);

@@ -2,6 +2,7 @@ package dev.fermata.cli;
 
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.ClockSettings;
+import dev.fermata.guest.PowerCut;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
@@ -12,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -90,12 +92,19 @@ final class RunOptions {
       description = "A wall-clock limit, such as 90s.")
   private @Nullable String timeout;
 
+  @Option(
+      names = "--power-cut",
+      paramLabel = "WHEN",
+      description =
+          "Stop the guest dead, and keep only what is durable: after a time such as 1.5s, after the Nth write with write:N, or at the command's end.")
+  private @Nullable String powerCut;
+
   /** Checks each option, and returns the settings for running the command. */
-  RunSettings toSettings(List<byte[]> command) {
+  RunSettings toSettings(List<byte[]> command, Consumer<String> notes) {
 
     return new RunSettings(
         command,
-        disks.devices(Fermata::note),
+        disks.devices(notes),
         parse("--fs", ValueTypes.choice("file system", FileSystemType.class), fileSystem),
         mountOptions,
         Optional.ofNullable(scheduler).map(name -> parse("--scheduler", SCHEDULER, name)),
@@ -108,6 +117,7 @@ final class RunOptions {
             ? OptionalLong.empty()
             : OptionalLong.of(
                 parse("--timeout", Quantity.DURATION.between("1ms", "100000h"), timeout)),
+        Optional.ofNullable(powerCut).map(text -> parse("--power-cut", PowerCut.TYPE, text)),
         Fermata.libraryDirectory());
   }
 

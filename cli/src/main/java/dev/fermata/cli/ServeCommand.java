@@ -3,6 +3,7 @@ package dev.fermata.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.Disk;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
 import dev.fermata.learn.ModelTarget;
@@ -12,6 +13,7 @@ import dev.fermata.net.Address;
 import dev.fermata.plugin.ExecModel;
 import dev.fermata.realtime.FrontEnd;
 import dev.fermata.realtime.PacedDisk;
+import dev.fermata.report.Words;
 import dev.fermata.stats.RequestLog;
 import dev.fermata.virtio.VhostUserServer;
 import java.io.IOException;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -30,7 +33,7 @@ import picocli.CommandLine.Option;
     name = "serve",
     description = "Offer devices in real time, over NBD or to QEMU, until interrupted.",
     sortOptions = false)
-final class ServeCommand implements Callable<Integer> {
+final class ServeCommand implements Callable<Integer>, SweptCommands.Checkable {
   private static final long MODEL_WARM_UP_NS = 200_000_000;
   private static final long SHORTEST_WAIT_NS = 200_000;
   private static final long LONGEST_WAIT_NS = 10_000_000;
@@ -58,7 +61,7 @@ final class ServeCommand implements Callable<Integer> {
   @Option(
       names = "--out",
       paramLabel = "DIR",
-      description = "Write summary.json and requests.csv there.")
+      description = "Write report.html, summary.json and requests.csv there.")
   private @Nullable Path out;
 
   private volatile boolean interrupted;
@@ -66,38 +69,51 @@ final class ServeCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Optional<Long> givenSkewNs =
-        Optional.ofNullable(skew)
-            .map(text -> RunOptions.parse("--skew", Quantity.DURATION.between("0s", "1s"), text));
-    List<Device> devices = disks.devices(Fermata::note);
+    List<Device> devices = check(Fermata::note);
     Signals.onTermination(_ -> interrupted = true);
     try (FrontEnd frontEnd = listen(devices.size());
-        OpenStores stores = new OpenStores(devices, Fermata::note);
-        ResultFiles files = new ResultFiles(out, Optional.empty())) {
+        ResultFiles files = new ResultFiles(out, Optional.empty());
+        OpenDisks open =
+            new OpenDisks(devices, Fermata::note, files.alerts(), /* mayLosePower= */ false)) {
       double typicalNs = devices.stream().mapToDouble(ServeCommand::warmUp).average().orElse(0);
       long measuredNs =
           frontEnd.warmUpAndMeasureSkewNs(
               Math.clamp((long) typicalNs, SHORTEST_WAIT_NS, LONGEST_WAIT_NS));
-      long skewNs = givenSkewNs.orElse(measuredNs);
+      long skewNs = givenSkewNs().orElse(measuredNs);
       RequestLog log = files.openRequestLog();
       List<PacedDisk> paced =
           IntStream.range(0, devices.size())
-              .mapToObj(i -> new PacedDisk(i, devices.get(i), skewNs, log))
+              .mapToObj(
+                  i -> new PacedDisk(i, devices.get(i), open.list().get(i).model(), skewNs, log))
               .toList();
+      open.list().forEach(disk -> disk.begin(PacedDisk::nowNs));
       Fermata.note(
           "serving on %s; the skew is %s, so no answer can take less than %s"
               .formatted(frontEnd.address(), Words.time(skewNs), Words.time(2 * skewNs)));
       long startNs = PacedDisk.nowNs();
       paced.forEach(disk -> disk.start(startNs));
-      frontEnd.serve(paced, stores.list(), () -> shouldStop(paced));
+      frontEnd.serve(
+          paced, open.list().stream().map(Disk::store).toList(), () -> shouldStop(paced));
       long endNs = PacedDisk.nowNs();
       paced.forEach(disk -> disk.stop(endNs));
+      open.list().forEach(Disk::finishWatching);
       ServeSummary summary =
           new ServeSummary(nbd == null ? "vhost-user" : "nbd", skewNs, endNs - startNs, paced);
-      files.writeSummary(summary::writeJson);
+      files.writeSummary(summary::writeJson, summary::toPage);
       System.out.print(summary.toText());
     }
     return 0;
+  }
+
+  private Optional<Long> givenSkewNs() {
+    return Optional.ofNullable(skew)
+        .map(text -> RunOptions.parse("--skew", Quantity.DURATION.between("0s", "1s"), text));
+  }
+
+  @Override
+  public List<Device> check(Consumer<String> notes) {
+    Optional<Long> _ = givenSkewNs();
+    return disks.devices(notes);
   }
 
   private FrontEnd listen(int diskCount) {
@@ -134,7 +150,7 @@ final class ServeCommand implements Callable<Integer> {
     if (device.model().equals(Device.REMOTE) || device.model().equals(ExecModel.NAME)) {
       return 0;
     }
-    ModelTarget copy = new ModelTarget(device.newModel(), device.traits().sizeBytes());
+    ModelTarget copy = new ModelTarget(device.newBareModel(), device.traits().sizeBytes());
     Random random = new Random(1);
     long endNs = PacedDisk.nowNs() + MODEL_WARM_UP_NS;
     return IntStream.range(0, 100_000)

@@ -2,6 +2,8 @@ package dev.fermata.cli;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.fermata.realtime.PacedDisk;
+import dev.fermata.report.Page;
+import dev.fermata.report.Words;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -42,6 +44,27 @@ record ServeSummary(String protocol, long skewNs, long wallNs, List<PacedDisk> d
     return 100
         * disk.recorder().deliveryError().meanNs()
         / Math.max(1, disk.recorder().response().meanNs());
+  }
+
+  Page toPage() {
+    List<DiskSummary> summaries = disks.stream().map(ServeSummary::summarize).toList();
+    long requests = disks.stream().mapToLong(disk -> disk.recorder().requests()).sum();
+    Page page =
+        new Page(
+            "serve",
+            String.format(
+                Locale.ROOT,
+                "%s in %s, answered within %.2f%% of the model's time on average",
+                Words.count(requests, "request", "requests"),
+                Words.time(wallNs),
+                disks.stream().mapToDouble(ServeSummary::errorPercent).max().orElse(0)));
+    page.text("Served over " + protocol + ", with a skew of " + Words.time(skewNs) + ".");
+    disks.stream()
+        .filter(PacedDisk::outrunsHost)
+        .forEach(disk -> page.warning(tooFast(disk) + "."));
+    page.subheading("Where the time went").shares(DiskReport.busyAndIdle(summaries, wallNs));
+    DiskReport.addAll(page, summaries, disk -> "Disk " + disk, wallNs);
+    return page;
   }
 
   String toText() {

@@ -7,6 +7,7 @@ import dev.fermata.guest.Progress;
 import dev.fermata.guest.Surroundings;
 import dev.fermata.input.UserException;
 import dev.fermata.linux.Descriptor;
+import dev.fermata.report.Words;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Optional;

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.Measurement;
@@ -19,6 +20,7 @@ import dev.fermata.store.Store;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -55,8 +57,13 @@ final class InProcessGuest implements Surroundings {
             List.of(),
             Optional.empty(),
             OptionalLong.of(TimeUnit.MINUTES.toNanos(2)),
+            Optional.empty(),
             Launch.ROOT.resolve("guest/target/native"));
-    Run.Result result = new Run(settings, kernel(), stores, this).execute(Run.Logs.NONE);
+    List<Disk> disks = new ArrayList<>();
+    for (Store store : stores) {
+      disks.add(new Disk(disks.size(), Device.parse(device), store, Disk.Site.QUIET));
+    }
+    Run.Result result = new Run(settings, kernel(), disks, this).execute(Run.Logs.NONE);
     assertThat(result.outcome()).as(output()).isEqualTo(new Outcome(0, Optional.empty()));
     return result.measurement().orElseThrow();
   }

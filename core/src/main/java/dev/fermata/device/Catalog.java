@@ -1,11 +1,9 @@
 package dev.fermata.device;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.disksim.DiskSimDrive;
 import dev.fermata.input.Settings;
+import dev.fermata.input.TextFiles;
 import dev.fermata.model.flash.Ssd;
 import dev.fermata.model.hdd.Datasheet;
 import dev.fermata.model.hdd.SimpleDisk;
@@ -15,9 +13,6 @@ import dev.fermata.model.simple.RateTableDevice;
 import dev.fermata.model.table.DriveTables;
 import dev.fermata.plugin.ExecModel;
 import dev.fermata.plugin.Plugins;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -69,10 +64,6 @@ public final class Catalog {
   }
 
   static String builtInText(String name) {
-    try (InputStream in = requireNonNull(Catalog.class.getResourceAsStream(name + ".toml"))) {
-      return new String(in.readAllBytes(), UTF_8);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return TextFiles.resource(Catalog.class, name + ".toml");
   }
 }

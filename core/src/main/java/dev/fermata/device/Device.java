@@ -2,21 +2,27 @@ package dev.fermata.device;
 
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
+import dev.fermata.image.Base;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
 import dev.fermata.input.Spec;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueTypes;
+import dev.fermata.layer.Layer;
 import dev.fermata.layer.SpeedLayer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.plugin.Plugins;
 import dev.fermata.store.Store;
+import dev.fermata.watch.Watch;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -35,7 +41,11 @@ public record Device(
     double speed,
     StoreChoice store,
     long modelDelayNs,
+    Layers layers,
     List<String> listing) {
+  public Device {
+    layers.checkFit(blueprint.traits());
+  }
 
   /** The kind of model of a device that is on a server. */
   public static final String REMOTE = "(remote)";
@@ -50,8 +60,7 @@ public record Device(
       new Key<>("description", ValueTypes.TEXT, "for people");
   private static final Key<Double> SPEED =
       new Key<>("speed", ValueTypes.number(0.001, 1e6), "every device time is divided by this");
-  private static final Key<StoreChoice> STORE =
-      new Key<>("store", StoreChoice.TYPE, "where the data goes: temp, ram, none or a raw file");
+
   private static final Key<Long> MODEL_DELAY =
       new Key<>(
           "model-delay",
@@ -71,6 +80,25 @@ public record Device(
   /** The same, where the plug-ins' names are devices and models too, and servers can be reached. */
   public static Device parse(
       String text, Plugins plugins, BiFunction<String, ServerSettings, Device> servers) {
+    Function<Settings, Layers> none =
+        settings -> {
+          if (Layers.areIn(settings)) {
+            throw new UserException("a shadow is a bare device; leave its layers out");
+          }
+          return Layers.NONE;
+        };
+    return parse(
+        text,
+        plugins,
+        servers,
+        settings -> Layers.read(settings, shadow -> parse(shadow, plugins, servers, none)));
+  }
+
+  private static Device parse(
+      String text,
+      Plugins plugins,
+      BiFunction<String, ServerSettings, Device> servers,
+      Function<Settings, Layers> layers) {
     Spec spec = Spec.parse("device", text, "fixed,latency=5ms");
     String origin = "device " + UserException.quote(text);
     Settings settings = new Settings(origin);
@@ -85,15 +113,36 @@ public record Device(
     boolean sizeIsDefault =
         !files.userSetSize() && !spec.overrides().containsKey(Traits.SIZE.name());
     if (!settings.has(ServerSettings.SERVER.name())) {
-      return of(text, settings, sizeIsDefault, plugins);
+      return of(text, settings, sizeIsDefault, plugins, layers);
     } else if (sizeIsDefault) {
       settings.put(SIZE_IS_DEFAULT, "true", origin);
     }
-    return servers.apply(text, ServerSettings.read(settings));
+    Layers local = layers.apply(settings);
+    List<String> lines = local.names().isEmpty() ? List.of() : settings.listing();
+    Device remote = servers.apply(text, ServerSettings.read(settings));
+    return new Device(
+        text,
+        remote.description,
+        REMOTE,
+        remote.blueprint,
+        1,
+        remote.store,
+        0,
+        local,
+        Stream.concat(remote.listing.stream(), lines.stream()).toList());
   }
 
-  /** Checks the keys of a device that is simulated in this process. */
-  public static Device of(String text, Settings settings, boolean sizeIsDefault, Plugins plugins) {
+  /** Checks the keys of a device that a server simulates. Its layers are the client's. */
+  public static Device hosted(Settings settings, boolean sizeIsDefault, Plugins plugins) {
+    return of("", settings, sizeIsDefault, plugins, _ -> Layers.NONE);
+  }
+
+  private static Device of(
+      String text,
+      Settings settings,
+      boolean sizeIsDefault,
+      Plugins plugins,
+      Function<Settings, Layers> layers) {
     List<String> models =
         Stream.concat(Catalog.MODELS.keySet().stream(), plugins.names().stream()).toList();
     String model =
@@ -103,10 +152,12 @@ public record Device(
                 ValueTypes.choice("model", models),
                 "the kind of timing model, unless 'extends' names a device"));
     String description = settings.get(DESCRIPTION, "");
-    StoreChoice store = settings.get(STORE, StoreChoice.DEFAULT);
+    StoreChoice store = StoreChoice.read(settings);
     if (store.existingBytes() > 0 && sizeIsDefault) {
       settings.put(
-          Traits.SIZE.name(), store.existingBytes() + "B", "the size of the store " + store.name());
+          Traits.SIZE.name(),
+          store.existingBytes() + "B",
+          "the size of " + store.origin().orElseThrow());
     }
     double speed = settings.get(SPEED, 1.0);
     long modelDelayNs = settings.get(MODEL_DELAY, 0L);
@@ -114,20 +165,74 @@ public record Device(
     Optional<String> _ = settings.find(ServerSettings.SERVER);
     Blueprint blueprint =
         Catalog.MODELS.getOrDefault(model, keys -> plugins.read(model, keys)).apply(settings);
+    Layers front = layers.apply(settings);
     settings.rejectUnread();
 
     List<String> listing = new ArrayList<>(List.of("format = " + DeviceFiles.FORMAT));
     listing.addAll(settings.listing());
     return new Device(
-        text, description, model, blueprint, speed, store, modelDelayNs, List.copyOf(listing));
+        text,
+        description,
+        model,
+        blueprint,
+        speed,
+        store,
+        modelDelayNs,
+        front,
+        List.copyOf(listing));
+  }
+
+  /** Returns a spec whose paths, which lead from the directory, hold from anywhere. */
+  public static Spec relocate(Spec spec, Path directory) {
+    return new Spec(
+        DeviceFiles.relocateDevice(spec.base(), directory),
+        relocateKeys(spec, directory).overrides());
+  }
+
+  /** The same for its keys alone. A server's own files stay bare names. */
+  public static Spec relocateKeys(Spec spec, Path directory) {
+    Map<String, String> keys = new LinkedHashMap<>(spec.overrides());
+    boolean remote = keys.containsKey(ServerSettings.SERVER.name());
+    keys.replaceAll((key, value) ->
+        remote && List.of("store", "base", "file").contains(key)
+            ? value
+            : DeviceFiles.relocate(key, value, directory));
+    return new Spec(spec.base(), keys);
+  }
+
+  /** Returns what is equal for two devices if the same writes leave the same in their images. */
+  public List<Object> lastingIdentity() {
+    Stream<String> modelKeys =
+        listing.stream()
+            .takeWhile(line -> !line.startsWith("layers "))
+            .filter(line -> !line.startsWith("speed ") && !line.startsWith("model-delay "));
+    return List.of(
+        traits().sizeBytes(),
+        traits().blockBytes(),
+        traits().discard(),
+        store.origin(),
+        model.equals("ssd") ? modelKeys.toList() : List.of());
   }
 
   public Traits traits() {
     return blueprint.traits();
   }
 
-  /** Returns a model in its initial state. */
+  /**
+   * Returns a model for timing alone, in its initial state and with its layers at work from time 0.
+   */
   public DeviceModel newModel() {
+    if (layers.names().contains(Watch.NAME)) {
+      throw new UserException(
+          "the watch layer needs the disk's data, which only 'fermata run' and 'fermata serve' have; leave it out");
+    }
+    DeviceModel model = layers.inFrontOf(newBareModel(), this);
+    Layer.allOf(model).forEach(layer -> layer.begin(0));
+    return model;
+  }
+
+  /** Returns one without the layers. */
+  public DeviceModel newBareModel() {
     DeviceModel model = blueprint.models().get();
     return speed == 1 ? model : new SpeedLayer(model, speed);
   }
@@ -143,6 +248,6 @@ public record Device(
   }
 
   public Store openStore() {
-    return store.open(traits().sizeBytes());
+    return store.open(traits().sizeBytes(), Base.Servers.NONE);
   }
 }

@@ -116,19 +116,34 @@ final class DeviceFiles {
       }
     }
     for (TomlFile.Entry entry : entries) {
-      switch (entry.name()) {
-        case "format", "extends" -> {}
-        case "store" ->
-            settings.put(
-                entry.name(), StoreChoice.relativeTo(directory, entry.text()), entry.origin());
-        case "file", ServerSettings.CERTIFICATE, ServerSettings.TOKEN ->
-            settings.put(
-                entry.name(),
-                TextFiles.resolve(directory, entry.text()).toAbsolutePath().toString(),
-                entry.origin());
-        default -> settings.put(entry.name(), entry.text(), entry.origin());
+      if (!entry.name().equals("format") && !entry.name().equals("extends")) {
+        settings.put(entry.name(), relocate(entry.name(), entry.text(), directory), entry.origin());
       }
     }
+  }
+
+  /** Returns a key's value so that, if it is a path from the directory, it holds from anywhere. */
+  static String relocate(String key, String value, Path directory) {
+    return switch (key) {
+      case "store" -> StoreChoice.relativeTo(directory, value);
+      case "shadow" -> relocateDevice(value, directory);
+      case "file",
+          "base",
+          "watch-rules",
+          "watch-log",
+          ServerSettings.CERTIFICATE,
+          ServerSettings.TOKEN ->
+          TextFiles.resolve(directory, value).toAbsolutePath().toString();
+      default -> value;
+    };
+  }
+
+  static String relocateDevice(String name, Path directory) {
+    Path file = TextFiles.resolve(directory, name);
+    return !Catalog.BUILT_IN_DEVICES.contains(name.toLowerCase(Locale.ROOT))
+            && Files.isRegularFile(file)
+        ? file.toAbsolutePath().toString()
+        : name;
   }
 
   private void extend(TomlFile.Entry entry, Path directory) {

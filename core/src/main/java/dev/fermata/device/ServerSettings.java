@@ -30,7 +30,7 @@ public record ServerSettings(
 
   static final String TOKEN = "server-token";
 
-  static ServerSettings read(Settings settings) {
+  public static ServerSettings read(Settings settings) {
     return new ServerSettings(
         settings.require(SERVER),
         settings

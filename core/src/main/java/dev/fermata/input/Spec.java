@@ -4,6 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.stream.Stream;
 
 /**
@@ -31,6 +32,20 @@ public record Spec(String base, Map<String, String> overrides) {
       }
     }
     return new Spec(parts.getFirst(), overrides);
+  }
+
+  /** Returns it with a key set, or left out if the value is empty. */
+  public Spec with(String key, String value) {
+    Map<String, String> changed = new LinkedHashMap<>(overrides);
+    changed.compute(key, (_, _) -> value.isEmpty() ? null : value);
+    return new Spec(base, changed);
+  }
+
+  /** Returns text that parses to the same. */
+  public String format() {
+    StringJoiner text = new StringJoiner(",").add(escape(base));
+    overrides.forEach((key, value) -> text.add(escape(key + "=" + value)));
+    return text.toString();
   }
 
   /** Returns text in the form that is read back as one name or value. */

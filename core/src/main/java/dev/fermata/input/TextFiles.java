@@ -3,9 +3,11 @@ package dev.fermata.input;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -26,7 +28,7 @@ public final class TextFiles {
       if (bytes.length > MAX_WHOLE_FILE_BYTES) {
         throw new UserException(
             file
-                + " is larger than 16MiB, the limit for a device file; to use it as a disk's data, pass it as store=");
+                + " is larger than 16MiB, the limit for a file of settings; to use it as a disk's data, pass it as store=");
       }
       String text = new String(bytes, charsetOf(bytes));
       return checkLines(
@@ -48,11 +50,20 @@ public final class TextFiles {
             file
                 + ":"
                 + line
-                + ": the line is longer than 256KiB; check that this is a device file, or break the line");
+                + ": the line is longer than 256KiB; check that this is the right file, or break the line");
       }
       start = end + 1;
     }
     return text;
+  }
+
+  /** Returns a text that comes with Fermata, named from a class's package. */
+  public static String resource(Class<?> neighbour, String name) {
+    try (InputStream in = requireNonNull(neighbour.getResourceAsStream(name))) {
+      return new String(in.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** Returns the file that the user's text names. */

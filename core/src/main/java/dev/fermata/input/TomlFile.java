@@ -3,31 +3,36 @@ package dev.fermata.input;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.tomlj.Toml;
 import org.tomlj.TomlArray;
 import org.tomlj.TomlParseError;
 import org.tomlj.TomlParseResult;
+import org.tomlj.TomlPosition;
 import org.tomlj.TomlTable;
 
-/** Reads a flat TOML file into the form that settings have on the command line. */
+/** Reads a TOML file into the form that settings have on the command line. */
 public final class TomlFile {
   /** One key, its value as text, and its file and line. */
   public record Entry(String name, String text, String origin) {}
+
+  /** A key with the names of its tables in front, and its one value or the values of its array. */
+  public record Item(String name, List<String> values, boolean isArray, String origin) {}
 
   private static final int MAX_NESTING = 32;
   private static final Pattern STRING_OR_COMMENT = Pattern.compile("\"[^\"\n]*+\"|'[^'\n]*+'|#.*+");
 
   private TomlFile() {}
 
-  /** Returns the entries in the order of the file, with their names in lower case. */
-  public static List<Entry> parse(String text, String fileName) {
+  private static TomlParseResult read(String text, String fileName) {
     checkNesting(text, fileName);
     TomlParseResult toml;
     try {
@@ -44,6 +49,47 @@ public final class TomlFile {
                   error.position().line(),
                   UserException.quote(String.valueOf(error.getMessage()))));
     }
+    return toml;
+  }
+
+  /** Returns the keys of a file with tables, in order. */
+  public static List<Item> parseWithTables(String text, String fileName) {
+    TomlParseResult toml = read(text, fileName);
+    Function<List<String>, TomlPosition> position =
+        path -> requireNonNull(toml.inputPositionOf(path));
+    List<Item> items = new ArrayList<>();
+    for (List<String> path :
+        toml.keyPathSet().stream()
+            .sorted(
+                Comparator.comparing(
+                    position,
+                    Comparator.comparingInt(TomlPosition::line)
+                        .thenComparingInt(TomlPosition::column)))
+            .toList()) {
+      String name = String.join(".", path);
+      String origin = fileName + ":" + position.apply(path).line();
+      Object value = requireNonNull(toml.get(path));
+      List<Object> values = value instanceof TomlArray array ? array.toList() : List.of(value);
+      if (values.stream().anyMatch(one -> one instanceof TomlArray || one instanceof TomlTable)
+          || items.stream().anyMatch(other -> other.name().equals(name))) {
+        throw new UserException(
+                UserException.quote(name)
+                    + " is set twice, or is nested; give it one value or one plain array")
+            .at(origin);
+      }
+      items.add(
+          new Item(
+              name,
+              values.stream().map(Object::toString).toList(),
+              value instanceof TomlArray,
+              origin));
+    }
+    return items;
+  }
+
+  /** Returns a flat file's entries in order, with their names in lower case. */
+  public static List<Entry> parse(String text, String fileName) {
+    TomlParseResult toml = read(text, fileName);
     List<Entry> entries = new ArrayList<>();
     Set<String> seen = new HashSet<>();
     for (Map.Entry<String, Object> entry : toml.entrySet()) {

@@ -1,10 +1,12 @@
 package dev.fermata.layer;
 
+import dev.fermata.blueprint.VolatileCache;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -34,6 +36,18 @@ public final class SpeedLayer implements DeviceModel {
   public SpeedLayer(DeviceModel inner, double speed) {
     this.inner = inner;
     this.speed = speed;
+  }
+
+  public DeviceModel inner() {
+    return inner;
+  }
+
+  /** Returns the model's cache, on the caller's clock. */
+  public Optional<VolatileCache> cache() {
+    return inner instanceof VolatileCache cache
+        ? Optional.of(
+            (offsetBytes, nowNs) -> cache.holds(offsetBytes, Math.max(innerNowNs, toInner(nowNs))))
+        : Optional.empty();
   }
 
   @Override

@@ -5,6 +5,9 @@ package dev.fermata.model;
  * after reporting its completion.
  */
 public interface Request {
+  /** The {@link #process} of background work, and of a request whose source does not say. */
+  long NO_PROCESS = 0;
+
   Operation operation();
 
   long offsetBytes();
@@ -14,5 +17,10 @@ public interface Request {
   /** Returns whether this is a write that must be durable before it completes. */
   default boolean forceUnitAccess() {
     return false;
+  }
+
+  /** Returns the id of the thread that issued it. */
+  default long process() {
+    return NO_PROCESS;
   }
 }

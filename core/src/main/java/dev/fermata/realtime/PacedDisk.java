@@ -40,10 +40,16 @@ public final class PacedDisk {
   private long postponed;
   private long aloneInARow;
 
-  public PacedDisk(int index, Device device, long skewNs, @Nullable RequestLog log) {
+  /** Makes one with a model of its own, and no record of requests. */
+  public PacedDisk(Device device) {
+    this(0, device, device.newModel(), 0, null);
+  }
+
+  public PacedDisk(
+      int index, Device device, DeviceModel model, long skewNs, @Nullable RequestLog log) {
     this.device = device;
     this.skewNs = skewNs;
-    model = device.newModel();
+    this.model = model;
     recorder = new DiskRecorder(index, log);
   }
 

@@ -135,6 +135,7 @@ public final class Replay implements Completions {
     request.measuredNs = record.measuredNs;
     request.set(record.operation, record.offsetBytes, record.lengthBytes, arrivalNs);
     request.setForceUnitAccess(record.forceUnitAccess);
+    request.setProcess(record.process);
     outstanding++;
     issued++;
     disk.recorder().arrived(request);

@@ -18,6 +18,8 @@ public final class DiskRecorder {
   private final Distribution deliveryError = new Distribution();
   private final Map<Operation, Tally> tallies = new EnumMap<>(Operation.class);
 
+  private final Timeline timeline = new Timeline();
+  private long errors;
   private boolean recording;
   private long startNs;
   private long stopNs;
@@ -74,11 +76,13 @@ public final class DiskRecorder {
       return;
     }
     response.add(completionNs - request.arrivalNs());
+    errors += request.hasFailed() ? 1 : 0;
     if (--outstanding == 0 && recording) {
       busyNs += completionNs - busySinceNs;
     }
     if (log != null) {
-      log.completed(request.ticket, completionNs - startNs);
+      log.completed(request.ticket, completionNs - startNs, request.hasFailed());
+      timeline.add(request, request.arrivalNs() - startNs, completionNs - startNs);
     }
   }
 
@@ -96,6 +100,16 @@ public final class DiskRecorder {
 
   public long bytes(Operation operation) {
     return tally(operation).bytes;
+  }
+
+  /** Returns how many requests the device ended in an I/O error. */
+  public long errors() {
+    return errors;
+  }
+
+  /** It is empty unless there is a log. */
+  public Timeline timeline() {
+    return timeline;
   }
 
   public long bytesWrittenAfterStop() {

@@ -12,10 +12,13 @@ import org.jspecify.annotations.Nullable;
  * before it have completed.
  */
 public final class RequestLog implements Closeable {
+  /** The columns that every such file has. */
   public static final String HEADER = "disk,op,offset_bytes,length_bytes,arrival_ns,completion_ns";
 
+  public static final String PROCESS_COLUMN = "process";
+
   private static final long IN_FLIGHT = -1;
-  private static final int MAX_ROW_BYTES = 128;
+  private static final int MAX_ROW_BYTES = 160;
 
   private static final class Row {
     int disk;
@@ -24,6 +27,8 @@ public final class RequestLog implements Closeable {
     long lengthBytes;
     long arrivalNs;
     long completionNs;
+    long process;
+    boolean failed;
   }
 
   private final OutputStream out;
@@ -39,7 +44,7 @@ public final class RequestLog implements Closeable {
 
   public RequestLog(OutputStream out) {
     this.out = out;
-    putText(HEADER, '\n');
+    putText(HEADER + "," + PROCESS_COLUMN + ",failed", '\n');
   }
 
   /** Returns the ticket to pass to {@link #completed}. */
@@ -53,11 +58,13 @@ public final class RequestLog implements Closeable {
     row.offsetBytes = request.offsetBytes();
     row.lengthBytes = request.lengthBytes();
     row.arrivalNs = arrivalNs;
+    row.process = request.process();
     row.completionNs = IN_FLIGHT;
     return next++;
   }
 
-  void completed(long ticket, long completionNs) {
+  void completed(long ticket, long completionNs, boolean failed) {
+    row(ticket).failed = failed;
     row(ticket).completionNs = completionNs;
     while (oldest < next && row(oldest).completionNs != IN_FLIGHT) {
       put(row(oldest++));
@@ -85,7 +92,9 @@ public final class RequestLog implements Closeable {
     putNumber(row.offsetBytes, ',');
     putNumber(row.lengthBytes, ',');
     putNumber(row.arrivalNs, ',');
-    putNumber(row.completionNs, '\n');
+    putNumber(row.completionNs, ',');
+    putNumber(row.process, ',');
+    putNumber(row.failed ? 1 : 0, '\n');
   }
 
   private void putText(String ascii, char end) {

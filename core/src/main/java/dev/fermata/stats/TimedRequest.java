@@ -12,6 +12,8 @@ public class TimedRequest implements Request {
   private long lengthBytes;
   private long arrivalNs;
   private boolean forceUnitAccess;
+  private long process;
+  private boolean failed;
 
   /** The request's place in the log. */
   long ticket = NOT_RECORDED;
@@ -24,6 +26,8 @@ public class TimedRequest implements Request {
     this.lengthBytes = lengthBytes;
     this.arrivalNs = arrivalNs;
     this.forceUnitAccess = false;
+    this.process = NO_PROCESS;
+    this.failed = false;
     this.ticket = NOT_RECORDED;
   }
 
@@ -34,6 +38,24 @@ public class TimedRequest implements Request {
   @Override
   public final boolean forceUnitAccess() {
     return forceUnitAccess;
+  }
+
+  public final void setProcess(long id) {
+    process = id;
+  }
+
+  @Override
+  public final long process() {
+    return process;
+  }
+
+  /** Has it end in an I/O error. */
+  public final void fail() {
+    failed = true;
+  }
+
+  public final boolean hasFailed() {
+    return failed;
   }
 
   @Override

@@ -16,7 +16,8 @@ final class Holes implements Closeable {
       System.getProperty("os.name", "").equals("Linux")
           && System.getProperty("os.arch", "").endsWith("64");
 
-  private static final int O_RDWR_CLOEXEC = 02000002;
+  private static final int O_RDWR = 2;
+  private static final int O_CLOEXEC = 02000000;
   private static final int PUNCH_HOLE_KEEP_SIZE = 3;
   private static final int SEEK_DATA = 3;
   private static final int SEEK_HOLE = 4;
@@ -49,10 +50,13 @@ final class Holes implements Closeable {
 
   private final int fd;
 
-  Holes(Path file) {
+  Holes(Path file, boolean writable) {
     try (Arena arena = Arena.ofConfined()) {
       long path = arena.allocateFrom(file.toString()).address();
-      fd = SUPPORTED ? (int) Libc.call(Libc.OPEN, path, O_RDWR_CLOEXEC, 0, 0) : -1;
+      fd =
+          SUPPORTED
+              ? (int) Libc.call(Libc.OPEN, path, O_CLOEXEC | (writable ? O_RDWR : 0), 0, 0)
+              : -1;
     }
   }
 

@@ -6,14 +6,19 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 
 /** One host file that holds a disk's bytes at their own offsets. Past its end it reads as zeros. */
-final class SparseFile implements Store {
+public final class SparseFile implements Store {
   private final FileChannel channel;
   private final Holes holes;
 
-  /** Takes over a channel that is open on the file for reading and writing. */
-  SparseFile(Path file, FileChannel channel) {
+  /** Takes over a channel that is open on the file. */
+  SparseFile(Path file, FileChannel channel, boolean writable) {
     this.channel = channel;
-    this.holes = new Holes(file);
+    this.holes = new Holes(file, writable);
+  }
+
+  /** Returns an offset, not before the given one, up to which the file surely has no data. */
+  public long skipHole(long offsetBytes) {
+    return holes.skipHole(offsetBytes);
   }
 
   @Override

@@ -53,7 +53,9 @@ public final class TempStore implements Store {
     try {
       SparseFile file =
           new SparseFile(
-              path, FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE));
+              path,
+              FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE),
+              true);
       parts.add(new Part(startBytes, file));
       return file;
     } finally {

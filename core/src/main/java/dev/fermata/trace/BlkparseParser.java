@@ -1,6 +1,7 @@
 package dev.fermata.trace;
 
 import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
 import java.util.regex.Pattern;
 
 /**
@@ -13,6 +14,7 @@ import java.util.regex.Pattern;
 final class BlkparseParser implements LineParser {
   private static final String LAYOUT =
       "major,minor cpu sequence time_s pid action RWBS sector + sectors";
+  private static final int PID = 5;
   private static final int ACTION = 6;
   private static final int FLAGS = 7;
   private static final int SECTOR = 8;
@@ -22,7 +24,16 @@ final class BlkparseParser implements LineParser {
       Pattern.compile(
           "(?i)cpu\\d+|total|reads?|writes?|pc|io|timer|throughput|events|skips:|input|bad|.*:");
 
+  private static final int QUEUED_SLOTS = 1 << 16;
+
   private String action = "q";
+
+  /**
+   * Who queued each recent sector. Another process, or an interrupt, may be the one to issue it.
+   */
+  private final long[] queuedSectors = new long[QUEUED_SLOTS];
+
+  private final long[] queuedBy = new long[QUEUED_SLOTS];
 
   @Override
   public void preview(Fields fields) {
@@ -42,7 +53,11 @@ final class BlkparseParser implements LineParser {
     record.timeNs = fields.scaled(4, 9, "time");
     if (fields.length(ACTION) > 2 || !Character.isLetter(fields.letter(ACTION, 0))) {
       throw fields.wrong(ACTION, "action", "one of blktrace's, such as Q or D");
-    } else if (!fields.is(ACTION, action)) {
+    } else if (!fields.is(ACTION, action) && !fields.is(ACTION, "q")) {
+      return Line.OTHER;
+    }
+    record.process = processOf(fields);
+    if (!fields.is(ACTION, action)) {
       return Line.OTHER;
     }
     record.device = fields.name(0, 1);
@@ -67,6 +82,26 @@ final class BlkparseParser implements LineParser {
       default -> throw fields.wrong(FLAGS, "RWBS field", "a read, write, discard or flush");
     }
     return flushes ? Line.FLUSH_THEN_REQUEST : Line.REQUEST;
+  }
+
+  private long processOf(Fields fields) {
+    long pid = fields.whole(PID, "process id");
+    if (!fields.is(SECTOR + 1, "+") || !fields.isNumber(SECTOR)) {
+      return pid;
+    }
+    long sector = fields.whole(SECTOR, "sector");
+    int slot = (int) ((sector * 0x9e3779b97f4a7c15L) >>> 48);
+    if (fields.is(ACTION, "q")) {
+      queuedSectors[slot] = sector + 1;
+      queuedBy[slot] = isWorker(fields) ? Request.NO_PROCESS : pid;
+    }
+    return queuedSectors[slot] == sector + 1 ? queuedBy[slot] : pid;
+  }
+
+  private static boolean isWorker(Fields fields) {
+    return fields.count() > SECTOR + 3
+        && fields.letter(SECTOR + 3, 1) == 'k'
+        && fields.text(SECTOR + 3).startsWith("[kworker");
   }
 
   /** Commands passed through to the drive have a byte count and their own bytes instead. */

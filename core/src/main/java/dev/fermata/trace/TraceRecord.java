@@ -1,6 +1,7 @@
 package dev.fermata.trace;
 
 import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
 
 /** One request of a load. A source fills the same object again and again. */
 public final class TraceRecord {
@@ -13,6 +14,7 @@ public final class TraceRecord {
   public long offsetBytes;
   public long lengthBytes;
   public boolean forceUnitAccess;
+  public long process = Request.NO_PROCESS;
 
   /** When it was issued. */
   public long timeNs;

@@ -39,10 +39,10 @@ class DiskRecorderTest {
     assertThat(csv.toString(UTF_8))
         .isEqualTo(
             """
-            disk,op,offset_bytes,length_bytes,arrival_ns,completion_ns
-            1,write,512,512,100,400
-            1,read,1024,512,200,300
-            1,discard,2048,512,900,1700
+            disk,op,offset_bytes,length_bytes,arrival_ns,completion_ns,process,failed
+            1,write,512,512,100,400,0,0
+            1,read,1024,512,200,300,0,0
+            1,discard,2048,512,900,1700,0,0
             """);
     assertThat(recorder.requests()).isEqualTo(3);
     assertThat(recorder.bytes(Operation.WRITE)).isEqualTo(512);

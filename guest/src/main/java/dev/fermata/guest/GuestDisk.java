@@ -1,18 +1,20 @@
 package dev.fermata.guest;
 
 import dev.fermata.device.Device;
-import dev.fermata.input.UserException;
+import dev.fermata.disk.Disk;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
 import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.RequestLog;
-import dev.fermata.store.Store;
+import dev.fermata.store.StoreFailure;
 import dev.fermata.virtio.BlockDevice;
 import dev.fermata.virtio.BlockRequest;
 import dev.fermata.virtio.VhostUserBackend;
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +22,9 @@ import org.jspecify.annotations.Nullable;
 /** One disk of a guest: joins its virtio device to its model and its recorder. */
 final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseable {
   private final int index;
+  private final Disk disk;
   private final Device device;
+  private final Mains mains;
   private final DeviceModel model;
   private final DiskRecorder recorder;
   private final BlockDevice block;
@@ -33,22 +37,25 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
 
   private int undelivered;
   private int inFlight;
+  private long clockNs;
   private long submitted;
   private long storeFailures;
   private Map<String, Number> counters = Map.of();
 
   GuestDisk(
       int index,
-      Device device,
-      Store store,
+      Disk disk,
+      Mains mains,
       KernelProcess kernel,
       @Nullable RequestLog log,
       Consumer<String> notes) {
     this.index = index;
-    this.device = device;
-    this.model = device.newModel();
+    this.disk = disk;
+    this.mains = mains;
+    this.device = disk.device();
+    this.model = disk.model();
     this.recorder = new DiskRecorder(index, log);
-    this.block = new BlockDevice(device.traits(), store, "fermata-" + index, this);
+    this.block = new BlockDevice(device.traits(), disk.store(), "fermata-" + index, this);
     this.backend = new VhostUserBackend(kernel.diskSocket(index), block);
     this.mailbox = kernel.mailbox();
     this.notes = notes;
@@ -66,11 +73,12 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
         recorder.deliveryError().add(takenNs - undeliveredNs[--undelivered]);
       }
     }
+    clockNs = nowNs;
     model.advanceTo(nowNs, this);
   }
 
-  void takeRequests(long nowNs) {
-    block.takeRequests(nowNs);
+  void takeRequests(long nowNs, long process) {
+    block.takeRequests(nowNs, process);
   }
 
   @Override
@@ -88,6 +96,9 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
     BlockRequest request = (BlockRequest) finished;
     inFlight--;
     recorder.completed(request, completionNs);
+    if (request.isRecorded() && request.operation() == Operation.WRITE) {
+      mains.writeCompleted(completionNs);
+    }
     if (request.isRecorded()) {
       if (undelivered == undeliveredNs.length) {
         undeliveredNs = Arrays.copyOf(undeliveredNs, 2 * undelivered);
@@ -107,8 +118,8 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
   public void storeFailed(IOException cause) {
     if (storeFailures++ == 0) {
       notes.accept(
-          "the store '%s' of /dev/vd%c failed (%s), so the guest gets I/O errors; free some space, or put the store elsewhere with store= or TMPDIR"
-              .formatted(device.store().name(), 'a' + index, UserException.reason(cause)));
+          StoreFailure.explain(
+              "the store '%s' of /dev/vd%c".formatted(device.store().name(), 'a' + index), cause));
     }
   }
 
@@ -132,6 +143,11 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
   void startMeasuring(long nowNs) {
     model.resetCounters();
     recorder.start(nowNs);
+    disk.begin(() -> clockNs);
+  }
+
+  void cutPower() {
+    disk.cutPower();
   }
 
   void stopMeasuring(long nowNs) {
@@ -144,7 +160,9 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
     while (isBusy() && model.nextEventNs() != DeviceModel.NEVER) {
       model.advanceTo(model.nextEventNs(), this);
     }
-    return new Measurement.Disk(device, recorder, counters);
+    Map<String, Number> all = new LinkedHashMap<>(counters);
+    all.putAll(disk.finishWatching());
+    return new Measurement.Disk(device, recorder, all);
   }
 
   @Override

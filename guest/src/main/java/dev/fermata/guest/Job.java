@@ -36,7 +36,13 @@ final class Job {
     settings
         .devices()
         .forEach(device -> job.add("rotational", device.traits().rotational() ? 1 : 0));
-    settings.scheduler().ifPresent(name -> job.add("scheduler", name));
+    // A scheduler in front of the disk must see requests as they are made, and who makes them.
+    boolean diskSchedules =
+        settings.devices().stream().anyMatch(device -> device.layers().hasScheduler());
+    settings
+        .scheduler()
+        .or(() -> diskSchedules ? Optional.of("none") : Optional.empty())
+        .ifPresent(name -> job.add("scheduler", name));
     mount.ifPresent(job::addMount);
     settings.setup().ifPresent(script -> job.add("setup", script));
     surroundings

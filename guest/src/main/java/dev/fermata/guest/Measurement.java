@@ -10,6 +10,7 @@ import java.util.Map;
  *
  * @param pausedNs wall-clock time during which the guest's clock stood still
  * @param skippedNs virtual time that was idle, and so skipped
+ * @param diskWaitNs the part of that in which a disk had a request
  * @param dirtyBytes what the command left unwritten in the page cache
  * @param writebackNs virtual time from the command's end until the disks were unmounted
  */
@@ -18,6 +19,7 @@ public record Measurement(
     long wallNs,
     long pausedNs,
     long skippedNs,
+    long diskWaitNs,
     long dirtyBytes,
     long writebackNs,
     Trust trust,
@@ -41,7 +43,7 @@ public record Measurement(
         devices.stream()
             .map(device -> new Disk(device, new DiskRecorder(0, null), Map.of()))
             .toList();
-    return new Measurement(0, 0, 0, 0, 0, 0, new Trust(0, 0, 0), disks);
+    return new Measurement(0, 0, 0, 0, 0, 0, 0, new Trust(0, 0, 0), disks);
   }
 
   public double cpuUtilization() {

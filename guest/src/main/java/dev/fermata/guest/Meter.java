@@ -20,10 +20,14 @@ final class Meter {
   private final ClockSettings clock;
   private volatile @Nullable Mark start;
   private volatile @Nullable Mark end;
+  private final Mains mains;
+  private long notedSkipsNs;
+  private long diskWaitNs;
   private long dirtyBytes;
   private long writebackNs;
 
-  Meter(Mailbox mailbox, List<GuestDisk> disks, ClockSettings clock) {
+  Meter(Mailbox mailbox, List<GuestDisk> disks, Mains mains, ClockSettings clock) {
+    this.mains = mains;
     this.mailbox = mailbox;
     this.disks = disks;
     this.clock = clock;
@@ -42,12 +46,21 @@ final class Meter {
   void commandStarted() {
     disks.forEach(disk -> disk.startMeasuring(mailbox.nowNs()));
     start = mark();
+    mains.commandStarted(mailbox.nowNs());
+  }
+
+  /** Takes whether a disk has had a request all the time since the guest's last question. */
+  void noteSkips(boolean diskWasBusy) {
+    diskWaitNs +=
+        diskWasBusy && start != null && end == null ? mailbox.skippedNs() - notedSkipsNs : 0;
+    notedSkipsNs = mailbox.skippedNs();
   }
 
   /** Does nothing unless the command is running. */
   void commandEnded() {
     if (start != null && end == null) {
       end = mark();
+      mains.commandEnded(mailbox.nowNs());
       disks.forEach(disk -> disk.stopMeasuring(mailbox.nowNs()));
     }
   }
@@ -98,6 +111,7 @@ final class Meter {
             wallNs,
             pausedNs,
             skippedNs,
+            diskWaitNs,
             dirtyBytes,
             writebackNs,
             new Measurement.Trust(

@@ -30,6 +30,12 @@ public final class Preflight {
     } else if (!settings.mountOptions().isEmpty()) {
       throw new UserException("--mount-options has no effect with --fs none; remove one of them");
     }
+    for (Device device : settings.devices()) {
+      if (!device.store().keepsData() && device.layers().names().contains("watch")) {
+        throw new UserException(
+            "store=none keeps no data for the watch layer to see; use store=temp");
+      }
+    }
     for (Path share : settings.shares()) {
       checkShare(share, settings);
     }
@@ -114,6 +120,6 @@ public final class Preflight {
   private static boolean mayBeOnDisk(Path file, RunSettings settings) {
     Path absolute = file.toAbsolutePath().normalize();
     return absolute.startsWith("/run/fermata")
-        || (absolute.startsWith(MOUNT_POINT) && settings.devices().getFirst().store().lasts());
+        || (absolute.startsWith(MOUNT_POINT) && settings.devices().getFirst().store().hasHistory());
   }
 }

@@ -2,7 +2,7 @@ package dev.fermata.guest;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.fermata.device.Device;
+import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.fs.MountPlan;
 import dev.fermata.host.Kernel;
@@ -12,23 +12,26 @@ import dev.fermata.input.UserException;
 import dev.fermata.linux.CpuClaim;
 import dev.fermata.linux.Session;
 import dev.fermata.stats.RequestLog;
-import dev.fermata.store.Store;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One boot of a guest: starts its threads and processes, and sees that all of them end. */
 public final class Run {
-  /** How it ended, and what was measured if the command started. */
-  public record Result(Outcome outcome, Optional<Measurement> measurement) {}
+  /**
+   * How it ended, what was measured if the command started, and what a power cut took if it came.
+   */
+  public record Result(
+      Outcome outcome, Optional<Measurement> measurement, OptionalLong lostBytes) {}
 
   /** Where the kernel's messages and the requests go. */
   public record Logs(OutputStream console, @Nullable RequestLog requests) {
@@ -42,16 +45,16 @@ public final class Run {
 
   private final RunSettings settings;
   private final Kernel kernel;
-  private final List<Store> stores;
+  private final List<Disk> disks;
   private final Surroundings surroundings;
   private final Optional<MountPlan> mount;
   private final AtomicReference<@Nullable Outcome> interruption = new AtomicReference<>();
 
-  /** Checks the first store against the file system. The caller closes the stores afterwards. */
-  public Run(RunSettings settings, Kernel kernel, List<Store> stores, Surroundings surroundings) {
+  /** Checks the first store against the file system. The caller closes the disks afterwards. */
+  public Run(RunSettings settings, Kernel kernel, List<Disk> disks, Surroundings surroundings) {
     this.settings = settings;
     this.kernel = kernel;
-    this.stores = stores;
+    this.disks = disks;
     this.surroundings = surroundings;
     this.mount =
         settings.fileSystem() == FileSystemType.NONE
@@ -61,7 +64,7 @@ public final class Run {
                     settings.fileSystem(),
                     settings.mountOptions(),
                     settings.devices().getFirst(),
-                    stores.getFirst(),
+                    disks.getFirst().store(),
                     surroundings::note));
   }
 
@@ -73,20 +76,16 @@ public final class Run {
   /** Boots, runs the command and shuts down. No guest process is left when this returns. */
   public Result execute(Logs logs) throws IOException {
     try (KernelProcess process = new KernelProcess(settings)) {
-      List<GuestDisk> disks = new ArrayList<>();
-      for (Device device : settings.devices()) {
-        disks.add(
-            new GuestDisk(
-                disks.size(),
-                device,
-                stores.get(disks.size()),
-                process,
-                logs.requests(),
-                surroundings::note));
-      }
+      Mains mains = new Mains(settings.powerCut());
+      List<GuestDisk> attached =
+          IntStream.range(0, disks.size())
+              .mapToObj(i ->
+                  new GuestDisk(
+                      i, disks.get(i), mains, process, logs.requests(), surroundings::note))
+              .toList();
       ByteBuffer job = Job.encode(settings, kernel, mount, surroundings);
       try (Simulation simulation =
-          new Simulation(process, disks, job, settings.clock(), surroundings)) {
+          new Simulation(process, attached, mains, job, settings.clock(), surroundings)) {
         return supervise(process, simulation, logs.console());
       }
     }
@@ -163,10 +162,15 @@ public final class Run {
   private Result conclude(Simulation simulation, Diagnosis diagnosis, String kernelEnd)
       throws IOException {
     Outcome outcome =
-        Objects.requireNonNullElseGet(interruption.get(), () -> diagnosis.outcome(kernelEnd));
+        Objects.requireNonNullElseGet(
+            interruption.get(),
+            () ->
+                simulation.powerFailed()
+                    ? new Outcome(0, Optional.empty())
+                    : diagnosis.outcome(kernelEnd));
     if (simulation.init().stage() == Stage.FORMAT) {
       // It was blank. Left half formatted, it would be refused by every later run.
-      stores.getFirst().discard(0, settings.devices().getFirst().traits().sizeBytes());
+      disks.getFirst().store().discard(0, settings.devices().getFirst().traits().sizeBytes());
     }
     if (outcome.exitCode() == 0 && simulation.meter().storeFailedAfterCommand()) {
       outcome =
@@ -183,7 +187,21 @@ public final class Run {
         .failure()
         .ifPresent(cause ->
             surroundings.note("console.log is incomplete: " + UserException.reason(cause)));
-    return new Result(outcome, simulation.meter().finish());
+    Optional<Measurement> measurement = simulation.meter().finish();
+    return new Result(
+        outcome,
+        measurement,
+        simulation.powerFailed()
+            ? OptionalLong.of(loseVolatileData(measurement.orElseThrow()))
+            : OptionalLong.empty());
+  }
+
+  private long loseVolatileData(Measurement measurement) throws IOException {
+    long lostBytes = 0;
+    for (Disk disk : disks) {
+      lostBytes += disk.loseVolatileData(settings.clock().seed() + measurement.virtualNs());
+    }
+    return lostBytes;
   }
 
   private static Thread start(String name, Runnable work) {

@@ -27,6 +27,7 @@ public record RunSettings(
     List<Path> shares,
     Optional<Path> kernel,
     OptionalLong timeoutNs,
+    Optional<PowerCut> powerCut,
     Path nativeDirectory) {
 
   /** Returns the command as text, for people. */

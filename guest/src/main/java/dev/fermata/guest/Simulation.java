@@ -1,10 +1,10 @@
 package dev.fermata.guest;
 
 import dev.fermata.linux.CpuClaim;
-import dev.fermata.model.DeviceModel;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * The simulator's side of a run. It and the guest take turns: whenever this code runs, the guest's
@@ -18,12 +18,16 @@ final class Simulation implements AutoCloseable {
   private final IdleWatch idleWatch = new IdleWatch();
   private final Meter meter;
   private final InitCalls init;
+  private final Mains mains;
+  private long advancedNs;
+  private volatile boolean powerFailed;
   private volatile boolean stopped;
   private volatile boolean placementIsStale;
 
   Simulation(
       KernelProcess kernel,
       List<GuestDisk> disks,
+      Mains mains,
       ByteBuffer job,
       ClockSettings clock,
       Surroundings surroundings) {
@@ -31,11 +35,12 @@ final class Simulation implements AutoCloseable {
     this.mailbox = kernel.mailbox();
     this.disks = disks.toArray(new GuestDisk[0]);
     this.input = new StandardInput(surroundings.input());
-    this.meter = new Meter(mailbox, disks, clock);
+    this.mains = mains;
+    this.meter = new Meter(mailbox, disks, mains, clock);
     this.init = new InitCalls(mailbox, job, surroundings, input, idleWatch, meter, () -> stopped);
   }
 
-  /** Serves the guest until it ends or init gives up. */
+  /** Serves the guest until it ends, init gives up or the power fails. */
   void serve(CpuClaim cpus) throws IOException {
     boolean spin = false;
     while (!stopped && init.failure().isEmpty() && kernel.awaitQuestion(spin)) {
@@ -45,27 +50,61 @@ final class Simulation implements AutoCloseable {
         mailbox.setSpinning(spin);
       }
       long nowNs = mailbox.nowNs();
-      for (GuestDisk disk : disks) {
-        disk.advanceTo(nowNs);
+      meter.noteSkips(isBusy());
+      advanceTo(nowNs);
+      long result = mains.failsAtNs() > nowNs ? answer(nowNs) : 0;
+      if (mains.failsAtNs() <= nowNs) {
+        meter.commandEnded();
+        Stream.of(disks).forEach(GuestDisk::cutPower);
+        powerFailed = true;
+        return;
       }
-      long result = answer(nowNs);
-      long nextEventNs = DeviceModel.NEVER;
-      boolean busy = false;
-      for (GuestDisk disk : disks) {
-        nextEventNs = Math.min(nextEventNs, disk.nextEventNs());
-        busy |= disk.isBusy();
-      }
-      mailbox.answer(result, nextEventNs, idleWatch.wantsToBeAsked(busy, input.isStarved()));
+      mailbox.answer(result, nextEventNs(), idleWatch.wantsToBeAsked(isBusy(), input.isStarved()));
       if (init.failure().isEmpty() && !kernel.releaseGuest()) {
         return;
       }
     }
   }
 
+  /** No disk is taken past the power cut. */
+  private void advanceTo(long nowNs) {
+    for (long atNs = -1; atNs < Math.min(nowNs, mains.failsAtNs()); ) {
+      atNs =
+          Math.min(
+              nowNs,
+              mains.countsWrites() ? Math.max(advancedNs, nextEventNs()) : mains.failsAtNs());
+      advancedNs = atNs;
+      for (GuestDisk disk : disks) {
+        disk.advanceTo(atNs);
+      }
+    }
+  }
+
+  private long nextEventNs() {
+    long nextNs = mains.failsAtNs();
+    for (GuestDisk disk : disks) {
+      nextNs = Math.min(nextNs, disk.nextEventNs());
+    }
+    return nextNs;
+  }
+
+  private boolean isBusy() {
+    for (GuestDisk disk : disks) {
+      if (disk.isBusy()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  boolean powerFailed() {
+    return powerFailed;
+  }
+
   private long answer(long nowNs) throws IOException {
     switch (mailbox.question()) {
       case ADVANCE -> {}
-      case KICK -> disks[mailbox.subject()].takeRequests(nowNs);
+      case KICK -> disks[mailbox.subject()].takeRequests(nowNs, mailbox.value());
       case CONTROL -> disks[mailbox.subject()].serveControlMessage();
       case IDLE -> beforeSkip(nowNs);
       case HYPERCALL -> {

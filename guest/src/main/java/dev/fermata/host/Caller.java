@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -43,6 +44,14 @@ public final class Caller {
       }
     }
     return toBytes(entries);
+  }
+
+  /** Makes a copy of this process's environment the caller's again, for a child. */
+  public static void restoreLocale(Map<String, String> environment) {
+    String saved = environment.remove(SAVED_LOCALE.replace("=", ""));
+    if (saved != null) {
+      environment.compute("LC_ALL", (_, _) -> saved.isEmpty() ? null : saved.substring(1));
+    }
   }
 
   /** Returns the file-creation mask, in octal. */

@@ -9,6 +9,7 @@ import dev.fermata.blueprint.Traits;
 import dev.fermata.linux.Libc;
 import dev.fermata.model.Operation;
 import dev.fermata.store.Store;
+import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
@@ -114,8 +115,8 @@ public final class BlockDevice {
         .array();
   }
 
-  /** Takes every request that the driver has queued, as arriving now. */
-  public void takeRequests(long nowNs) {
+  /** Takes every request that the driver has queued, as arriving now from the process. */
+  public void takeRequests(long nowNs, long process) {
     // A driver that keeps to its ring reaches neither limit.
     for (int taken = 0;
         taken < Virtqueue.MAX_SIZE && inFlight < Virtqueue.MAX_SIZE && queue.poll(chain);
@@ -126,7 +127,9 @@ public final class BlockDevice {
       request.statusAddress = chain.statusAddress;
       request.status = S_IOERR;
       request.writtenBytes = 0;
+      request.set(Operation.FLUSH, 0, 0, nowNs);
       if (decode(request, nowNs)) {
+        request.setProcess(process);
         moveData(request);
         listener.submitted(request);
       } else {
@@ -139,7 +142,8 @@ public final class BlockDevice {
   /** Publishes a request's answer. The caller then interrupts the driver. */
   public void complete(BlockRequest request) {
     if (request.statusAddress != GuestMemory.INVALID) {
-      Libc.MEMORY.set(JAVA_BYTE, request.statusAddress, request.status);
+      Libc.MEMORY.set(
+          JAVA_BYTE, request.statusAddress, request.hasFailed() ? S_IOERR : request.status);
       request.writtenBytes++;
     }
     queue.complete(request.head, request.writtenBytes);
@@ -211,7 +215,9 @@ public final class BlockDevice {
       }
       request.status = S_OK;
     } catch (IOException e) {
-      listener.storeFailed(e);
+      if (!StoreFailure.isRefusal(e)) {
+        listener.storeFailed(e);
+      }
     }
   }
 

@@ -1,9 +1,10 @@
 package dev.fermata.virtio;
 
-import dev.fermata.input.UserException;
+import dev.fermata.model.Request;
 import dev.fermata.realtime.PacedDisk;
 import dev.fermata.stats.TimedRequest;
 import dev.fermata.store.Store;
+import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.util.function.Consumer;
 
@@ -24,7 +25,7 @@ final class PacedQueue implements BlockDevice.Listener {
   }
 
   void takeRequests() {
-    device.takeRequests(disk.arrivalNs());
+    device.takeRequests(disk.arrivalNs(), Request.NO_PROCESS);
   }
 
   /** Returns when to be called again. */
@@ -62,10 +63,7 @@ final class PacedQueue implements BlockDevice.Listener {
   @Override
   public void storeFailed(IOException cause) {
     if (!storeHasFailed) {
-      notes.accept(
-          "the store failed ("
-              + UserException.reason(cause)
-              + "), so the guest gets I/O errors; free some space, or put it elsewhere with store= or TMPDIR");
+      notes.accept(StoreFailure.explain("the store", cause));
     }
     storeHasFailed = true;
   }

@@ -34,7 +34,7 @@ final class RingRehearsal {
 
   static void exercise() throws IOException {
     Device device = Device.parse("fixed,latency=0s");
-    PacedDisk disk = new PacedDisk(0, device, 0, null);
+    PacedDisk disk = new PacedDisk(device);
     disk.start(0);
     try (Arena arena = Arena.ofConfined();
         Store store = device.openStore()) {

@@ -22,6 +22,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.fermata.model.Request;
 import dev.fermata.store.RamStore;
 import dev.fermata.store.RawFileStore;
 import dev.fermata.store.Store;
@@ -142,7 +143,7 @@ class BlockDeviceTest {
     MemorySegment after = fuzzed.guarded.asSlice(2L * MEMORY_BYTES).fill((byte) 0x55);
     byte[] pattern = before.toArray(JAVA_BYTE);
 
-    fuzzed.device.takeRequests(0);
+    fuzzed.device.takeRequests(0, Request.NO_PROCESS);
 
     assertThat(before.toArray(JAVA_BYTE)).isEqualTo(pattern);
     assertThat(after.toArray(JAVA_BYTE)).isEqualTo(pattern);

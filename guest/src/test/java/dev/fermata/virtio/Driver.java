@@ -7,6 +7,7 @@ import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.fermata.blueprint.Traits;
+import dev.fermata.model.Request;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.lang.foreign.Arena;
@@ -77,7 +78,7 @@ final class Driver implements BlockDevice.Listener {
     memory.set(JAVA_BYTE, STATUS, (byte) -1);
     memory.set(JAVA_SHORT, AVAILABLE + 4 + 2L * (offered & (RING - 1)), (short) 0);
     memory.set(JAVA_SHORT, AVAILABLE + 2, ++offered);
-    device.takeRequests(0);
+    device.takeRequests(0, Request.NO_PROCESS);
     assertThat(memory.get(JAVA_SHORT, USED + 2)).as("requests handed back").isEqualTo(offered);
     return memory.get(JAVA_BYTE, STATUS);
   }

@@ -18,8 +18,7 @@ class VhostUserBackendTest {
   void anyMessageIsAnsweredOrEndsTheConnection(@ForAll long seed) throws IOException {
     Random random = new Random(seed);
     Device device = Device.parse("fixed,store=ram");
-    PacedQueue queue =
-        new PacedQueue(new PacedDisk(0, device, 0, null), device.openStore(), _ -> {});
+    PacedQueue queue = new PacedQueue(new PacedDisk(device), device.openStore(), _ -> {});
     Descriptor.Pair ends = Descriptor.socketPair();
     try (Descriptor frontEnd = ends.first();
         VhostUserBackend backend = new VhostUserBackend(ends.second(), queue.device)) {

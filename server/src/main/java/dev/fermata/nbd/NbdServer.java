@@ -8,6 +8,7 @@ import dev.fermata.realtime.FrontEnd;
 import dev.fermata.realtime.Pace;
 import dev.fermata.realtime.PacedDisk;
 import dev.fermata.store.Store;
+import dev.fermata.store.StoreFailure;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -167,10 +168,7 @@ public final class NbdServer implements FrontEnd {
   }
 
   private void storeFailed(IOException cause) {
-    sayOnce(
-        "a store failed ("
-            + UserException.reason(cause)
-            + "), so clients get I/O errors; free some space, or put it elsewhere with store= or TMPDIR");
+    sayOnce(StoreFailure.explain("a store", cause));
   }
 
   private void drop(Client client, IOException cause) {

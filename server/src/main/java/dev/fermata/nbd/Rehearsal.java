@@ -26,8 +26,7 @@ final class Rehearsal {
         Stream.of("0s", waitNs + "ns")
             .map(time -> Device.parse("fixed,channels=4,latency=" + time))
             .toList();
-    List<PacedDisk> disks =
-        devices.stream().map(device -> new PacedDisk(0, device, 0, null)).toList();
+    List<PacedDisk> disks = devices.stream().map(device -> new PacedDisk(device)).toList();
     disks.forEach(disk -> disk.start(0));
     AtomicBoolean done = new AtomicBoolean();
     try (NbdServer server =

@@ -2,6 +2,7 @@ package dev.fermata.nbd;
 
 import dev.fermata.model.Operation;
 import dev.fermata.stats.TimedRequest;
+import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Transmission {
   private static final int MAX_OUTSTANDING = 1024;
+  private static final int WHOLE_BYTES = 4096;
 
   /** Room for a reply's header, and for the first of its data. */
   private static final int REPLY_ROOM_BYTES = 8192;
@@ -106,6 +108,10 @@ final class Transmission {
   /** A write arrives when the last of its data has. */
   private boolean receiveData(NbdRequest request, ByteBuffer in) {
     int step = (int) Math.min(in.remaining(), request.leftBytes - receivingBytes);
+    if (receivingBytes + step < request.leftBytes) {
+      // The store gets no block in halves, which a watch would take for corruption.
+      step = Math.max(0, step - Math.floorMod(request.at + receivingBytes + step, WHOLE_BYTES));
+    }
     int limit = in.limit();
     int end = in.position() + step;
     receivingBytes += step;
@@ -145,7 +151,9 @@ final class Transmission {
 
   private void fail(NbdRequest request, IOException cause) {
     request.error = Nbd.EIO;
-    storeFailures.accept(cause);
+    if (!StoreFailure.isRefusal(cause)) {
+      storeFailures.accept(cause);
+    }
   }
 
   private void submit(NbdRequest request, Operation operation, long arrivalNs) {
@@ -168,6 +176,7 @@ final class Transmission {
   /** Queues the reply to a request whose time has come. */
   static void answer(TimedRequest finished) {
     NbdRequest request = (NbdRequest) finished;
+    request.error = request.hasFailed() ? Nbd.EIO : request.error;
     request.owner.due.add(request);
   }
 

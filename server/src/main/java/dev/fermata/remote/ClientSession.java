@@ -16,6 +16,7 @@ final class ClientSession {
   private final Policy policy;
   private final Consumer<Path> beforeOpening;
   private @Nullable HostedDisk disk;
+  private @Nullable HostedBase base;
   private long latestSequence;
   private Frame latestReply = new Frame();
   private boolean ended;
@@ -67,6 +68,13 @@ final class ClientSession {
       disk.storeFile().ifPresent(beforeOpening);
       storeFile = disk.storeFile();
       return;
+    } else if (type == Protocol.OPEN_BASE) {
+      dropDisk();
+      base = new HostedBase(command, reply, policy);
+      return;
+    } else if (type == Protocol.READ_BASE && base != null) {
+      base.read(command, reply);
+      return;
     } else if (disk == null) {
       throw new UserException("a session must begin with a reset");
     }
@@ -79,7 +87,7 @@ final class ClientSession {
   }
 
   private void dropDisk() {
-    try {
+    try (HostedBase _ = base) {
       if (disk != null) {
         disk.close();
       }
@@ -87,6 +95,7 @@ final class ClientSession {
       // A client that cares closes its store itself, and hears of the failure.
     }
     disk = null;
+    base = null;
     storeFile = Optional.empty();
   }
 

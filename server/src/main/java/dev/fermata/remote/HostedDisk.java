@@ -2,6 +2,7 @@ package dev.fermata.remote;
 
 import dev.fermata.blueprint.Traits;
 import dev.fermata.device.Device;
+import dev.fermata.disk.KeptState;
 import dev.fermata.input.UserException;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
@@ -34,7 +35,8 @@ final class HostedDisk {
   private final DeviceModel model;
   private final LookAhead lookAhead;
   private final List<Response> responses = new ArrayList<>();
-  private @Nullable Store store;
+  private @Nullable Store opened;
+  private Optional<KeptState> state = Optional.empty();
   private long nowNs;
 
   /** Carries out a reset. */
@@ -97,7 +99,7 @@ final class HostedDisk {
       close();
       return;
     }
-    store = store == null ? device.openStore() : store;
+    Store store = open();
     switch (kind) {
       case Protocol.READ -> {
         ByteBuffer data = ByteBuffer.allocate((int) lengthBytes);
@@ -109,6 +111,17 @@ final class HostedDisk {
       case Protocol.IS_BLANK -> reply.putFlag(store.isBlank());
       default -> require(kind == Protocol.OPEN, "an unknown kind of transfer");
     }
+  }
+
+  private Store open() throws IOException {
+    if (opened == null) {
+      opened = device.openStore();
+      state =
+          nowNs == 0 && lookAhead.inFlight() == 0
+              ? KeptState.restore(model, opened, _ -> {})
+              : Optional.empty();
+    }
+    return opened;
   }
 
   private void readTime(Frame command) {
@@ -164,10 +177,11 @@ final class HostedDisk {
   }
 
   void close() throws IOException {
-    Store open = store;
-    store = null;
-    if (open != null) {
-      open.close();
+    try (Store store = opened) {
+      opened = null;
+      if (store != null && state.isPresent()) {
+        state.get().save();
+      }
     }
   }
 }

@@ -49,14 +49,17 @@ public record Policy(
             key,
             switch (key) {
               case "store" ->
-                  new StoreChoice(value).file().isEmpty()
-                      ? value
-                      : within(storeDirectory, value, "--store-dir");
+                  new StoreChoice(value).file().isEmpty() ? value : storeFile(value).toString();
+              case "base" -> storeFile(value).toString();
               case "file" -> within(deviceDirectory, value, "--device-dir");
               default -> value;
             },
             "the device"));
-    return Device.of("", settings, sizeIsDefault, plugins);
+    return Device.hosted(settings, sizeIsDefault, plugins);
+  }
+
+  Path storeFile(String name) {
+    return Path.of(within(storeDirectory, name, "--store-dir"));
   }
 
   private static String within(Optional<Path> directory, String name, String option) {

@@ -12,6 +12,8 @@ final class Protocol {
   static final int DATA_TRANSFER = 2;
   static final int SUBMIT = 3;
   static final int NEXT_RESPONSE = 4;
+  static final int OPEN_BASE = 5;
+  static final int READ_BASE = 6;
 
   /** The index is the number on the wire, in a submit and in a data transfer. */
   static final List<Operation> OPERATIONS =

@@ -3,24 +3,46 @@ package dev.fermata.remote;
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
 import dev.fermata.device.Device;
+import dev.fermata.device.Layers;
 import dev.fermata.device.ServerSettings;
 import dev.fermata.device.StoreChoice;
 import dev.fermata.input.UserException;
 import dev.fermata.model.DeviceModel;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 
-/** Makes devices whose model and store are on a server. Each can be simulated once. */
+/**
+ * Makes devices whose model and store are on a server. A further model of one takes a session of
+ * its own.
+ */
 public final class RemoteDevices {
+  private static final Queue<Link> LINKS = new ConcurrentLinkedQueue<>();
+
+  static {
+    Runtime.getRuntime().addShutdownHook(new Thread(RemoteDevices::releaseAll));
+  }
+
   private RemoteDevices() {}
 
-  /** The server holds the disk until this process ends. */
+  /** Lets the servers free every disk so far. */
+  public static void releaseAll() {
+    for (Link link = LINKS.poll(); link != null; link = LINKS.poll()) {
+      link.sayGoodbye();
+    }
+  }
+
+  /** The server holds the disk until it is released, or this process ends. */
   public static Device connect(String spec, ServerSettings settings) {
     Link link = new Link(settings);
-    Runtime.getRuntime().addShutdownHook(new Thread(link::sayGoodbye));
+    LINKS.add(link);
     return connect(spec, settings, link);
   }
 
@@ -46,17 +68,15 @@ public final class RemoteDevices {
     String description = reply.getText();
     List<String> listing = reply.getTexts();
     AtomicBoolean taken = new AtomicBoolean();
-    Supplier<DeviceModel> once =
-        () -> {
-          if (taken.getAndSet(true)) {
-            throw new UserException(
-                "a disk on a server cannot be copied; give --disk once for each, or leave server= out");
-          }
-          return new RemoteModel(link);
-        };
+    Supplier<DeviceModel> models =
+        () ->
+            taken.getAndSet(true)
+                ? connect(spec, withoutData(settings, traits)).newBareModel()
+                : new RemoteModel(link);
     StoreChoice store =
         new StoreChoice(
             settings.keys().getOrDefault("store", "temp"),
+            Optional.empty(),
             () -> {
               try {
                 return new RemoteStore(link);
@@ -68,10 +88,26 @@ public final class RemoteDevices {
         spec,
         description,
         Device.REMOTE,
-        new Blueprint(traits, once, reply.getTexts()),
+        new Blueprint(traits, models, reply.getTexts()),
         1,
         store,
         0,
+        Layers.NONE,
         listing);
+  }
+
+  private static ServerSettings withoutData(ServerSettings settings, Traits traits) {
+    Map<String, String> keys = new LinkedHashMap<>(settings.keys());
+    keys.remove("base");
+    if (keys.put("store", "none") != null || settings.keys().containsKey("base")) {
+      keys.put(Traits.SIZE.name(), traits.sizeBytes() + "B");
+    }
+    return new ServerSettings(
+        settings.address(),
+        settings.certificate(),
+        settings.tokenFile(),
+        settings.timeoutNs(),
+        settings.lookAhead(),
+        keys);
   }
 }

@@ -66,7 +66,7 @@ class NbdServerTest {
   private static final Device INSTANT = Device.parse("fixed,latency=0s,size=1MiB,store=ram");
 
   private static ByteBuffer converse(ByteBuffer said) throws IOException {
-    PacedDisk disk = new PacedDisk(0, INSTANT, 0, null);
+    PacedDisk disk = new PacedDisk(INSTANT);
     disk.start(0);
     Script script = new Script(said.flip());
     Connection connection =
@@ -154,7 +154,7 @@ class NbdServerTest {
   @Timeout(60)
   void repliesOvertakeEachOtherAndStalledClientsAreDropped() throws Exception {
     Device device = Device.parse("fixed,read-latency=0s,write-latency=500ms,channels=2,store=ram");
-    PacedDisk disk = new PacedDisk(0, device, 0, null);
+    PacedDisk disk = new PacedDisk(device);
     disk.start(0);
     AtomicBoolean done = new AtomicBoolean();
     try (NbdServer server = new NbdServer(Address.parse("0"), _ -> {}, 300_000_000)) {

@@ -2,6 +2,9 @@ package dev.fermata.model.flash;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -101,6 +104,26 @@ final class Collector {
       erases += geometry.dies();
       ftl.erase(block);
     }
+  }
+
+  void save(DataOutputStream out) throws IOException {
+    ftl.save(collected, out);
+    ftl.save(levelled, out);
+    ftl.saveChoice(victim, out);
+    out.writeBoolean(levels);
+    out.writeInt(scanned);
+    out.writeLong(credit);
+    out.writeLong(victims);
+  }
+
+  void restore(DataInputStream in) throws IOException {
+    ftl.restore(collected, in);
+    ftl.restore(levelled, in);
+    victim = ftl.restoreChoice(in);
+    levels = in.readBoolean();
+    scanned = in.readInt();
+    credit = in.readLong();
+    victims = in.readLong();
   }
 
   private Ftl.Superblock choose() {

@@ -2,6 +2,10 @@ package dev.fermata.model.flash;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
@@ -63,7 +67,7 @@ final class Ftl {
 
   private final Geometry geometry;
   private final int perBlock;
-  private final PageMap map;
+  private PageMap map;
   private final Superblock[] superblocks;
   private final PriorityQueue<Superblock> free =
       new PriorityQueue<>(
@@ -217,6 +221,82 @@ final class Ftl {
 
   Superblock[] superblocks() {
     return superblocks;
+  }
+
+  /** Writes the superblocks and the map. Who owns each place follows from the map. */
+  void save(DataOutputStream out) throws IOException {
+    out.writeLong(placed);
+    for (int i = 0; i < superblocks.length; i++) {
+      Superblock block = superblocks[i];
+      out.writeInt(block.valid);
+      out.writeInt(block.erases);
+      out.writeLong(block.closedAt);
+      out.writeBoolean(block.closed);
+      out.writeBoolean(block.owners != null);
+      out.writeBoolean(blank.get(i));
+    }
+    map.save(out);
+  }
+
+  /** The frontiers must be restored next, to take their superblocks off the free list. */
+  void restore(DataInputStream in) throws IOException {
+    placed = in.readLong();
+    for (int i = 0; i < superblocks.length; i++) {
+      Superblock block = superblocks[i];
+      block.valid = in.readInt();
+      block.erases = in.readInt();
+      block.closedAt = in.readLong();
+      block.closed = in.readBoolean();
+      block.owners = in.readBoolean() ? new int[perBlock] : null;
+      if (block.owners != null) {
+        Arrays.fill(block.owners, UNMAPPED);
+      }
+      blank.set(i, in.readBoolean());
+    }
+    map = new PageMap(geometry.logicalUnits());
+    touched.clear();
+    map.restore(
+        in,
+        (unit, place) -> {
+          touched.set(unit / perBlock);
+          int[] owners = place == UNMAPPED ? null : superblocks[place / perBlock].owners;
+          if (owners != null) {
+            owners[place % perBlock] = unit;
+          }
+        });
+    // A unit that has been moved back to the place of its own number may have no entry.
+    for (Superblock block : superblocks) {
+      for (int offset = 0; block.owners != null && offset < perBlock; offset++) {
+        int unit = block.first + offset;
+        if (block.owners[offset] == UNMAPPED
+            && unit < geometry.logicalUnits()
+            && placeOf(unit) == unit) {
+          block.owners[offset] = unit;
+        }
+      }
+    }
+    free.clear();
+    Stream.of(superblocks).filter(block -> !block.closed).forEach(free::add);
+  }
+
+  void save(Frontier frontier, DataOutputStream out) throws IOException {
+    saveChoice(frontier.open, out);
+    out.writeInt(frontier.next);
+  }
+
+  void restore(Frontier frontier, DataInputStream in) throws IOException {
+    frontier.open = restoreChoice(in);
+    frontier.next = in.readInt();
+    free.remove(frontier.open);
+  }
+
+  void saveChoice(@Nullable Superblock block, DataOutputStream out) throws IOException {
+    out.writeInt(block == null ? -1 : block.first / perBlock);
+  }
+
+  @Nullable Superblock restoreChoice(DataInputStream in) throws IOException {
+    int index = in.readInt();
+    return index < 0 ? null : superblocks[index];
   }
 
   /** Returns the units that have been placed since it was closed. */

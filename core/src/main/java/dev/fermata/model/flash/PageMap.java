@@ -1,5 +1,12 @@
 package dev.fermata.model.flash;
 
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import java.util.stream.IntStream;
+
 /**
  * The map's entries that have been set. It is a hash table while they are few and an array once
  * that is smaller, so memory follows what is written.
@@ -7,6 +14,8 @@ package dev.fermata.model.flash;
 final class PageMap {
   /** The result for an entry that has not been set. */
   static final int UNSET = -2;
+
+  private static final int CHUNK_BYTES = 64 << 10;
 
   private final int units;
 
@@ -49,6 +58,51 @@ final class PageMap {
       slot += 2;
     }
     return slot;
+  }
+
+  /** Takes an entry. */
+  interface Entries {
+    void accept(int unit, int value);
+  }
+
+  /** Writes the number of entries, and then each one's unit and value. */
+  void save(DataOutputStream out) throws IOException {
+    int step = isArray ? 1 : 2;
+    out.writeInt(isArray ? (int) IntStream.of(cells).filter(cell -> cell != 0).count() : count);
+    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_BYTES);
+    for (int slot = 0; slot < cells.length; slot += step) {
+      if (cells[slot] != 0) {
+        chunk
+            .putInt(isArray ? slot : cells[slot] - 1)
+            .putInt(isArray ? cells[slot] + UNSET : cells[slot + 1]);
+      }
+      if (!chunk.hasRemaining() || slot + step == cells.length) {
+        out.write(chunk.array(), 0, chunk.position());
+        chunk.clear();
+      }
+    }
+  }
+
+  /** Fills an empty map, and tells the listener of each entry. */
+  void restore(DataInputStream in, Entries listener) throws IOException {
+    int entries = in.readInt();
+    // Entries that come in the table's own order would all collide while it is still small.
+    while (!isArray && entries > cells.length / 3) {
+      rebuild(cells.length >= units / 4);
+    }
+    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_BYTES).limit(0);
+    for (int left = entries; left > 0; left--) {
+      if (!chunk.hasRemaining()) {
+        in.readFully(
+            chunk.array(),
+            0,
+            chunk.clear().limit((int) Math.min(CHUNK_BYTES, 2L * Integer.BYTES * left)).limit());
+      }
+      int unit = Objects.checkIndex(chunk.getInt(), units);
+      int value = chunk.getInt();
+      put(unit, value);
+      listener.accept(unit, value);
+    }
   }
 
   /** Moves to a table twice as large, or to the array. */

@@ -1,7 +1,9 @@
 package dev.fermata.model.flash;
 
 import dev.fermata.blueprint.Blueprint;
+import dev.fermata.blueprint.LastingState;
 import dev.fermata.blueprint.Traits;
+import dev.fermata.blueprint.VolatileCache;
 import dev.fermata.event.Agenda;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Rates;
@@ -10,6 +12,9 @@ import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -20,7 +25,7 @@ import java.util.stream.Stream;
  * A solid-state drive's controller. Reads go straight to their dies. Writes, discards and flushes
  * wait in one line for the write buffer, which the dies and the collector drain.
  */
-public final class Ssd implements DeviceModel {
+public final class Ssd implements DeviceModel, VolatileCache, LastingState {
   /** The steady state has three tables of an int for each unit. */
   private static final int STEADY_BYTES_PER_UNIT = 13;
 
@@ -271,6 +276,40 @@ public final class Ssd implements DeviceModel {
   public void advanceTo(long nowNs, Completions completions) {
     receiver = completions;
     agenda.runUpTo(nowNs, Event::happen);
+  }
+
+  /** What has been programmed is taken to be found again, whether or not the map was saved. */
+  @Override
+  public boolean holds(long offsetBytes, long nowNs) {
+    int place = ftl.placeOf((int) (offsetBytes / geometry.unitBytes()));
+    return place != Ftl.UNMAPPED
+        && !buffer.isEmpty()
+        && buffer.holds(place / geometry.programUnits());
+  }
+
+  @Override
+  public String stateKind() {
+    return "ssd 1: %d %d %d %d %d"
+        .formatted(
+            geometry.unitBytes(),
+            geometry.programUnits(),
+            geometry.superblockUnits(),
+            geometry.superblocks(),
+            geometry.logicalUnits());
+  }
+
+  @Override
+  public void saveState(DataOutputStream out) throws IOException {
+    ftl.save(out);
+    buffer.save(out);
+    collector.save(out);
+  }
+
+  @Override
+  public void restoreState(DataInputStream in) throws IOException {
+    ftl.restore(in);
+    buffer.restore(in);
+    collector.restore(in);
   }
 
   @Override

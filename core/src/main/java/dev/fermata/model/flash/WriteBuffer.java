@@ -1,5 +1,9 @@
 package dev.fermata.model.flash;
 
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+
 /** Gathers the host's units into programs, and holds them until they are in the flash. */
 final class WriteBuffer {
   private final Geometry geometry;
@@ -51,6 +55,19 @@ final class WriteBuffer {
   void pad(long nowNs) {
     for (; filling >= 0; paddingUnits++) {
       place(Ftl.UNMAPPED, nowNs);
+    }
+  }
+
+  void save(DataOutputStream out) throws IOException {
+    ftl.save(frontier, out);
+  }
+
+  /** A program that was partly filled is in the buffer again. */
+  void restore(DataInputStream in) throws IOException {
+    ftl.restore(frontier, in);
+    if (frontier.open != null && frontier.next % geometry.programUnits() != 0) {
+      heldUnits = frontier.next % geometry.programUnits();
+      filling = (frontier.open.first + frontier.next) / geometry.programUnits();
     }
   }
 

@@ -37,11 +37,20 @@ final class Controller {
 
   /** Brings the background work up to the time at which the next command starts. */
   void catchUp(long nowNs) {
+    destageUntil(nowNs);
+    cache.readAheadUntil(nowNs);
+  }
+
+  void destageUntil(long nowNs) {
     if (dirty.isDirtyAt(nowNs) && destageFromNs < nowNs) {
       cache.stopReadAhead(destageFromNs);
       dirty.destageWhileIdle(destageFromNs, nowNs);
     }
-    cache.readAheadUntil(nowNs);
+    dirty.forgetLanded(nowNs);
+  }
+
+  boolean isVolatile(long sector, long nowNs) {
+    return dirty.holds(sector, sector + 1) || dirty.isLanding(sector, nowNs);
   }
 
   /** Returns how long after starting the command would reach its data: 0 if it needs no seek. */

@@ -2,6 +2,7 @@ package dev.fermata.model.hdd;
 
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
+import dev.fermata.blueprint.VolatileCache;
 import dev.fermata.input.Settings;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * <p>This class is its command queue. The drive chooses among the oldest {@code queue-depth}
  * commands, and never past a flush; the rest wait outside in order.
  */
-public final class HardDisk implements DeviceModel {
+public final class HardDisk implements DeviceModel, VolatileCache {
   private final Layout layout;
   private final Firmware firmware;
   private final Arm arm;
@@ -111,6 +112,14 @@ public final class HardDisk implements DeviceModel {
           controller.positioningNs(command, nowNs)
               - firmware.ageing() * (nowNs - command.arrivalNs);
     };
+  }
+
+  @Override
+  public boolean holds(long offsetBytes, long nowNs) {
+    if (current == null) {
+      controller.destageUntil(nowNs);
+    }
+    return controller.isVolatile(offsetBytes / Layout.SECTOR_BYTES, nowNs);
   }
 
   @Override

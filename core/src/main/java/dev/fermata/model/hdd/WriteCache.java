@@ -1,6 +1,7 @@
 package dev.fermata.model.hdd;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +36,13 @@ final class WriteCache {
 
   private long leavingUntilNs;
   private long destages;
+
+  /**
+   * The first sector, the end and the time on the platter of each piece that may not be there yet.
+   */
+  private long[] landing = new long[3 * 4];
+
+  private int landingLength;
 
   WriteCache(Firmware firmware, Layout layout, Arm arm) {
     this.firmware = firmware;
@@ -147,6 +155,7 @@ final class WriteCache {
             true,
             firmware.zeroLatencyWrites());
     destages++;
+    noteLanding(dirty.start);
     waitingSectors -= leavingSectors;
     dirty.start += leavingSectors;
     if (dirty.start < dirty.end) {
@@ -154,6 +163,34 @@ final class WriteCache {
     } else {
       Collections.swap(extents, index, --count);
     }
+  }
+
+  private void noteLanding(long sector) {
+    if (landingLength == landing.length) {
+      landing = Arrays.copyOf(landing, 2 * landingLength);
+    }
+    landing[landingLength++] = sector;
+    landing[landingLength++] = sector + leavingSectors;
+    landing[landingLength++] = leavingUntilNs;
+  }
+
+  /** Returns whether the sector has left the waiting extents, and is not on the platter yet. */
+  boolean isLanding(long sector, long nowNs) {
+    for (int i = landingLength - 3; i >= 0 && landing[i + 2] > nowNs; i -= 3) {
+      if (landing[i] <= sector && sector < landing[i + 1]) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void forgetLanded(long nowNs) {
+    int landed = 0;
+    while (landed < landingLength && landing[landed + 2] <= nowNs) {
+      landed += 3;
+    }
+    landingLength -= landed;
+    System.arraycopy(landing, landed, landing, 0, landingLength);
   }
 
   private int nearest(long startNs) {

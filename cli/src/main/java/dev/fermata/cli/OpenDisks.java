@@ -1,8 +1,9 @@
 package dev.fermata.cli;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.Disk;
 import dev.fermata.input.UserException;
-import dev.fermata.store.Store;
+import dev.fermata.remote.RemoteBase;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,33 +13,36 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** The stores of a run's devices, opened and closed together. */
-final class OpenStores implements Closeable {
-  private final List<Store> stores = new ArrayList<>();
+/** A command's disks, opened and closed together. */
+final class OpenDisks implements Closeable {
+  private final List<Disk> disks = new ArrayList<>();
 
-  OpenStores(List<Device> devices, Consumer<String> notes) throws IOException {
+  OpenDisks(
+      List<Device> devices, Consumer<String> notes, Optional<Path> alerts, boolean mayLosePower)
+      throws IOException {
+    Disk.Site site = new Disk.Site(notes, RemoteBase::connect, alerts, mayLosePower);
     try {
       for (Device device : devices) {
         Optional<Path> created = device.store().file().filter(Files::notExists);
-        stores.add(device.openStore());
+        disks.add(Disk.open(disks.size(), device, site));
         created.ifPresent(file -> notes.accept("created the store " + file));
       }
-    } catch (UserException e) {
+    } catch (UserException | IOException e) {
       close();
       throw e;
     }
   }
 
-  List<Store> list() {
-    return stores;
+  List<Disk> list() {
+    return disks;
   }
 
   @Override
   public void close() throws IOException {
     IOException failure = null;
-    for (Store store : stores) {
+    for (Disk disk : disks) {
       try {
-        store.close();
+        disk.close();
       } catch (IOException e) {
         failure =
             new IOException(

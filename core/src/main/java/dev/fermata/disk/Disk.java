@@ -1,0 +1,173 @@
+package dev.fermata.disk;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.blueprint.VolatileCache;
+import dev.fermata.device.Device;
+import dev.fermata.image.Base;
+import dev.fermata.input.UserException;
+import dev.fermata.layer.Layer;
+import dev.fermata.layer.SpeedLayer;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.store.Store;
+import dev.fermata.store.StoreFailure;
+import dev.fermata.watch.Watch;
+import dev.fermata.watch.WatchedStore;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A device that is open: its model with the layers, and its store. A front end moves a request's
+ * data through {@link #store} and then submits it to {@link #model}.
+ */
+public final class Disk implements Closeable {
+  /**
+   * What a disk needs of the command that opens it.
+   *
+   * @param alerts the result file for a watch layer's alerts
+   */
+  public record Site(
+      Consumer<String> notes, Base.Servers servers, Optional<Path> alerts, boolean mayLosePower) {
+    public static final Site QUIET = new Site(_ -> {}, Base.Servers.NONE, Optional.empty(), false);
+  }
+
+  private final Device device;
+  private final Site site;
+  private final DeviceModel bare;
+  private final Optional<KeptState> state;
+  private DeviceModel model;
+  private Store store;
+  private @Nullable UndoStore undo;
+  private @Nullable WatchedStore watched;
+  private @Nullable AlertLog alerts;
+  private boolean begun;
+
+  /** Takes over a store that is open. */
+  public Disk(int index, Device device, Store data, Site site) throws IOException {
+    this.device = device;
+    this.site = site;
+    bare = device.newBareModel();
+    state = KeptState.restore(bare, data, site.notes());
+    model = device.layers().inFrontOf(bare, device);
+    store = data;
+    if (site.mayLosePower() || device.layers().names().contains("faults")) {
+      undo = new UndoStore(data);
+      model = new Settlement(model, undo);
+      store = undo;
+    }
+    for (Layer layer : Layer.allOf(model)) {
+      if (layer instanceof Watch watch) {
+        alerts =
+            new AlertLog(
+                index,
+                Stream.of(watch.log(), site.alerts()).flatMap(Optional::stream).toList(),
+                site.notes());
+        watched = watch.guard(store, alerts::add);
+        store = watched;
+      }
+    }
+  }
+
+  public static Disk open(int index, Device device, Site site) throws IOException {
+    Store data = device.store().open(device.traits().sizeBytes(), site.servers());
+    try {
+      return new Disk(index, device, data, site);
+    } catch (IOException | RuntimeException e) {
+      data.close();
+      throw e;
+    }
+  }
+
+  public Device device() {
+    return device;
+  }
+
+  public DeviceModel model() {
+    return model;
+  }
+
+  public Store store() {
+    return store;
+  }
+
+  /** Starts the measured work, and with it faults and watching. The clock is the model's. */
+  public void begin(LongSupplier clock) {
+    long startNs = clock.getAsLong();
+    begun = true;
+    Layer.allOf(model).forEach(layer -> layer.begin(startNs));
+    if (undo != null) {
+      Optional<VolatileCache> cache =
+          bare instanceof SpeedLayer layer
+              ? layer.cache()
+              : bare instanceof VolatileCache own ? Optional.of(own) : Optional.empty();
+      undo.start(
+          site.mayLosePower() && device.traits().writeCache(),
+          cache.map(known -> offsetBytes -> known.holds(offsetBytes, clock.getAsLong())));
+    }
+    try {
+      if (watched != null) {
+        watched.start(() -> clock.getAsLong() - startNs, site.notes());
+      }
+    } catch (IOException e) {
+      throw new UserException(StoreFailure.explain("the watched store", e));
+    }
+  }
+
+  /** Fixes what is durable now. The model may then be run on, before {@link #loseVolatileData}. */
+  public void cutPower() {
+    watched = null; // Its doubts are about writes that will never come.
+    ((Settlement) model).cut();
+  }
+
+  /**
+   * Takes back what was not durable, and returns how many bytes that was. On a drive that writes
+   * straight to its medium, the write in progress keeps a random number of its first blocks.
+   */
+  public long loseVolatileData(long seed) throws IOException {
+    UndoStore pending = requireNonNull(undo);
+    int blockBytes = device.traits().blockBytes();
+    ((Settlement) model)
+        .interruptedWrite()
+        .filter(_ -> !device.traits().writeCache())
+        .ifPresent(write ->
+            pending.spare(
+                write.offsetBytes(),
+                new SplittableRandom(seed).nextLong(Math.ceilDiv(write.lengthBytes(), blockBytes))
+                    * blockBytes));
+
+    return pending.revert();
+  }
+
+  /**
+   * Ends the watching, and returns its counters. They include the write-back after the command, in
+   * which most of a short command's changes first reach the disk.
+   */
+  public Map<String, Number> finishWatching() {
+    if (watched != null && begun) {
+      watched.finish();
+    }
+    return Layer.allOf(model).stream()
+        .filter(Watch.class::isInstance)
+        .findFirst()
+        .map(Layer::ownCounters)
+        .orElse(Map.of());
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (Store _ = store;
+        AlertLog _ = alerts) {
+      if (state.isPresent()) {
+        state.get().save();
+      }
+    }
+  }
+}

@@ -1,0 +1,159 @@
+package dev.fermata.layer;
+
+import dev.fermata.blueprint.Traits;
+import dev.fermata.event.Agenda;
+import dev.fermata.model.Completions;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Request;
+import dev.fermata.stats.TimedRequest;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/**
+ * A model in front of another. This class moves time for both, so that a subclass only says what to
+ * do when a request arrives, when one that it passed on has finished, and when its own timer is
+ * due.
+ */
+public abstract class Layer implements DeviceModel {
+  /** What a layer may know of the device behind it. */
+  public record Context(Traits traits, Supplier<DeviceModel> shadows) {}
+
+  /** A layer's checked settings. */
+  @FunctionalInterface
+  public interface Maker {
+    Layer inFrontOf(DeviceModel inner, Context context);
+
+    /** Throws a {@link UserException} if they do not suit such a device. */
+    default void checkFit(Traits traits) {}
+  }
+
+  private final DeviceModel inner;
+  private final String prefix;
+  private final Agenda<Request> fromBelow = new Agenda<>();
+  private final Agenda<Request> done = new Agenda<>();
+  private final Completions collector = fromBelow::add;
+  private final Map<String, Counter> counters = new LinkedHashMap<>();
+  private long clockNs;
+
+  /** A statistic. One whose name ends in {@code _seconds} is added to in nanoseconds. */
+  public static final class Counter {
+    private long value;
+
+    public void add(long amount) {
+      value += amount;
+    }
+  }
+
+  /** The name goes in front of its counters' names. */
+  protected Layer(DeviceModel inner, String name) {
+    this.inner = inner;
+    prefix = name + "_";
+  }
+
+  protected abstract void arrived(Request request, long nowNs);
+
+  /** Takes a request that was given to {@link #pass}. */
+  protected void finished(Request request, long nowNs) {
+    complete(request, nowNs);
+  }
+
+  /** Returns when {@link #wake} is to be called. */
+  protected long wakeNs() {
+    return NEVER;
+  }
+
+  protected void wake(long nowNs) {}
+
+  /** Is told when the measured work starts: after formatting and set-up. */
+  public void begin(long nowNs) {}
+
+  protected final void pass(Request request, long nowNs) {
+    inner.advanceTo(nowNs, collector);
+    inner.submit(request, nowNs);
+  }
+
+  protected final void complete(Request request, long atNs) {
+    done.add(request, atNs);
+  }
+
+  /** Makes a request end in an I/O error. */
+  protected static void fail(Request request) {
+    if (request instanceof TimedRequest timed) {
+      timed.fail();
+    }
+  }
+
+  protected static boolean hasFailed(Request request) {
+    return request instanceof TimedRequest timed && timed.hasFailed();
+  }
+
+  protected final Counter counter(String name) {
+    return counters.computeIfAbsent(prefix + name, _ -> new Counter());
+  }
+
+  /** Returns the layers of a model, host side first. */
+  public static List<Layer> allOf(DeviceModel model) {
+    List<Layer> layers = new ArrayList<>();
+    for (DeviceModel next = model; next instanceof Layer layer; next = layer.inner) {
+      layers.add(layer);
+    }
+    return layers;
+  }
+
+  @Override
+  public final void submit(Request request, long arrivalNs) {
+    clockNs = arrivalNs;
+    arrived(request, arrivalNs);
+  }
+
+  @Override
+  public final long nextEventNs() {
+    return Math.max(
+        clockNs,
+        Math.min(
+            Math.min(inner.nextEventNs(), wakeNs()), Math.min(fromBelow.nextNs(), done.nextNs())));
+  }
+
+  @Override
+  public final void advanceTo(long nowNs, Completions completions) {
+    for (long atNs = nextEventNs(); atNs <= nowNs && atNs != NEVER; atNs = nextEventNs()) {
+      clockNs = atNs;
+      inner.advanceTo(atNs, collector);
+      while (fromBelow.hasDue(atNs)) {
+        finished(fromBelow.remove(), atNs);
+      }
+      if (wakeNs() <= atNs) {
+        wake(atNs);
+      }
+      while (done.hasDue(atNs)) {
+        completions.completed(done.remove(), atNs);
+      }
+    }
+    inner.advanceTo(nowNs, collector);
+  }
+
+  public final Map<String, Number> ownCounters() {
+    Map<String, Number> values = new LinkedHashMap<>();
+    counters.forEach((name, counter) ->
+        values.put(
+            name,
+            name.endsWith("_seconds") ? (Number) (counter.value / 1e9) : (Number) counter.value));
+    return values;
+  }
+
+  @Override
+  public final Map<String, Number> counters() {
+    Map<String, Number> all = new LinkedHashMap<>(inner.counters());
+    all.putAll(ownCounters());
+    return all;
+  }
+
+  @Override
+  public final void resetCounters() {
+    inner.resetCounters();
+    counters.values().forEach(counter -> counter.value = 0);
+  }
+}

@@ -1,0 +1,209 @@
+package dev.fermata.layer.redcap;
+
+import dev.fermata.input.Key;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.Rates;
+import dev.fermata.input.Settings;
+import dev.fermata.input.ValueTypes;
+import dev.fermata.layer.Layer;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+import java.util.IdentityHashMap;
+import java.util.function.Supplier;
+
+/**
+ * REDCAP (González Férez 2012, chapters 2 and 3): a cache of aligned segments under the page cache.
+ * A read that misses brings in the rest of its segment; a write drops the blocks that it overlaps.
+ *
+ * <p>The thesis's two pending states are not needed, since each request ends as it began. Pieces of
+ * one read that lie side by side go to the disk together, as a scheduler would merge them. Where a
+ * fetch fails, the read is tried again by itself, so that a bad sector harms only its own readers.
+ */
+public final class Redcap extends Layer {
+  private enum Mode {
+    SHADOW,
+    COST,
+    ALWAYS
+  }
+
+  private static final Key<Long> SIZE =
+      new Key<>("redcap-size", Quantity.SIZE.between("8KiB", "1TiB"), "the cache");
+  private static final Key<Long> SEGMENT =
+      new Key<>("redcap-segment", Quantity.SIZE.between("8KiB", "64MiB"), "what a miss brings in");
+
+  /** A read that waits for its fetches, and for those of the segments that it hits. */
+  private final class Read {
+    final Request request;
+    final SegmentTable.Lookup lookup;
+    final long arrivalNs;
+    long waitedNs;
+    int awaited = 1;
+    boolean failed;
+
+    Read(Request request, SegmentTable.Lookup lookup, long arrivalNs) {
+      this.request = request;
+      this.lookup = lookup;
+      this.arrivalNs = arrivalNs;
+    }
+
+    void pieceDone(long nowNs, boolean sound) {
+      failed |= !sound;
+      if (--awaited > 0) {
+        return;
+      } else if (failed) {
+        pass(request, nowNs);
+        return;
+      }
+      long copyNs = Math.round(Rates.transferNs(lookup.hitBytes, copyRate));
+      activation.served(lookup, waitedNs + copyNs);
+      answer(request, nowNs + copyNs);
+    }
+  }
+
+  private record Bypass(SegmentTable.Lookup lookup, long arrivalNs) {}
+
+  private final SegmentTable table;
+  private final Activation activation;
+  private final long copyRate;
+  private final IdentityHashMap<Request, Bypass> bypassing = new IdentityHashMap<>();
+  private final Counter hits = counter("hits");
+  private final Counter misses = counter("misses");
+  private final Counter bypassed = counter("reads_while_off");
+  private final Counter prefetched = counter("bytes_prefetched");
+  private final Counter activations = counter("activations");
+  private final Counter deactivations = counter("deactivations");
+  private boolean active = true;
+  private int outstanding;
+  private long answeredNs;
+  private long diskFreeNs;
+
+  private Redcap(DeviceModel inner, SegmentTable table, Activation activation, long copyRate) {
+    super(inner, "redcap");
+    this.table = table;
+    this.activation = activation;
+    this.copyRate = copyRate;
+  }
+
+  public static Maker read(Settings keys) {
+    long sizeBytes = keys.get(SIZE, 64L << 20);
+    long segmentBytes = keys.get(SEGMENT, 128L << 10);
+    if (segmentBytes % SegmentTable.BLOCK_BYTES != 0 || segmentBytes > sizeBytes) {
+      throw keys.invalid(SEGMENT, "use a multiple of 4KiB, up to redcap-size");
+    }
+    long copyRate =
+        keys.get(new Key<>("redcap-copy-rate", Rates.OR_UNLIMITED, "of a hit"), 2_000_000_000L);
+    Mode mode =
+        keys.get(
+            new Key<>(
+                "redcap-activation",
+                ValueTypes.choice("way", Mode.class),
+                "what turns it on and off: shadow, cost or always"),
+            Mode.SHADOW);
+    long window =
+        mode == Mode.SHADOW
+            ? keys.get(
+                new Key<>(
+                    "redcap-window",
+                    ValueTypes.wholeNumber(1, 1_000_000_000),
+                    "reads between the shadows' verdicts"),
+                1000L)
+            : 0;
+    return (inner, context) -> {
+      Supplier<SegmentTable> tables =
+          () ->
+              new SegmentTable(
+                  sizeBytes, segmentBytes, context.traits().sizeBytes(), mode == Mode.COST);
+      Activation activation =
+          switch (mode) {
+            case SHADOW -> new ShadowRule(tables.get(), context, copyRate, window);
+            case COST -> new CostRule();
+            case ALWAYS -> new Activation() {};
+          };
+      return new Redcap(inner, tables.get(), activation, copyRate);
+    };
+  }
+
+  @Override
+  protected void arrived(Request request, long nowNs) {
+    activation.arrived(request, outstanding++ == 0 ? Math.max(0, nowNs - answeredNs) : 0);
+    if (active != activation.isActive()) {
+      active = !active;
+      (active ? activations : deactivations).add(1);
+      if (active) {
+        table.clear(); // Meanwhile it has only noted what it would hold.
+      }
+    }
+    if (request.operation() != Operation.READ) {
+      table.invalidate(request);
+      pass(request, nowNs);
+    } else if (active) {
+      serve(new Read(request, table.read(request), nowNs), nowNs);
+    } else {
+      bypassed.add(1);
+      bypassing.put(request, new Bypass(table.read(request), nowNs));
+      pass(request, nowNs);
+    }
+  }
+
+  private void serve(Read read, long nowNs) {
+    (read.lookup.fetches.isEmpty() ? hits : misses).add(1);
+    prefetched.add(read.lookup.prefetchBytes);
+    for (SegmentTable.Segment segment : read.lookup.hits) {
+      if (segment.fetchesInFlight > 0) {
+        read.awaited++;
+        segment.waiters.add(atNs -> {
+          read.waitedNs = atNs - read.arrivalNs;
+          read.pieceDone(atNs, !segment.valid.isEmpty());
+        });
+      }
+    }
+    for (SegmentTable.Fetch fetch : read.lookup.fetches) {
+      fetch.fills.forEach(segment -> segment.fetchesInFlight++);
+      if (fetch.demanded) {
+        read.awaited++;
+        fetch.whenDone = atNs -> read.pieceDone(atNs, !fetch.hasFailed());
+      }
+      fetch.set(Operation.READ, fetch.start, fetch.end - fetch.start, nowNs);
+      fetch.setProcess(read.request.process());
+      pass(fetch, nowNs);
+    }
+    read.pieceDone(nowNs, true);
+  }
+
+  @Override
+  protected void finished(Request request, long nowNs) {
+    if (request instanceof SegmentTable.Fetch fetch) {
+      activation.fetched(
+          fetch.lengthBytes(), fetch.demanded, nowNs - Math.max(diskFreeNs, fetch.arrivalNs()));
+      fetch.fills.forEach(segment -> filled(segment, !fetch.hasFailed(), nowNs));
+      fetch.whenDone.accept(nowNs);
+    } else {
+      Bypass bypass = bypassing.remove(request);
+      if (bypass != null) {
+        activation.bypassed(
+            bypass.lookup(),
+            request.lengthBytes(),
+            nowNs - Math.max(diskFreeNs, bypass.arrivalNs()));
+      }
+      answer(request, nowNs);
+    }
+    diskFreeNs = nowNs;
+  }
+
+  private void filled(SegmentTable.Segment segment, boolean sound, long nowNs) {
+    if (!sound) {
+      segment.valid.clear();
+    }
+    if (--segment.fetchesInFlight == 0) {
+      segment.waiters.forEach(waiter -> waiter.accept(nowNs));
+      segment.waiters.clear();
+    }
+  }
+
+  private void answer(Request request, long atNs) {
+    outstanding--;
+    answeredNs = atNs;
+    complete(request, atNs);
+  }
+}

@@ -1,0 +1,63 @@
+package dev.fermata.layer.redcap;
+
+import dev.fermata.input.Rates;
+import dev.fermata.layer.Layer;
+import dev.fermata.learn.ModelTarget;
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+
+/**
+ * The second way (González Férez 2012, section 3.3): shadow disks serve the same requests with the
+ * cache and without, and after each window the quicker one wins.
+ *
+ * <p>Inequality 3.2 divides by blocks that include the prefetched ones, which would reward useless
+ * prefetching; here the plain sums of time are compared. The thesis times the live side from its
+ * table so that both share the model's error; two shadows do the same. They take requests one at a
+ * time, so that the slower is not charged for a queue that its user would never have built up. One
+ * check decides.
+ */
+final class ShadowRule implements Activation {
+  private final SegmentTable table;
+  private final ModelTarget with;
+  private final ModelTarget without;
+  private final long copyRate;
+  private final long window;
+  private boolean active = true;
+  private long reads;
+  private double savedNs;
+
+  ShadowRule(SegmentTable table, Layer.Context context, long copyRate, long window) {
+    this.table = table;
+    with = new ModelTarget(context.shadows().get(), context.traits().sizeBytes());
+    without = new ModelTarget(context.shadows().get(), context.traits().sizeBytes());
+    this.copyRate = copyRate;
+    this.window = window;
+  }
+
+  @Override
+  public boolean isActive() {
+    return active;
+  }
+
+  @Override
+  public void arrived(Request request, long idleNs) {
+    with.rest(idleNs);
+    without.rest(idleNs);
+    long plainNs =
+        without.perform(request.operation(), request.offsetBytes(), request.lengthBytes());
+    if (request.operation() != Operation.READ) {
+      table.invalidate(request);
+      with.perform(request.operation(), request.offsetBytes(), request.lengthBytes());
+      return;
+    }
+    SegmentTable.Lookup lookup = table.read(request);
+    savedNs += plainNs - Rates.transferNs(lookup.hitBytes, copyRate);
+    for (SegmentTable.Fetch fetch : lookup.fetches) {
+      savedNs -= (double) with.perform(Operation.READ, fetch.start, fetch.end - fetch.start);
+    }
+    if (++reads % window == 0) {
+      active = savedNs > 0;
+      savedNs = 0;
+    }
+  }
+}

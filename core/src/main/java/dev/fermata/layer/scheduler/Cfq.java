@@ -1,0 +1,180 @@
+package dev.fermata.layer.scheduler;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.input.Key;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.Settings;
+import dev.fermata.input.ValueTypes;
+import java.util.LinkedHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Completely Fair Queueing: each process has a sorted queue, and the queues take turns with the
+ * disk for a slice of time. When a process's queue runs empty the disk waits for its next request,
+ * unless it usually thinks for longer than that. Background writes share one queue, which never
+ * waits and gives way to the others. There are no priorities, since a disk is not told them.
+ */
+final class Cfq implements Elevator {
+  /** A process that seeks a lot gains little from a wait, and gets no more than this. */
+  private static final long SEEKY_IDLE_NS = 2_000_000;
+
+  private static final long BACKGROUND = -1;
+
+  private record Tunables(
+      long idleNs,
+      long syncSliceNs,
+      long asyncSliceNs,
+      long quantum,
+      long syncExpiryNs,
+      long asyncExpiryNs,
+      long backBytes,
+      double backPenalty) {}
+
+  private static final class Turn {
+    final long owner;
+    final SortedQueue requests = new SortedQueue();
+    int inFlight;
+
+    Turn(long owner) {
+      this.owner = owner;
+    }
+  }
+
+  private final Tunables tunables;
+  private final LinkedHashMap<Long, Habits> habits = new LinkedHashMap<>();
+
+  /** The queues that wait for the disk, in order. */
+  private final LinkedHashMap<Long, Turn> waiting = new LinkedHashMap<>();
+
+  private @Nullable Turn active;
+  private boolean sliceIsFresh;
+  private long sliceEndNs;
+  private long idleEndNs;
+  private long headBytes;
+
+  private Cfq(Tunables tunables) {
+    this.tunables = tunables;
+  }
+
+  static Supplier<Elevator> read(Settings keys) {
+    Tunables tunables =
+        new Tunables(
+            Elevator.time(
+                keys, "cfq-slice-idle", "the longest wait for a process's next request", 8),
+            Elevator.time(keys, "cfq-slice-sync", "a process's turn", 100),
+            Elevator.time(keys, "cfq-slice-async", "the turn of background writes", 40),
+            Elevator.count(
+                keys, "cfq-quantum", "a queue's requests in flight while others wait", 4),
+            Elevator.time(
+                keys,
+                "cfq-fifo-expire-sync",
+                "a request that is this old starts its queue's turn",
+                125),
+            Elevator.time(keys, "cfq-fifo-expire-async", "the same for a background write", 250),
+            keys.get(
+                new Key<>("cfq-back-seek-max", Quantity.SIZE, "the longest step back"), 16L << 20),
+            keys.get(
+                new Key<>(
+                    "cfq-back-seek-penalty",
+                    ValueTypes.number(1, 1000),
+                    "a step back counts so many times"),
+                2.0));
+    return () -> new Cfq(tunables);
+  }
+
+  private static long ownerOf(Queued request) {
+    return request.isSynchronous() ? request.process() : BACKGROUND;
+  }
+
+  @Override
+  public void add(Queued request, long nowNs) {
+    long owner = ownerOf(request);
+    Habits.of(owner, habits).arrived(request, nowNs, 2 * tunables.idleNs());
+    Turn current = active;
+    if (current != null && current.owner == owner) {
+      current.requests.add(request);
+      return;
+    }
+    Turn turn = waiting.computeIfAbsent(owner, Turn::new);
+    turn.requests.add(request);
+    boolean continuesStream =
+        nowNs < idleEndNs && Math.abs(request.offsetBytes() - headBytes) <= Habits.CLOSE_BYTES;
+    if (current != null
+        && owner != BACKGROUND
+        && (current.owner == BACKGROUND || continuesStream)) {
+      // It gets the rest of the slice, or a chain of short-lived processes would starve the others.
+      long endNs = current.owner == BACKGROUND ? nowNs + tunables.syncSliceNs() : sliceEndNs;
+      waiting.putFirst(owner, turn);
+      startNextTurn(nowNs);
+      sliceEndNs = endNs;
+    }
+  }
+
+  private Turn startNextTurn(long nowNs) {
+    if (active != null && !active.requests.isEmpty()) {
+      waiting.putLast(active.owner, active);
+    }
+    Turn turn = requireNonNull(waiting.pollFirstEntry()).getValue();
+    active = turn;
+    sliceIsFresh = true;
+    sliceEndNs =
+        nowNs + (turn.owner == BACKGROUND ? tunables.asyncSliceNs() : tunables.syncSliceNs());
+    idleEndNs = 0;
+    return turn;
+  }
+
+  @Override
+  public @Nullable Queued next(long nowNs) {
+    Turn turn = active;
+    if (turn == null || (nowNs >= sliceEndNs && !sliceIsFresh)) {
+      turn = startNextTurn(nowNs);
+    } else if (turn.requests.isEmpty()) {
+      if (nowNs < idleEndNs || (turn.inFlight > 0 && idleNs(turn) > 0)) {
+        return null;
+      }
+      turn = startNextTurn(nowNs);
+    } else if (turn.inFlight >= tunables.quantum() && !waiting.isEmpty()) {
+      return null;
+    }
+    long expiryNs = turn.owner == BACKGROUND ? tunables.asyncExpiryNs() : tunables.syncExpiryNs();
+    Queued chosen =
+        sliceIsFresh && turn.requests.hasExpired(expiryNs, nowNs)
+            ? turn.requests.oldest()
+            : turn.requests.nearest(headBytes, tunables.backBytes(), tunables.backPenalty());
+    sliceIsFresh = false;
+    idleEndNs = 0;
+    turn.inFlight++;
+    headBytes = chosen.endBytes();
+    return turn.requests.take(chosen);
+  }
+
+  private long idleNs(Turn turn) {
+    Habits known = Habits.of(turn.owner, habits);
+    if (turn.owner == BACKGROUND || known.thinksLongerThan(tunables.idleNs())) {
+      return 0;
+    }
+    return known.meanSeekBytes() > (double) Habits.CLOSE_BYTES
+        ? Math.min(SEEKY_IDLE_NS, tunables.idleNs())
+        : tunables.idleNs();
+  }
+
+  @Override
+  public long idleUntilNs() {
+    return idleEndNs;
+  }
+
+  @Override
+  public void completed(Queued request, long nowNs) {
+    long owner = ownerOf(request);
+    Habits.of(owner, habits).completed(nowNs);
+    Turn turn = active != null && active.owner == owner ? active : waiting.get(owner);
+    if (turn != null) {
+      turn.inFlight = Math.max(0, turn.inFlight - 1);
+      if (turn == active && turn.inFlight == 0 && turn.requests.isEmpty()) {
+        idleEndNs = Math.min(sliceEndNs, nowNs + idleNs(turn));
+      }
+    }
+  }
+}

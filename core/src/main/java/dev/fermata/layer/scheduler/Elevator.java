@@ -1,0 +1,34 @@
+package dev.fermata.layer.scheduler;
+
+import dev.fermata.input.Key;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.Settings;
+import dev.fermata.input.ValueTypes;
+import dev.fermata.model.DeviceModel;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** A scheduler's policy: which of its requests goes next. */
+interface Elevator {
+  void add(Queued request, long nowNs);
+
+  /** Takes one out. It is asked only while it has some, and returns null to leave the disk idle. */
+  @Nullable Queued next(long nowNs);
+
+  /** Returns when to ask again after null, if nothing arrives or completes before. */
+  default long idleUntilNs() {
+    return DeviceModel.NEVER;
+  }
+
+  default void completed(Queued request, long nowNs) {}
+
+  static long time(Settings keys, String name, String meaning, long fallbackMillis) {
+    return keys.get(
+        new Key<>(name, Quantity.DURATION.between("0s", "1h"), meaning),
+        TimeUnit.MILLISECONDS.toNanos(fallbackMillis));
+  }
+
+  static long count(Settings keys, String name, String meaning, long fallback) {
+    return keys.get(new Key<>(name, ValueTypes.wholeNumber(1, 65_536), meaning), fallback);
+  }
+}

@@ -1,0 +1,58 @@
+package dev.fermata.layer.scheduler;
+
+import java.util.Objects;
+import java.util.SequencedMap;
+
+/** What a scheduler has learned of one process: decaying means of its think time and its seeks. */
+final class Habits {
+  /** Requests this near each other count as one stream, whoever makes them. */
+  static final long CLOSE_BYTES = 4 << 20;
+
+  private static final int MAX_PROCESSES = 4096;
+  private static final double KEPT = 7 / 8.0;
+  private static final int FEWEST_TO_JUDGE = 3;
+
+  private long completedNs = -1;
+  private long endBytes;
+  private int samples;
+  private double weight;
+  private double thinkNs;
+  private double seekBytes;
+
+  /** A scheduler is not told when a process ends, so the least recent ones are forgotten. */
+  static Habits of(long process, SequencedMap<Long, Habits> known) {
+    Habits habits = Objects.requireNonNullElseGet(known.get(process), Habits::new);
+    known.putLast(process, habits);
+    if (known.size() > MAX_PROCESSES) {
+      known.pollFirstEntry();
+    }
+    return habits;
+  }
+
+  /** One long pause or seek counts only for so much. */
+  void arrived(Queued request, long nowNs, long longestThinkNs) {
+    if (completedNs >= 0) {
+      double seek =
+          Math.min(
+              (double) Math.abs(request.offsetBytes() - endBytes),
+              4 * meanSeekBytes() + 8 * CLOSE_BYTES);
+      samples = Math.min(samples + 1, FEWEST_TO_JUDGE);
+      weight = KEPT * weight + 1;
+      thinkNs = KEPT * thinkNs + (double) Math.min(nowNs - completedNs, longestThinkNs);
+      seekBytes = KEPT * seekBytes + seek;
+    }
+    endBytes = request.endBytes();
+  }
+
+  void completed(long nowNs) {
+    completedNs = nowNs;
+  }
+
+  boolean thinksLongerThan(long ns) {
+    return samples == FEWEST_TO_JUDGE && thinkNs / weight > (double) ns;
+  }
+
+  double meanSeekBytes() {
+    return samples == FEWEST_TO_JUDGE ? seekBytes / weight : 0;
+  }
+}

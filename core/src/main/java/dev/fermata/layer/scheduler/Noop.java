@@ -1,0 +1,18 @@
+package dev.fermata.layer.scheduler;
+
+import java.util.ArrayDeque;
+
+/** First come, first served. */
+final class Noop implements Elevator {
+  private final ArrayDeque<Queued> queue = new ArrayDeque<>();
+
+  @Override
+  public void add(Queued request, long nowNs) {
+    queue.add(request);
+  }
+
+  @Override
+  public Queued next(long nowNs) {
+    return queue.remove();
+  }
+}

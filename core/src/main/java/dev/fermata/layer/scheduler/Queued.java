@@ -1,0 +1,59 @@
+package dev.fermata.layer.scheduler;
+
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+import dev.fermata.stats.TimedRequest;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+
+/** A request in a scheduler, with those that have been merged into it. */
+final class Queued extends TimedRequest {
+  static final Comparator<Queued> BY_ADDRESS =
+      Comparator.comparingLong(Queued::offsetBytes).thenComparingLong(queued -> queued.sequence);
+
+  final List<Request> members = new ArrayList<>(1);
+  final long sequence;
+
+  /** Makes a key that sorts before every request at the offset. */
+  Queued(long offsetBytes) {
+    sequence = -1;
+    set(Operation.READ, offsetBytes, 0, 0);
+  }
+
+  Queued(Request first, long sequence, long nowNs) {
+    this.sequence = sequence;
+    members.add(first);
+    set(first.operation(), first.offsetBytes(), first.lengthBytes(), nowNs);
+    setForceUnitAccess(first.forceUnitAccess());
+    setProcess(first.process());
+  }
+
+  /** Appends a request that starts at its end, if the two can go to the disk as one. */
+  boolean absorb(Request next, long mostBytes) {
+    if (next.operation() != operation()
+        || next.process() != process()
+        || forceUnitAccess()
+        || next.forceUnitAccess()
+        || lengthBytes() + next.lengthBytes() > mostBytes) {
+      return false;
+    }
+    members.add(next);
+    set(operation(), offsetBytes(), lengthBytes() + next.lengthBytes(), arrivalNs());
+    setProcess(next.process());
+    return true;
+  }
+
+  long endBytes() {
+    return offsetBytes() + lengthBytes();
+  }
+
+  boolean isRead() {
+    return operation() == Operation.READ;
+  }
+
+  /** Returns whether a process is taken to wait for it: all but background write-back. */
+  boolean isSynchronous() {
+    return isRead() || process() != Request.NO_PROCESS;
+  }
+}

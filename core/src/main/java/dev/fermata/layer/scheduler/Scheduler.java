@@ -1,0 +1,174 @@
+package dev.fermata.layer.scheduler;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.blueprint.Traits;
+import dev.fermata.input.Key;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.Settings;
+import dev.fermata.input.ValueTypes;
+import dev.fermata.layer.Layer;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/**
+ * What the schedulers of Linux 2.6.23 have in common: merging, and a limit on what is at the drive.
+ * A request is merged only onto the end of one from the same process. Flushes go ahead of the
+ * queue, since they cover only what has completed. The queue is never plugged.
+ */
+public class Scheduler extends Layer {
+  static final Map<String, Function<Settings, Supplier<Elevator>>> ELEVATORS =
+      new LinkedHashMap<>();
+
+  static {
+    ELEVATORS.put("noop", _ -> Noop::new);
+    ELEVATORS.put("deadline", Deadline::read);
+    ELEVATORS.put("anticipatory", Anticipatory::read);
+    ELEVATORS.put("cfq", Cfq::read);
+  }
+
+  record Limits(long depth, long mergeBytes) {
+    static Function<Traits, Limits> read(Settings keys) {
+      Optional<Long> depth =
+          keys.find(
+              new Key<>(
+                  "scheduler-depth",
+                  ValueTypes.wholeNumber(1, 65_536),
+                  "requests at the drive: 1 if it spins, and otherwise 32"));
+      long mergeBytes =
+          keys.get(
+              new Key<>(
+                  "scheduler-merge",
+                  Quantity.SIZE.between("0B", "1GiB"),
+                  "the longest request that merging makes"),
+              512L << 10);
+      return traits -> new Limits(depth.orElse(traits.rotational() ? 1L : 32L), mergeBytes);
+    }
+  }
+
+  /** An elevator, and how many requests it holds. */
+  private static final class Stage {
+    final Elevator elevator;
+    int held;
+
+    Stage(Elevator elevator) {
+      this.elevator = elevator;
+    }
+  }
+
+  private final Limits limits;
+
+  /** The last takes new requests. Any before it has been replaced, and is draining. */
+  private final ArrayDeque<Stage> stages = new ArrayDeque<>();
+
+  private final Map<Long, Queued> byEnd = new HashMap<>();
+  private final Counter merges = counter("merges");
+  private final Counter idle = counter("idle_seconds");
+  private long sequence;
+  private int atDrive;
+  private long idleSinceNs = NEVER;
+  private long wakeNs = NEVER;
+
+  Scheduler(DeviceModel inner, String name, Elevator elevator, Limits limits) {
+    super(inner, name);
+    this.limits = limits;
+    stages.add(new Stage(elevator));
+  }
+
+  public static Set<String> names() {
+    return ELEVATORS.keySet();
+  }
+
+  public static Maker read(String name, Settings keys) {
+    Supplier<Elevator> elevators = requireNonNull(ELEVATORS.get(name)).apply(keys);
+    Function<Traits, Limits> limits = Limits.read(keys);
+    return (inner, context) ->
+        new Scheduler(inner, name, elevators.get(), limits.apply(context.traits()));
+  }
+
+  /** Has new requests go to another elevator, once the present one is empty. */
+  final void replace(Elevator elevator) {
+    stages.add(new Stage(elevator));
+  }
+
+  final int held() {
+    return stages.getFirst().held;
+  }
+
+  @Override
+  protected void arrived(Request request, long nowNs) {
+    if (request.operation() == Operation.FLUSH) {
+      pass(request, nowNs);
+      return;
+    }
+    Queued queued = byEnd.get(request.offsetBytes());
+    if (queued != null && queued.absorb(request, limits.mergeBytes())) {
+      byEnd.remove(request.offsetBytes());
+      merges.add(1);
+    } else {
+      queued = new Queued(request, sequence++, nowNs);
+      stages.getLast().elevator.add(queued, nowNs);
+      stages.getLast().held++;
+    }
+    byEnd.put(queued.endBytes(), queued);
+    wake(nowNs);
+  }
+
+  @Override
+  protected final void finished(Request request, long nowNs) {
+    if (!(request instanceof Queued queued)) {
+      complete(request, nowNs);
+      return;
+    }
+    atDrive--;
+    stages.getFirst().elevator.completed(queued, nowNs);
+    for (Request member : queued.members) {
+      if (queued.hasFailed()) {
+        fail(member);
+      }
+      served(member, nowNs);
+      complete(member, nowNs);
+    }
+    wake(nowNs);
+  }
+
+  /** Hears of each request but a flush, as it completes. */
+  void served(Request request, long nowNs) {}
+
+  @Override
+  protected final long wakeNs() {
+    return wakeNs;
+  }
+
+  @Override
+  protected final void wake(long nowNs) {
+    idle.add(idleSinceNs == NEVER ? 0 : nowNs - idleSinceNs);
+    idleSinceNs = NEVER;
+    wakeNs = NEVER;
+    while (stages.size() > 1 && held() == 0 && atDrive == 0) {
+      stages.remove();
+    }
+    for (Stage stage = stages.getFirst();
+        stage.held > 0 && atDrive < limits.depth();
+        stage.held--) {
+      Queued next = stage.elevator.next(nowNs);
+      if (next == null) {
+        wakeNs = stage.elevator.idleUntilNs() > nowNs ? stage.elevator.idleUntilNs() : NEVER;
+        idleSinceNs = atDrive == 0 ? nowNs : NEVER;
+        return;
+      }
+      byEnd.remove(next.endBytes(), next);
+      atDrive++;
+      pass(next, nowNs);
+    }
+  }
+}

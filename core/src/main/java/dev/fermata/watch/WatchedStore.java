@@ -1,0 +1,161 @@
+package dev.fermata.watch;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.blueprint.Traits;
+import dev.fermata.ext.Bytes;
+import dev.fermata.store.Store;
+import dev.fermata.store.StoreFailure;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A store whose every transfer is shown to the trackers first. Until it is started it only passes
+ * them on.
+ */
+public final class WatchedStore implements Store {
+  private interface Change {
+    void make() throws IOException;
+  }
+
+  private final Store store;
+  private final List<Tracker> trackers = new ArrayList<>();
+  private final boolean refuses;
+  private final Consumer<Alert> alerts;
+  private @Nullable LongSupplier clock;
+
+  WatchedStore(
+      Store store,
+      Traits traits,
+      Map<Integer, Node> rules,
+      boolean refuses,
+      Consumer<Alert> alerts) {
+    this.store = store;
+    this.refuses = refuses;
+    this.alerts = alerts;
+    rules.forEach(
+        (partition, root) -> trackers.add(new Tracker(store::read, traits, partition, root)));
+  }
+
+  /** Takes the disk as it is now to be what it should be. The clock stamps the alerts. */
+  public void start(LongSupplier nowNs, Consumer<String> notes) throws IOException {
+    clock = nowNs;
+    for (Tracker tracker : trackers) {
+      raise(tracker.load(nowNs()), false);
+      List<String> absent = tracker.absentPaths();
+      if (absent == null) {
+        notes.accept(
+            "watch finds no ext2, ext3 or ext4 for its rules yet, and starts when one is made");
+      } else if (!absent.isEmpty()) {
+        notes.accept(
+            "watch finds no %s%s yet; paths start at the file system's own root, not at /mnt"
+                .formatted(
+                    absent.getFirst(),
+                    absent.size() > 1 ? " and " + (absent.size() - 1) + " more" : ""));
+      }
+    }
+  }
+
+  /** Raises the doubts that are left when no more will be written. */
+  public void finish() {
+    trackers.forEach(tracker -> raise(tracker.takeDoubtsBefore(Long.MAX_VALUE), false));
+  }
+
+  private long nowNs() {
+    return requireNonNull(clock).getAsLong();
+  }
+
+  private void raise(Findings findings, boolean refused) {
+    findings.violations.forEach(
+        found -> alerts.accept(new Alert(nowNs(), found.path(), found.event(), refused)));
+  }
+
+  /** Returns whether judging a write there takes the old data. */
+  boolean guardsData(long offsetBytes, long lengthBytes) {
+    return trackers.stream()
+        .anyMatch(tracker ->
+            tracker.filesIn(offsetBytes, lengthBytes).stream().anyMatch(Node::isGuarded));
+  }
+
+  @Override
+  public void read(long offsetBytes, ByteBuffer into) throws IOException {
+    for (Tracker tracker : clock == null ? List.<Tracker>of() : trackers) {
+      Findings findings = tracker.takeDoubtsBefore(nowNs() - Tracker.WRITE_BACK_NS);
+      tracker.filesIn(offsetBytes, into.remaining()).stream()
+          .filter(node -> node.has(Node.READ))
+          .forEach(node -> findings.report(node, "read"));
+      raise(findings, false);
+    }
+    store.read(offsetBytes, into);
+  }
+
+  @Override
+  public void write(long offsetBytes, ByteBuffer from) throws IOException {
+    change(offsetBytes, from.remaining(), from.slice(), () -> store.write(offsetBytes, from));
+  }
+
+  @Override
+  public void discard(long offsetBytes, long lengthBytes) throws IOException {
+    change(offsetBytes, lengthBytes, null, () -> store.discard(offsetBytes, lengthBytes));
+  }
+
+  /** Takes the new data, or null for zeros. */
+  private void change(long offsetBytes, long lengthBytes, @Nullable ByteBuffer data, Change change)
+      throws IOException {
+    if (clock == null) {
+      change.make();
+      return;
+    }
+    Bytes after =
+        (at, into) -> {
+          int start = into.position();
+          store.read(at, into);
+          long from = Math.max(at, offsetBytes);
+          int count =
+              Math.clamp(
+                  Math.min(at + into.position() - start, offsetBytes + lengthBytes) - from,
+                  0,
+                  into.position() - start);
+          if (count > 0) {
+            into.put(
+                start + (int) (from - at),
+                data == null ? ByteBuffer.allocate(count) : data,
+                data == null ? 0 : (int) (from - offsetBytes),
+                count);
+          }
+        };
+    Findings findings = new Findings();
+    for (Tracker tracker : trackers) {
+      findings.violations.addAll(
+          tracker.inspect(offsetBytes, lengthBytes, after, nowNs()).violations);
+    }
+    boolean refused = refuses && !findings.violations.isEmpty();
+    raise(findings, refused);
+    if (!refused) {
+      change.make();
+    }
+    for (Tracker tracker : trackers) {
+      raise(tracker.settle(!refused, nowNs()), false);
+      raise(tracker.takeDoubtsBefore(nowNs() - Tracker.WRITE_BACK_NS), false);
+    }
+    if (refused) {
+      throw StoreFailure.refusal();
+    }
+  }
+
+  @Override
+  public boolean isBlank() throws IOException {
+    return store.isBlank();
+  }
+
+  @Override
+  public void close() throws IOException {
+    store.close();
+  }
+}

@@ -1,0 +1,7 @@
+/* Finds the kernel's routines through its table of symbols for modules. */
+#pragma once
+
+#include <stdint.h>
+
+/* Returns 0 if the kernel does not export the name, or has no such table. */
+uintptr_t symbols_find(const char* name);

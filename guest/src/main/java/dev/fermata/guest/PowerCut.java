@@ -1,0 +1,46 @@
+package dev.fermata.guest;
+
+import dev.fermata.input.Quantity;
+import dev.fermata.input.UserException;
+import dev.fermata.input.ValueType;
+import dev.fermata.input.ValueTypes;
+
+/** When the power fails, counted from the command's start. */
+public record PowerCut(Kind kind, long value) {
+  public enum Kind {
+    /** After so many nanoseconds. */
+    TIME,
+    /** As the write with this number completes, on whichever disk. */
+    WRITE,
+    /** As the command exits. */
+    END
+  }
+
+  private static final String WRITE_PREFIX = "write:";
+
+  public static final ValueType<PowerCut> TYPE = ValueTypes.of(PowerCut::parse, PowerCut::format);
+
+  private static PowerCut parse(String text) {
+    if (text.equalsIgnoreCase("end")) {
+      return new PowerCut(Kind.END, 0);
+    } else if (text.startsWith(WRITE_PREFIX)) {
+      return new PowerCut(
+          Kind.WRITE,
+          ValueTypes.wholeNumber(1, Long.MAX_VALUE).parse(text.substring(WRITE_PREFIX.length())));
+    }
+    try {
+      return new PowerCut(Kind.TIME, Quantity.DURATION.between("0s", "100000h").parse(text));
+    } catch (UserException e) {
+      throw new UserException(
+          e.getMessage() + "; or write write:100 for a cut after the 100th write, or end");
+    }
+  }
+
+  private String format() {
+    return switch (kind) {
+      case TIME -> Quantity.DURATION.format(value);
+      case WRITE -> WRITE_PREFIX + value;
+      case END -> "end";
+    };
+  }
+}

@@ -1,0 +1,66 @@
+package dev.fermata.remote;
+
+import dev.fermata.device.ServerSettings;
+import dev.fermata.image.Base;
+import dev.fermata.input.Settings;
+import dev.fermata.input.Spec;
+import dev.fermata.input.UserException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/** A raw file or an image in a server's store directory, read as a base. */
+public final class RemoteBase implements Base {
+  private final Link link;
+  private final long sizeBytes;
+  private final String hash;
+
+  private RemoteBase(Link link, Frame reply) {
+    this.link = link;
+    sizeBytes = reply.getLong();
+    hash = reply.getText();
+  }
+
+  /** Takes {@code NAME,server=ADDRESS}, and any other keys of a server. */
+  public static RemoteBase connect(String name) throws IOException {
+    Spec spec = Spec.parse("base", name, "golden.img,server=HOST:PORT");
+    Settings settings = new Settings("base " + UserException.quote(name));
+    spec.overrides()
+        .forEach((key, value) -> settings.put(key, value, "base " + UserException.quote(name)));
+    ServerSettings server = ServerSettings.read(settings);
+    settings.rejectUnread();
+    Link link = new Link(server);
+    try {
+      return new RemoteBase(
+          link, link.call(Protocol.OPEN_BASE, command -> command.putText(spec.base())));
+    } catch (IOException | UserException e) {
+      link.sayGoodbye();
+      throw e;
+    }
+  }
+
+  @Override
+  public long sizeBytes() {
+    return sizeBytes;
+  }
+
+  @Override
+  public String hash() {
+    return hash;
+  }
+
+  @Override
+  public void read(long offsetBytes, ByteBuffer into) throws IOException {
+    for (long at = offsetBytes; into.hasRemaining(); at += Protocol.MAX_DATA_BYTES) {
+      long from = at;
+      int step = Math.min(into.remaining(), Protocol.MAX_DATA_BYTES);
+      into.put(
+          link.call(Protocol.READ_BASE, command -> command.putLong(from).putInt(step))
+              .getBytes(step));
+    }
+  }
+
+  @Override
+  public void close() {
+    link.sayGoodbye();
+  }
+}
