@@ -46,6 +46,9 @@ module dev.fermata.core {
       dev.fermata.server;
   exports dev.fermata.replay to
       dev.fermata.cli;
+  exports dev.fermata.serial to
+      dev.fermata.server,
+      dev.fermata.cli;
   exports dev.fermata.trace to
       dev.fermata.cli;
   exports dev.fermata.validate to

@@ -66,6 +66,8 @@ static int install(struct sigaction action, struct sigaction* old) {
 }
 
 void guest_ram_note_mapping(void* address, size_t bytes, int fd) {
+  /* Later the kernel adds what it had kept in reserve below. */
+  if (fd == ram_fd && (uintptr_t)address + bytes == mapped_start) mapped_start = (uintptr_t)address;
   if (fd != ram_fd || start || bytes < LEAST_RAM_BYTES || bytes / CHUNK_BYTES >= MAX_CHUNKS) return;
   mapped_start = (uintptr_t)address;
   mapped_end = mapped_start + bytes;

@@ -9,7 +9,6 @@ enum { LEAST_STACK_BYTES = 8 << 10, MOST_STACK_BYTES = 256 << 10, TASK_WORDS = 8
 
 static int (*task_pid)(const void* task, int type, void* namespace);
 static void* (*current_work)(void);
-static uintptr_t stack_bytes;
 
 void task_prepare(void) {
   task_pid = (void*)symbols_find("__task_pid_nr_ns");
@@ -29,9 +28,9 @@ static const void* owner_of_stack(uintptr_t bytes) {
 }
 
 int64_t task_current(void) {
-  for (uintptr_t bytes = LEAST_STACK_BYTES; !stack_bytes && bytes <= MOST_STACK_BYTES; bytes *= 2) {
-    if (owner_of_stack(bytes)) stack_bytes = bytes;
-  }
-  const void* task = stack_bytes && task_pid && current_work ? owner_of_stack(stack_bytes) : NULL;
-  return task && !current_work() ? task_pid(task, PIDTYPE_PID, NULL) : 0;
+  const void* task = NULL;
+  for (uintptr_t bytes = LEAST_STACK_BYTES; !task && bytes <= MOST_STACK_BYTES; bytes *= 2)
+    task = owner_of_stack(bytes);
+  return task && task_pid && current_work && !current_work() ? task_pid(task, PIDTYPE_PID, NULL)
+                                                             : 0;
 }

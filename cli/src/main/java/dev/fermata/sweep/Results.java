@@ -38,7 +38,7 @@ final class Results {
             .thenComparing(Results::isSpeed)
             .thenComparing(key -> unitOf(key).isPresent())
             .thenComparingInt(this::size);
-    along = plan.varied().keySet().stream().max(fitness).orElse("");
+    along = List.copyOf(plan.varied().keySet()).reversed().stream().max(fitness).orElse("");
   }
 
   static boolean isSpeed(String key) {

@@ -19,6 +19,10 @@ import java.util.stream.Stream;
 /** Reads a sweep from TOML. */
 public final class SweepFile {
   private static final String FORMAT = "1";
+
+  /** Stands for replay's --format, since "format" is the file's own. */
+  private static final String TRACE_FORMAT = "trace-format";
+
   private static final String VARY = "vary.";
   private static final String METRICS = "metrics.";
 
@@ -55,14 +59,16 @@ public final class SweepFile {
           command.addAll(item.isArray() ? item.values() : List.of("sh", "-ec", only(item)));
         } else if (Plan.OWN_KEYS.contains(name)) {
           own.put(name, only(item));
-        } else if (optionNames.contains(name)) {
+        } else if (name.equals(TRACE_FORMAT)) {
+          options.put("format", item.values());
+        } else if (optionNames.contains(name) && !name.equals("format")) {
           options.put(name, item.values());
         } else if (!name.equals("format")) {
           throw Spelling.unknown(
               "key",
               name,
               Stream.of(
-                      List.of("format", "command", "vary.KEY", "metrics.NAME"),
+                      List.of(TRACE_FORMAT, "command", "vary.KEY", "metrics.NAME"),
                       Plan.OWN_KEYS,
                       optionNames)
                   .flatMap(Collection::stream)

@@ -5,11 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The ways in which the end-to-end tests call Fermata, in a directory of each test's own. */
@@ -51,6 +56,22 @@ abstract class EndToEnd {
     JsonNode value = summary().at(pointer);
     assertThat(value.isNumber()).as(pointer).isTrue();
     return value.asDouble();
+  }
+
+  /** Returns a CSV file's rows, by the names in its header. */
+  List<Map<String, String>> csv(String file) throws IOException {
+    try (CSVParser parser =
+        CSVFormat.RFC4180
+            .builder()
+            .setHeader()
+            .get()
+            .parse(Files.newBufferedReader(scratch.resolve(file)))) {
+      return parser.stream().map(CSVRecord::toMap).toList();
+    }
+  }
+
+  List<Map<String, String>> rows(String sweep) throws IOException {
+    return csv(sweep + "/results.csv");
   }
 
   /** Returns the times that dd has reported, in seconds. */

@@ -43,11 +43,15 @@ public final class TomlFile {
     if (toml.hasErrors()) {
       TomlParseError error = toml.errors().getFirst();
       throw new UserException(
-          "%s:%d: not valid TOML (%s); write one key = value a line, with quantities in quotes, as in latency = \"5ms\""
+          "%s:%d: not valid TOML (%s); %s"
               .formatted(
                   fileName,
                   error.position().line(),
-                  UserException.quote(String.valueOf(error.getMessage()))));
+                  UserException.quote(String.valueOf(error.getMessage())),
+                  String.valueOf(error.getMessage())
+                          .matches(".*(is not a table|previously defined).*")
+                      ? "give each key once, and put one that has a dot in quotes, as in \"disk.speed\""
+                      : "write one key = value a line, with quantities in quotes, as in latency = \"5ms\""));
     }
     return toml;
   }

@@ -3,6 +3,7 @@ package dev.fermata.learn;
 import dev.fermata.model.Operation;
 import dev.fermata.model.table.Axes;
 import dev.fermata.model.table.DriveCache;
+import dev.fermata.serial.Target;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.SplittableRandom;

@@ -3,6 +3,7 @@ package dev.fermata.learn;
 import dev.fermata.input.UserException;
 import dev.fermata.model.Operation;
 import dev.fermata.model.table.Axes;
+import dev.fermata.serial.Target;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;

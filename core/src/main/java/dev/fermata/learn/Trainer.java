@@ -8,6 +8,7 @@ import dev.fermata.model.table.DriveCache;
 import dev.fermata.model.table.DriveTables;
 import dev.fermata.model.table.DriveTables.Kind;
 import dev.fermata.model.table.TimeTable;
+import dev.fermata.serial.Target;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -187,6 +187,7 @@ final class Examination {
     } else {
       after.listInline(inode, collector);
     }
+    Set<ByteBuffer> replaced = new HashSet<>();
     for (Node child : directory.children()) {
       Long number = found.get(child.name);
       if (child.inode == 0 || (number != null && number == child.inodeNumber())) {
@@ -196,6 +197,7 @@ final class Examination {
         findings.doubts.put(directory, "lost the watched name " + child.path());
       } else {
         leave(child, number != null);
+        replaced.add(ByteBuffer.wrap(child.name));
       }
     }
     for (Map.Entry<byte[], Long> entry : found.entrySet()) {
@@ -203,7 +205,7 @@ final class Examination {
       if (known == null || known.inode == 0) {
         Node child = known == null ? directory.adopt(new Node(directory, entry.getKey())) : known;
         bind(child, entry.getValue());
-        if (wasKnown) {
+        if (wasKnown && !replaced.contains(ByteBuffer.wrap(child.name))) {
           reportCreated(child);
         }
       }

@@ -9,8 +9,13 @@ import java.util.function.LongSupplier;
 /** Feeds requests to a model by hand, and notes when each completes. */
 public final class Drive {
   /** A request with the time at which it arrives. Equal ones are still distinct objects. */
-  public record Arrival(long atNs, Operation operation, long offsetBytes, long lengthBytes)
-      implements Request {}
+  public record Arrival(
+      long atNs, Operation operation, long offsetBytes, long lengthBytes, long process)
+      implements Request {
+    public Arrival(long atNs, Operation operation, long offsetBytes, long lengthBytes) {
+      this(atNs, operation, offsetBytes, lengthBytes, NO_PROCESS);
+    }
+  }
 
   private Drive() {}
 

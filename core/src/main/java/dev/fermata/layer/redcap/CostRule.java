@@ -7,7 +7,8 @@ import java.util.List;
  * copying, waiting and prefetching take no longer than reading its hits from the disk would.
  *
  * <p>The thesis leaves open what a read's time includes, and ratios of nothing. Here it is the
- * disk's own time without queueing, which would count one wait many times; and such a ratio is 0.
+ * disk's own time without queueing, which would count one wait many times; a hit waits no longer
+ * than that; and such a ratio is 0.
  */
 final class CostRule implements Activation {
   private static final int USUAL_INTERVAL = 100;

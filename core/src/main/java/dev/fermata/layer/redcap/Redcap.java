@@ -64,24 +64,27 @@ public final class Redcap extends Layer {
   private record Bypass(SegmentTable.Lookup lookup, long arrivalNs) {}
 
   private final SegmentTable table;
-  private final Activation activation;
+  private final Supplier<Activation> activations;
+  private Activation activation = new Activation() {};
   private final long copyRate;
   private final IdentityHashMap<Request, Bypass> bypassing = new IdentityHashMap<>();
   private final Counter hits = counter("hits");
   private final Counter misses = counter("misses");
   private final Counter bypassed = counter("reads_while_off");
   private final Counter prefetched = counter("bytes_prefetched");
-  private final Counter activations = counter("activations");
-  private final Counter deactivations = counter("deactivations");
+  private final Counter turnedOn = counter("activations");
+  private final Counter turnedOff = counter("deactivations");
   private boolean active = true;
   private int outstanding;
   private long answeredNs;
   private long diskFreeNs;
+  private long latestIoNs;
 
-  private Redcap(DeviceModel inner, SegmentTable table, Activation activation, long copyRate) {
+  private Redcap(
+      DeviceModel inner, SegmentTable table, Supplier<Activation> activations, long copyRate) {
     super(inner, "redcap");
     this.table = table;
-    this.activation = activation;
+    this.activations = activations;
     this.copyRate = copyRate;
   }
 
@@ -114,14 +117,23 @@ public final class Redcap extends Layer {
           () ->
               new SegmentTable(
                   sizeBytes, segmentBytes, context.traits().sizeBytes(), mode == Mode.COST);
-      Activation activation =
-          switch (mode) {
-            case SHADOW -> new ShadowRule(tables.get(), context, copyRate, window);
-            case COST -> new CostRule();
-            case ALWAYS -> new Activation() {};
-          };
+      Supplier<Activation> activation =
+          () ->
+              switch (mode) {
+                case SHADOW -> new ShadowRule(tables.get(), context, copyRate, window);
+                case COST -> new CostRule();
+                case ALWAYS -> new Activation() {};
+              };
       return new Redcap(inner, tables.get(), activation, copyRate);
     };
+  }
+
+  /** The measured work starts as after a boot: with the cache on, and empty. */
+  @Override
+  public void begin(long nowNs) {
+    table.clear();
+    activation = activations.get();
+    active = true;
   }
 
   @Override
@@ -129,7 +141,7 @@ public final class Redcap extends Layer {
     activation.arrived(request, outstanding++ == 0 ? Math.max(0, nowNs - answeredNs) : 0);
     if (active != activation.isActive()) {
       active = !active;
-      (active ? activations : deactivations).add(1);
+      (active ? turnedOn : turnedOff).add(1);
       if (active) {
         table.clear(); // Meanwhile it has only noted what it would hold.
       }
@@ -153,7 +165,7 @@ public final class Redcap extends Layer {
       if (segment.fetchesInFlight > 0) {
         read.awaited++;
         segment.waiters.add(atNs -> {
-          read.waitedNs = atNs - read.arrivalNs;
+          read.waitedNs = Math.min(atNs - read.arrivalNs, latestIoNs);
           read.pieceDone(atNs, !segment.valid.isEmpty());
         });
       }
@@ -174,8 +186,8 @@ public final class Redcap extends Layer {
   @Override
   protected void finished(Request request, long nowNs) {
     if (request instanceof SegmentTable.Fetch fetch) {
-      activation.fetched(
-          fetch.lengthBytes(), fetch.demanded, nowNs - Math.max(diskFreeNs, fetch.arrivalNs()));
+      latestIoNs = nowNs - Math.max(diskFreeNs, fetch.arrivalNs());
+      activation.fetched(fetch.lengthBytes(), fetch.demanded, latestIoNs);
       fetch.fills.forEach(segment -> filled(segment, !fetch.hasFailed(), nowNs));
       fetch.whenDone.accept(nowNs);
     } else {

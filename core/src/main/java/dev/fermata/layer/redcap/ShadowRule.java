@@ -2,9 +2,9 @@ package dev.fermata.layer.redcap;
 
 import dev.fermata.input.Rates;
 import dev.fermata.layer.Layer;
-import dev.fermata.learn.ModelTarget;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.serial.ModelTarget;
 
 /**
  * The second way (González Férez 2012, section 3.3): shadow disks serve the same requests with the
@@ -14,9 +14,12 @@ import dev.fermata.model.Request;
  * prefetching; here the plain sums of time are compared. The thesis times the live side from its
  * table so that both share the model's error; two shadows do the same. They take requests one at a
  * time, so that the slower is not charged for a queue that its user would never have built up. One
- * check decides.
+ * check decides; and it comes early, after 100 reads, once one side has taken twice the other's
+ * time.
  */
 final class ShadowRule implements Activation {
+  private static final long FEWEST_READS = 100;
+
   private final SegmentTable table;
   private final ModelTarget with;
   private final ModelTarget without;
@@ -24,7 +27,8 @@ final class ShadowRule implements Activation {
   private final long window;
   private boolean active = true;
   private long reads;
-  private double savedNs;
+  private double withNs;
+  private double withoutNs;
 
   ShadowRule(SegmentTable table, Layer.Context context, long copyRate, long window) {
     this.table = table;
@@ -51,13 +55,18 @@ final class ShadowRule implements Activation {
       return;
     }
     SegmentTable.Lookup lookup = table.read(request);
-    savedNs += plainNs - Rates.transferNs(lookup.hitBytes, copyRate);
+    withoutNs += (double) plainNs;
+    withNs += Rates.transferNs(lookup.hitBytes, copyRate);
     for (SegmentTable.Fetch fetch : lookup.fetches) {
-      savedNs -= (double) with.perform(Operation.READ, fetch.start, fetch.end - fetch.start);
+      withNs += (double) with.perform(Operation.READ, fetch.start, fetch.end - fetch.start);
     }
-    if (++reads % window == 0) {
-      active = savedNs > 0;
-      savedNs = 0;
+    if (++reads >= window
+        || (reads >= FEWEST_READS
+            && Math.max(withNs, withoutNs) > 2 * Math.min(withNs, withoutNs))) {
+      active = withNs < withoutNs;
+      reads = 0;
+      withNs = 0;
+      withoutNs = 0;
     }
   }
 }

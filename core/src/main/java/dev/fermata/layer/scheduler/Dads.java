@@ -10,6 +10,7 @@ import dev.fermata.input.ValueTypes;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -113,7 +114,7 @@ public final class Dads extends Scheduler {
   protected void arrived(Request request, long nowNs) {
     if (window != null && window.isOver(nowNs, windowNs)) {
       check(window);
-      window = null;
+      window = window.next(nowNs);
     }
     if (request.operation() != Operation.FLUSH) {
       window = window == null ? new Window(nowNs) : window;
@@ -131,22 +132,16 @@ public final class Dads extends Scheduler {
   }
 
   private void check(Window full) {
-    double[] serviceNs = new double[2];
-    double perRequestNs = 0;
-    for (int i = 0; i < serviceNs.length; i++) {
-      Candidate candidate = candidates.get(i);
-      Window.Outcome outcome =
+    List<Window.Outcome> outcomes = new ArrayList<>();
+    for (Candidate candidate : candidates) {
+      outcomes.add(
           full.replay(
               new Scheduler(candidate.shadow, "", candidate.elevators.get(), limits),
-              candidate.shadowNs);
-      serviceNs[i] = outcome.serviceNs();
-      perRequestNs =
-          i == inUse
-              ? (double) (outcome.endNs() - candidate.shadowNs) / full.requests()
-              : perRequestNs;
-      candidate.shadowNs = outcome.endNs();
+              candidate.shadowNs));
+      candidate.shadowNs += outcomes.getLast().spanNs();
     }
-    int chosen = verdicts.choose(serviceNs, held() * perRequestNs);
+    int chosen =
+        verdicts.choose(outcomes, (double) held() * outcomes.get(inUse).spanNs() / full.requests());
     checks.add(1);
     pinnedChecks.add(verdicts.isPinned() ? 1 : 0);
     switches.add(chosen == inUse ? 0 : 1);

@@ -1,8 +1,14 @@
 package dev.fermata.layer.scheduler;
 
+import java.util.List;
+
 /**
  * When DADS switches (González Férez 2012, section 4.4): if the rival wins by the margin after the
  * cost of changing. Five switches in a row pin the default, until seven checks in a row want none.
+ *
+ * <p>The thesis compares summed service times alone. Over a finite window that favours a scheduler
+ * which serves one process to its end and starves the rest, so the rival may not finish later
+ * either.
  */
 final class Verdicts {
   static final int DEFAULT = 0;
@@ -23,8 +29,12 @@ final class Verdicts {
   }
 
   /** Takes each scheduler's simulated time, and returns which to use. */
-  int choose(double[] serviceNs, double changeNs) {
-    boolean switches = serviceNs[1 - favoured] + changeNs < (1 - margin) * serviceNs[favoured];
+  int choose(List<Window.Outcome> outcomes, double changeNs) {
+    Window.Outcome own = outcomes.get(favoured);
+    Window.Outcome rival = outcomes.get(1 - favoured);
+    boolean switches =
+        rival.serviceNs() + changeNs < (1 - margin) * own.serviceNs()
+            && rival.spanNs() <= own.spanNs();
     favoured = switches ? 1 - favoured : favoured;
     switchesInARow = switches ? switchesInARow + 1 : 0;
     calmInARow = switches ? 0 : calmInARow + 1;

@@ -6,6 +6,7 @@ import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
 import dev.fermata.stats.TimedRequest;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
@@ -39,6 +40,7 @@ final class Window {
   private static final class Entry extends TimedRequest {
     final Moment arrival = new Moment();
     final Moment completion = new Moment();
+    int number;
     long replayedNs;
   }
 
@@ -53,8 +55,17 @@ final class Window {
     start.atNs = startNs;
   }
 
+  /** Returns the next window, which starts with the requests that are still outstanding. */
+  Window next(long nowNs) {
+    Window next = new Window(nowNs);
+    inFlight.entrySet().stream()
+        .sorted(Comparator.comparingInt(pair -> pair.getValue().number))
+        .forEach(pair -> next.arrived(pair.getKey(), nowNs));
+    return next;
+  }
+
   boolean isOver(long nowNs, long lengthNs) {
-    return nowNs - start.atNs >= lengthNs || requests == MAX_REQUESTS;
+    return nowNs - start.atNs >= lengthNs || requests - inFlight.size() >= MAX_REQUESTS;
   }
 
   int requests() {
@@ -77,7 +88,7 @@ final class Window {
     entry.arrival.atNs = nowNs;
     latestByProcess.put(request.process(), entry.arrival);
     inFlight.put(request, entry);
-    requests++;
+    entry.number = requests++;
   }
 
   void completed(Request request, long nowNs) {
@@ -95,8 +106,8 @@ final class Window {
     }
   }
 
-  /** The sum of the requests' service times, and when the last one ended. */
-  record Outcome(double serviceNs, long endNs) {}
+  /** The sum of the requests' service times, and the time until the last one ended. */
+  record Outcome(double serviceNs, long spanNs) {}
 
   /** Replays it to the end on an idle model whose time is {@code fromNs}. */
   Outcome replay(DeviceModel model, long fromNs) {
@@ -121,7 +132,7 @@ final class Window {
         release(entry.arrival, nowNs, due);
       }
     }
-    return new Outcome(serviceNs[0], nowNs);
+    return new Outcome(serviceNs[0], nowNs - fromNs);
   }
 
   private static void release(Moment moment, long atNs, Agenda<Entry> due) {

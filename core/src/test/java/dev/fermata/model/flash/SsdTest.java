@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.fermata.device.Device;
 import dev.fermata.input.UserException;
-import dev.fermata.learn.ModelTarget;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Drive;
 import dev.fermata.model.Operation;
+import dev.fermata.serial.ModelTarget;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;

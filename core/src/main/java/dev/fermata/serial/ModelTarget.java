@@ -1,4 +1,4 @@
-package dev.fermata.learn;
+package dev.fermata.serial;
 
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;

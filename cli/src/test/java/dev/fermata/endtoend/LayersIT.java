@@ -1,0 +1,86 @@
+package dev.fermata.endtoend;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
+
+/** Schedulers and REDCAP under real programs. */
+class LayersIT extends WithServers {
+  private static final String EXAMPLES = Launch.ROOT + "/examples/layers/";
+
+  @Test
+  void eachRequestNamesTheProcessThatMadeIt() throws IOException {
+    String out =
+        inGuest(
+                "--fs none --disk fixed,layers=noop",
+                "for i in 1 2 3 4 5 6 7 8; do "
+                    + directReads(50)
+                    + " skip=${i}000 & echo $! $i; done; wait")
+            .out;
+    Set<String> seen =
+        Files.readAllLines(scratch.resolve("out/requests.csv")).stream()
+            .skip(1)
+            .map(line -> line.split(",", -1))
+            .map(row -> row[6] + " " + Long.parseLong(row[2]) / 4096 / 1000)
+            .collect(Collectors.toSet());
+    assertThat(seen).containsExactlyInAnyOrderElementsOf(out.lines().toList());
+  }
+
+  private double seconds(String layers, String test) throws IOException {
+    String workload = EXAMPLES + "workload %s " + test;
+    fermata(
+            "run",
+            "--out",
+            "out",
+            "--fs",
+            "ext3",
+            "--clock",
+            "counted",
+            "--disk",
+            EXAMPLES + "desktop-disk.toml,size=8GiB,layers=" + layers,
+            "--setup",
+            workload.formatted("prepare"),
+            "--",
+            "sh",
+            "-c",
+            workload.formatted("run"))
+        .finish()
+        .succeeded();
+    return summary("/virtual_seconds");
+  }
+
+  @Test
+  void redcapSpeedsUpAFileThatIsReadBackwards() throws IOException {
+    assertThat(seconds("redcap+cfq", "1 16 tac")).isLessThan(0.5 * seconds("cfq", "1 16 tac"));
+  }
+
+  @Test
+  void cfqsIdlingHoldsAFastDiskBack() throws IOException {
+    String options =
+        "--fs ext3 --mount-options sync --clock counted --disk ibm-36g,speed=200,layers=";
+    List<Double> times = new ArrayList<>();
+    for (String layers : List.of("noop", "cfq", "cfq,cfq-slice-idle=0")) {
+      inGuest(options + layers, "cp -r /usr/include/linux/netfilter /mnt");
+      times.add(summary("/virtual_seconds"));
+    }
+    assertThat(times.get(1)).isGreaterThan(2 * times.get(0));
+    assertThat(times.get(2)).isCloseTo(times.get(0), withinPercentage(5));
+  }
+
+  @Test
+  void layersAndTheirShadowsWorkInFrontOfAServersModel() throws IOException {
+    startServer("server --listen unix:socket");
+    String replay =
+        "$FERMATA replay --load mixed-read-write-small,requests=1500 --depth 4 --disk cheetah-36es,layers=redcap+dads,dads-window=1s";
+    assertThat(onHost(replay + ",server=unix:socket | head -n 1").out)
+        .isEqualTo(onHost(replay + " | head -n 1").out)
+        .contains("1,500 requests");
+  }
+}

@@ -1,0 +1,190 @@
+package dev.fermata.endtoend;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Sweeps, on this machine and under Slurm. */
+class SweepIT extends WithServers {
+  private static final String LOAD = "--load random-read-small,requests=100 ";
+
+  private List<Double> column(String name) throws IOException {
+    return rows("sweep").stream().map(row -> Double.valueOf(row.get(name))).toList();
+  }
+
+  @Test
+  void itRunsTheCrossProductAndTakesAMetric() throws IOException {
+    String out =
+        onHost(
+                "$FERMATA sweep --fs none --disk fixed,latency=10ms --vary disk.speed=1,5 --vary env.COUNT=100,200 --repeat 2 --metric 'records=(\\d+)\\+0 records in' --out sweep -- sh -c '"
+                    + directReads(1).replace("=1", "=$COUNT")
+                    + "'")
+            .out;
+    assertThat(Files.readString(scratch.resolve("sweep/results.csv")))
+        .startsWith("disk.speed,env.COUNT,runs,mean_seconds,ci95_seconds,");
+    assertThat(column("mean_records")).containsExactly(100.0, 200.0, 100.0, 200.0);
+    assertThat(column("runs")).containsOnly(2.0);
+    List<Double> seconds = column("mean_seconds");
+    IntStream.range(0, 4)
+        .forEach(i ->
+            assertThat(seconds.get(i)).isCloseTo(List.of(1.0, 2.0, 0.2, 0.4).get(i), within(0.05)));
+    assertThat(column("speedup").getLast()).isBetween(4.4, 5.1);
+    assertThat(out.lines()).hasSize(5);
+    assertThat(scratch.resolve("sweep/runs/004-5-200/2/report.html")).exists();
+  }
+
+  @Test
+  void aFileSweepsOverReplaysWithPathsOfItsOwn() throws IOException {
+    Files.writeString(
+        Files.createDirectory(scratch.resolve("study")).resolve("drive.toml"),
+        "extends = 'fixed'\nlatency = '4ms'\n");
+    Files.writeString(
+        scratch.resolve("study/sweep.toml"),
+        """
+        prepare = 'printf "0 0 0 8 1\\n100 0 64 8 1\\n" >trace'
+        replay = "trace"
+        trace-format = "disksim"
+        disk = "drive.toml"
+        repeat = "auto"
+        [vary]
+        disk.speed = [1, 4]
+        """);
+    onHost("$FERMATA sweep study/sweep.toml --out sweep");
+    assertThat(column("mean_seconds")).containsExactly(0.104, 0.101);
+    assertThat(column("runs")).as("Wu's least").containsOnly(10.0);
+    assertThat(column("ci95_seconds")).allMatch(interval -> interval < 1e-12);
+  }
+
+  @Test
+  void theSetUpIsDoneOnceAndNoRunSeesAnothersWrites() throws IOException {
+    inGuest("--disk fixed,size=64MiB,store=raw", "echo old >/mnt/f");
+    onHost(
+        "mkdir notes; cp raw before; $FERMATA sweep --disk fixed,store=raw --share notes --setup 'echo once >>notes/log; echo set >>/mnt/f' --vary disk.speed=1,2 --repeat 2 --out sweep -- sh -c 'cat /mnt/f; echo run >>/mnt/f'; cmp raw before");
+    assertThat(scratch.resolve("notes/log")).hasContent("once");
+    assertThat(onHost("cat sweep/runs/*/*/stdout").out).isEqualTo("old\nset\n".repeat(4));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "echo 77 >/sys/block/vda/queue/read_ahead_kb; : ; grep -qx 7. /sys/block/vda/queue/read_ahead_kb",
+        "echo x >/tmp/f; : ; test -e /tmp/f",
+        "sleep 1000 & : ; : ; grep -qs sleep /proc/*/comm"
+      })
+  void aSetUpThatNoImageCanHoldIsDoneInEveryRun(String scripts) throws IOException {
+    String[] setUpAndProof = scripts.split("; : ; ", -1);
+    Launch.Result result =
+        fermata(
+                "sweep",
+                "--disk",
+                "fixed,size=64MiB",
+                "--setup",
+                setUpAndProof[0],
+                "--repeat",
+                "1",
+                "--out",
+                "sweep",
+                "--",
+                "sh",
+                "-c",
+                setUpAndProof[1])
+            .finish()
+            .succeeded();
+    assertThat(result.err).contains("so it is done in every run");
+  }
+
+  @Test
+  void aFailedRunStaysVisibleBesideTheRest() throws IOException {
+    String sweep =
+        "$FERMATA sweep --fs none --vary 'env.X==1+1,b' --repeat 1 --out sweep %s -- sh -c '[ $X = b -o -e mended ] || { echo =boom >&2; exit 3; }'";
+    host(sweep.formatted(""))
+        .finish()
+        .failedWith(1, "a run with 'env.X==1+1' failed: exit status 3: =boom");
+    assertThat(rows("sweep").getFirst())
+        .containsEntry("env.X", "'=1+1")
+        .containsEntry("failed_runs", "1")
+        .containsEntry("mean_seconds", "");
+    assertThat(rows("sweep").getLast()).containsEntry("runs", "1");
+    onHost("touch mended; " + sweep.formatted("--retry-failed"));
+    assertThat(column("runs")).containsOnly(1.0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void itResumesAfterAnInterruption(boolean killed) throws IOException {
+    String sweep =
+        "exec $FERMATA sweep --disk fixed " + LOAD + "--vary disk.speed=1..8 --jobs 1 --out sweep";
+    Launch first = host(sweep).start();
+    Launch.await(() -> Files.exists(scratch.resolve("sweep/runs/002-2/1/status")));
+    host(sweep).finish().failedWith(2, "another sweep is running");
+    assertThat(killed ? first.handle().destroyForcibly() : first.handle().destroy()).isTrue();
+    assertThat(first.finish().status).isEqualTo(killed ? 137 : 143);
+    Path early = scratch.resolve("sweep/runs/001-1/1/summary.json");
+    Object time = Files.getLastModifiedTime(early);
+    assertThat(onHost(sweep).err).contains("resuming after");
+    assertThat(column("speedup")).hasSize(8).last().isEqualTo(8.0);
+    assertThat((Object) Files.getLastModifiedTime(early)).isEqualTo(time);
+    host(sweep + " --depth 2").finish().failedWith(2, "holds the runs of another sweep");
+  }
+
+  @Test
+  void aCommandOnTheHostCanRunAgainstAServedDisk() throws IOException {
+    onHost(
+        "$FERMATA sweep --over serve --disk fixed,latency=100ms --repeat 1 --out sweep -- sh -c 'qemu-io -f raw -c \"read 0 4k\" -c \"read 0 4k\" \"$FERMATA_NBD\"'");
+    assertThat(column("mean_seconds").getFirst()).isBetween(0.2, 2.0);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+          --vary cpu-sped=1,2 -- true                        | did you mean 'cpu-speed'
+          --vary disk.sped=1,2 -- true                       | did you mean 'speed'
+          --vary memory=1GiB,1MiB -- true                    | with 'memory=1MiB': --memory
+          --vary cpu-speed=1,1 -- true                       | one twice
+          --vary cpu-speed=9..1 -- true                      | must rise
+          --vary env.A=1..999 --vary env.B=1..999 -- true    | the limit is 100,000
+          --vary cpu-speed=1,2 --load random-read-small      | no effect in a sweep over replay
+          --vary cpu-speed=1,2                               | nothing to run
+          --repeat 3 --max-repeat 9 -- true                  | cap for --repeat auto
+          --metric x=[0-9]+ -- true                          | has no group
+          --disk fixed,store=absent -- true                  | --keep-disks
+          --slurm-option=-x -- true                          | add --executor slurm
+          absent.toml                                        | not one sweep file
+          """)
+  void mistakesAreNamedBeforeAnythingRuns(String arguments, String message) throws IOException {
+    host("set -f; $FERMATA sweep --out sweep " + arguments).finish().failedWith(2, message);
+    assertThat(scratch.resolve("sweep/runs")).doesNotExist();
+  }
+
+  @Test
+  @Tag("heavy")
+  void slurmDoesTheSameRuns() throws IOException {
+    String sweep =
+        "$FERMATA sweep --clock counted --disk sd-card,size=64MiB --setup 'seq 99999 >/mnt/f' --vary disk.speed=1,4 --vary env.FILE=f,absent -- sh -c 'cat /mnt/$FILE'";
+    Files.writeString(
+        scratch.resolve("script"),
+        sweep.replace(" -- ", " --executor slurm --slurm-option=--comment=marked --out sweep -- ")
+            + " || echo status $?; scontrol show job");
+    Launch.Result result = onHost(Launch.ROOT + "/cli/src/test/sh/with-slurm sh script");
+    assertThat(result.out).contains("status 1", "ArrayTaskId=3", "Comment=marked");
+    assertThat(result.err).contains("submitted 4 runs as Slurm job");
+    assertThat(column("failed_runs")).containsExactly(0.0, 1.0, 0.0, 1.0);
+    assertThat(host(sweep.replace(" -- ", " --out local -- ")).finish().status).isEqualTo(1);
+    assertThat(Double.valueOf(rows("sweep").get(2).get("mean_seconds")))
+        .isCloseTo(Double.valueOf(rows("local").get(2).get("mean_seconds")), withinPercentage(2));
+  }
+}
