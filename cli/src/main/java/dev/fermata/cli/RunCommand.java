@@ -9,6 +9,7 @@ import dev.fermata.guest.Run;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.host.Caller;
 import dev.fermata.host.Kernel;
+import dev.fermata.input.UserException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -75,6 +76,14 @@ final class RunCommand implements Callable<Integer>, SweptCommands.Checkable {
         options.toSettings(
             command.stream().map(argument -> argument.getBytes(UTF_8)).toList(), notes);
     Preflight.checkSettings(settings, notes);
+    // A relative path may lead from another directory, that of a sweep file.
+    if (command.getFirst().indexOf('/') <= 0) {
+      Preflight.checkProgram(settings)
+          .flatMap(Outcome::problem)
+          .ifPresent(problem -> {
+            throw new UserException(problem);
+          });
+    }
     // The kernel is fetched now, and not by the first runs all at once.
     kernelOf(settings, notes);
     return settings.devices();

@@ -4,6 +4,7 @@ import dev.fermata.report.Chart;
 import dev.fermata.report.Page;
 import dev.fermata.report.Words;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -103,24 +104,30 @@ final class SweepReport {
     } else if (results.plan.text("check").isPresent()) {
       return "The check passed after each of " + Words.count(runs, "run", "runs");
     }
-    double best = timed.getFirst().mean(RunResult.SECONDS);
-    double worst = timed.getLast().mean(RunResult.SECONDS);
     if (timed.size() == 1) {
-      return Words.seconds(best) + ", the mean of " + Words.count(runs, "run", "runs");
+      return Words.seconds(timed.getFirst().mean(RunResult.SECONDS))
+          + ", the mean of "
+          + Words.count(runs, "run", "runs");
     }
-    Configuration fastest = timed.getFirst().configuration();
-    Configuration slowest = timed.getLast().configuration();
-    List<String> differing =
-        results.plan.varied().keySet().stream()
-            .filter(key -> !fastest.shown(key).equals(slowest.shown(key)))
-            .toList();
-    return "%s with %s, which is %s as fast as the %s with %s"
+    // The largest difference that the chief key makes, with all else the same.
+    List<String> others =
+        results.plan.varied().keySet().stream().filter(key -> !key.equals(along)).toList();
+    List<Row> curve =
+        Collections.max(
+            groupBy(timed, others).values(), Comparator.comparingDouble(SweepReport::spread));
+    return "%s is %s as fast as %s: %s against %s%s"
         .formatted(
-            Words.seconds(best),
-            fastest.label(),
-            Words.factor(worst / best),
-            Words.seconds(worst),
-            slowest.label(differing));
+            curve.getFirst().configuration().label(List.of(along)),
+            Words.factor(spread(curve)),
+            curve.getLast().configuration().label(List.of(along)),
+            Words.seconds(curve.getFirst().mean(RunResult.SECONDS)),
+            Words.seconds(curve.getLast().mean(RunResult.SECONDS)),
+            others.isEmpty() ? "" : ", with " + curve.getFirst().configuration().label(others));
+  }
+
+  private static double spread(List<Row> fastestFirst) {
+    return fastestFirst.getLast().mean(RunResult.SECONDS)
+        / fastestFirst.getFirst().mean(RunResult.SECONDS);
   }
 
   private void addFailures(Page page) {

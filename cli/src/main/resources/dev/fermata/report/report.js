@@ -22,6 +22,7 @@ function format(value, axis, digits) {
 
 function range(axis, values, fromZero) {
   if (axis.names) return [-0.5, axis.names.length - 0.5];
+  if (axis.unit === "%") return [0, 104];
   const usable = values.filter((value) => value !== null && (!axis.log || value > 0));
   if (usable.length === 0) return axis.log ? [1, 10] : [0, 1];
   const low = usable.reduce((a, b) => Math.min(a, b));

@@ -151,19 +151,20 @@ class SweepIT extends WithServers {
       quoteCharacter = '`',
       textBlock =
           """
-          --vary cpu-sped=1,2 -- true                        | did you mean 'cpu-speed'
-          --vary disk.sped=1,2 -- true                       | did you mean 'speed'
-          --vary memory=1GiB,1MiB -- true                    | with 'memory=1MiB': --memory
-          --vary cpu-speed=1,1 -- true                       | one twice
-          --vary cpu-speed=9..1 -- true                      | must rise
-          --vary env.A=1..999 --vary env.B=1..999 -- true    | the limit is 100,000
-          --vary cpu-speed=1,2 --load random-read-small      | no effect in a sweep over replay
-          --vary cpu-speed=1,2                               | nothing to run
-          --repeat 3 --max-repeat 9 -- true                  | cap for --repeat auto
-          --metric x=[0-9]+ -- true                          | has no group
-          --disk fixed,store=absent -- true                  | --keep-disks
-          --slurm-option=-x -- true                          | add --executor slurm
-          absent.toml                                        | not one sweep file
+              --vary cpu-sped=1,2 -- true                        | did you mean 'cpu-speed'
+              --vary disk.sped=1,2 -- true                       | did you mean 'speed'
+              --vary memory=1GiB,1MiB -- true                    | with 'memory=1MiB': --memory
+              --vary cpu-speed=1,1 -- true                       | one twice
+              --vary cpu-speed=9..1 -- true                      | must rise
+              --vary env.A=1..999 --vary env.B=1..999 -- true    | the limit is 100,000
+              --vary cpu-speed=1,2 --load random-read-small      | no effect in a sweep over replay
+              --vary cpu-speed=1,2                               | nothing to run
+              --repeat 3 --max-repeat 9 -- true                  | cap for --repeat auto
+              --metric x=[0-9]+ -- true                          | has no group
+              --disk fixed,store=absent -- true                  | --keep-disks
+              --slurm-option=-x -- true                          | add --executor slurm
+              absent.toml                                        | not one sweep file
+          -- no-such-program                                 | command not found
           """)
   void mistakesAreNamedBeforeAnythingRuns(String arguments, String message) throws IOException {
     host("set -f; $FERMATA sweep --out sweep " + arguments).finish().failedWith(2, message);

@@ -18,7 +18,7 @@ public final class DiskRecorder {
   private final Distribution deliveryError = new Distribution();
   private final Map<Operation, Tally> tallies = new EnumMap<>(Operation.class);
 
-  private final Timeline timeline = new Timeline();
+  private final @Nullable Timeline timeline;
   private long errors;
   private boolean recording;
   private long startNs;
@@ -36,6 +36,7 @@ public final class DiskRecorder {
   public DiskRecorder(int disk, @Nullable RequestLog log) {
     this.disk = disk;
     this.log = log;
+    timeline = log == null ? null : new Timeline();
     for (Operation operation : Operation.values()) {
       tallies.put(operation, new Tally());
     }
@@ -82,7 +83,7 @@ public final class DiskRecorder {
     }
     if (log != null) {
       log.completed(request.ticket, completionNs - startNs, request.hasFailed());
-      timeline.add(request, request.arrivalNs() - startNs, completionNs - startNs);
+      timeline().add(request, request.arrivalNs() - startNs, completionNs - startNs);
     }
   }
 
@@ -107,9 +108,9 @@ public final class DiskRecorder {
     return errors;
   }
 
-  /** It is empty unless there is a log. */
+  /** There is one only if there is a log. */
   public Timeline timeline() {
-    return timeline;
+    return requireNonNull(timeline);
   }
 
   public long bytesWrittenAfterStop() {
