@@ -34,6 +34,13 @@ final class Tracker {
   private final Bytes disk;
   private final Traits traits;
   private final int partition;
+
+  /**
+   * Each partition's names. The live tree takes its place there, so that only one copy is in
+   * memory.
+   */
+  private final Map<Integer, Node> rules;
+
   private Node root;
   private WatchTable table = new WatchTable();
   private final LinkedHashMap<Node, Doubt> doubts = new LinkedHashMap<>();
@@ -45,11 +52,12 @@ final class Tracker {
   private boolean isStale;
   private boolean hasMoved;
 
-  Tracker(Bytes disk, Traits traits, int partition, Node rules) {
+  Tracker(Bytes disk, Traits traits, int partition, Map<Integer, Node> rules) {
     this.disk = disk;
     this.traits = traits;
     this.partition = partition;
-    root = rules;
+    this.rules = rules;
+    root = requireNonNull(rules.get(partition));
   }
 
   private Optional<Superblock> findSuperblock(Bytes bytes) throws IOException {
@@ -76,6 +84,7 @@ final class Tracker {
   Findings load(long nowNs) throws IOException {
     Findings findings = new Findings();
     root = root.rulesAlone(null);
+    rules.put(partition, root);
     table = new WatchTable();
     doubts.clear();
     loaded = null;

@@ -70,7 +70,7 @@ public final class Watch extends Layer {
     return (inner, context) -> new Watch(inner, plan, context.traits());
   }
 
-  /** Returns the store to use in place of the given one. The rules move into it. */
+  /** Returns the store to use in place of the given one. */
   public WatchedStore guard(Store data, Consumer<Alert> listener) {
     store =
         new WatchedStore(

@@ -39,8 +39,9 @@ public final class WatchedStore implements Store {
     this.store = store;
     this.refuses = refuses;
     this.alerts = alerts;
-    rules.forEach(
-        (partition, root) -> trackers.add(new Tracker(store::read, traits, partition, root)));
+    rules
+        .keySet()
+        .forEach(partition -> trackers.add(new Tracker(store::read, traits, partition, rules)));
   }
 
   /** Takes the disk as it is now to be what it should be. The clock stamps the alerts. */
