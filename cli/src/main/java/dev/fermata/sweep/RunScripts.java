@@ -20,6 +20,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Says what each run does. A run never writes the user's store: it gets a branch, of that or of the
@@ -27,6 +30,7 @@ import java.util.Set;
  */
 final class RunScripts {
   private static final String FERMATA = "\"$FERMATA\" ";
+  private static final String FAULTS = "faults";
   private static final String STATE_CHANGED = "/run/fermata-state-changed";
 
   /** The options that cannot change what a set-up leaves on a disk. */
@@ -78,7 +82,7 @@ final class RunScripts {
       Configuration configuration = entry.getKey();
       if (configuration.option("setup").isPresent()
           && !plan.flag("setup-each")
-          && entry.getValue().stream().allMatch(RunScripts::canBranch)) {
+          && canShare(configuration, entry.getValue())) {
         List<Object> identity = identity(configuration, entry.getValue());
         if (!setUps.containsKey(identity)) {
           setUps.put(
@@ -89,6 +93,30 @@ final class RunScripts {
       }
     }
     return List.copyOf(setUps.values());
+  }
+
+  /** Faults that a device's own file asks for cannot be left out. */
+  private static boolean canShare(Configuration configuration, List<Device> disks) {
+    return IntStream.range(0, disks.size())
+        .allMatch(i ->
+            canBranch(disks.get(i))
+                && (!disks.get(i).layers().names().contains(FAULTS)
+                    || configuration.disks().get(i).overrides().containsKey("layers")));
+  }
+
+  /** Returns the disks as they are for the boots before and after the measured one. */
+  private static List<Spec> withoutFaults(List<Spec> disks) {
+    return disks.stream()
+        .map(disk -> {
+          Map<String, String> keys = new LinkedHashMap<>(disk.overrides());
+          keys.keySet().removeIf(key -> keys.containsKey("layers") && key.startsWith(FAULTS + "-"));
+          String layers =
+              Stream.of(keys.getOrDefault("layers", "").split("\\+", -1))
+                  .filter(name -> !name.equalsIgnoreCase(FAULTS))
+                  .collect(Collectors.joining("+"));
+          return new Spec(disk.base(), keys).with("layers", layers);
+        })
+        .toList();
   }
 
   private static List<Object> identity(Configuration configuration, List<Device> disks) {
@@ -113,7 +141,8 @@ final class RunScripts {
                 Words.quoted(configuration.option("setup").orElseThrow()),
                 STATE_CHANGED);
     List<String> arguments =
-        configuration.arguments(disksInFiles(configuration, folder), "setup", "power-cut");
+        configuration.arguments(
+            withoutFaults(disksInFiles(configuration, folder)), "setup", "power-cut");
     arguments.addAll(
         List.of(
             "--setup=" + wrapped,
@@ -234,7 +263,9 @@ final class RunScripts {
         .ifPresent(script -> {
           List<String> again =
               configuration.arguments(
-                  disks.stream().map(disk -> disk.with("base", "")).toList(), "setup", "power-cut");
+                  withoutFaults(disks).stream().map(disk -> disk.with("base", "")).toList(),
+                  "setup",
+                  "power-cut");
           lines.add(
               "%srun -q %s -- sh -c %s <%s/stdout >%4$s/check.log 2>&1"
                   .formatted(FERMATA, Words.command(again), Words.quoted(script), here));

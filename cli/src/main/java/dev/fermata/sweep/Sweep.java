@@ -100,7 +100,9 @@ public final class Sweep {
       boolean complete = true;
       try {
         host.start(notes);
-        RunScripts scripts = new RunScripts(plan, space, checkAll());
+        Map<Configuration, List<Device>> devices = checkAll();
+        space.identify(devices.values().stream().flatMap(List::stream));
+        RunScripts scripts = new RunScripts(plan, space, devices);
         readEarlierRuns(space, retryFailed);
         setUp(space, scripts, executor);
         while (runRound(space, scripts, executor)) {

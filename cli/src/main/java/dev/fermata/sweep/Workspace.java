@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.fermata.device.Device;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
 import dev.fermata.report.Words;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A sweep's directory: which sweep it holds, and the scripts that do its runs. */
@@ -61,7 +63,7 @@ final class Workspace implements Closeable {
     Stream.of("check", "prepare", "setup-each")
         .forEach(key -> identity.put(key, plan.text(key).orElse(null)));
     Path file = root.resolve("sweep.json");
-    if (Files.exists(root.resolve("runs")) || Files.exists(root.resolve("setup"))) {
+    if (hasRuns()) {
       JsonNode earlier = readOrMissing(json, file);
       if (earlier.path("format").asInt() > FORMAT) {
         throw new UserException(
@@ -80,6 +82,26 @@ final class Workspace implements Closeable {
     for (String script : List.of("job.sh", "serve.sh")) {
       replace(root.resolve(script), TextFiles.resource(Workspace.class, script));
     }
+  }
+
+  /** The same for the devices, whose files may have been edited. */
+  void identify(Stream<Device> devices) throws IOException {
+    String text =
+        devices
+            .map(device -> String.join("\n", device.listing()))
+            .distinct()
+            .collect(Collectors.joining("\n\n", "", "\n"));
+    Path file = root.resolve("devices.txt");
+    if (hasRuns() && Files.exists(file) && !Files.readString(file).equals(text)) {
+      throw new UserException(
+          root
+              + " holds runs on devices that have changed since; give --out another directory, or remove that one");
+    }
+    replace(file, text);
+  }
+
+  private boolean hasRuns() {
+    return Files.exists(root.resolve("runs")) || Files.exists(root.resolve("setup"));
   }
 
   private static JsonNode readOrMissing(ObjectMapper json, Path file) {

@@ -33,6 +33,24 @@ class LayersIT extends WithServers {
     assertThat(seen).containsExactlyInAnyOrderElementsOf(out.lines().toList());
   }
 
+  @Test
+  void tracesKeepTheProcessThatQueuedEachRequest() throws IOException {
+    Files.writeString(
+        scratch.resolve("trace"),
+        """
+        8,0 0 1 0.0 11 Q R 16 + 8 [cat]
+        8,0 0 2 0.1 22 Q W 64 + 8 [kworker/u2:1]
+        8,0 0 3 0.2 33 D R 16 + 8 [other]
+        8,0 0 4 0.3 33 D W 64 + 8 [other]
+        8,0 0 5 0.4 33 D R 99 + 8 [other]
+        """);
+    onHost(
+        "$FERMATA replay --disk fixed trace --out first; $FERMATA replay --disk fixed,layers=cfq first/requests.csv --out second");
+    assertThat(csv("second/requests.csv"))
+        .extracting(row -> row.get("process"))
+        .containsExactly("11", "0", "33");
+  }
+
   private double seconds(String layers, String test) throws IOException {
     String workload = EXAMPLES + "workload %s " + test;
     fermata(

@@ -64,6 +64,9 @@ class SweepIT extends WithServers {
     assertThat(column("mean_seconds")).containsExactly(0.104, 0.101);
     assertThat(column("runs")).as("Wu's least").containsOnly(10.0);
     assertThat(column("ci95_seconds")).allMatch(interval -> interval < 1e-12);
+    host("echo 'channels = 2' >>study/drive.toml; $FERMATA sweep study/sweep.toml --out sweep")
+        .finish()
+        .failedWith(2, "devices that have changed");
   }
 
   @Test
@@ -102,6 +105,16 @@ class SweepIT extends WithServers {
             .finish()
             .succeeded();
     assertThat(result.err).contains("so it is done in every run");
+  }
+
+  @Test
+  void faultsSpareTheSharedSetUpAndTheCheck() throws IOException {
+    onHost(
+        "$FERMATA sweep --disk fixed,size=64MiB,layers=faults,faults-die-at=0s --setup 'echo kept >/mnt/f' --check 'grep kept /mnt/f' --repeat 1 --out sweep -- sh -c '! cat /mnt/f'; $FERMATA image export sweep/setup/1/disk0.img raw; dumpe2fs -h raw >state");
+    assertThat(scratch.resolve("state"))
+        .content()
+        .contains("clean")
+        .doesNotContain("needs_recovery");
   }
 
   @Test

@@ -18,6 +18,8 @@ final class Node {
   static final int READ = 2;
   static final int APPEND = 4;
 
+  private static final Pattern UNSAFE = Pattern.compile("[\\p{C}\\\\/]");
+
   final @Nullable Node parent;
   final byte[] name;
 
@@ -97,7 +99,7 @@ final class Node {
   /** The guest chooses names, so nothing in them may act on a terminal or start a line. */
   String path() {
     String own =
-        Pattern.compile("[\\p{C}\\\\/]")
+        UNSAFE
             .matcher(new String(name, UTF_8))
             .replaceAll(odd -> "\\\\u%04x".formatted(odd.group().codePointAt(0)));
     return parent == null ? own + "/" : parent.path() + (parent.parent == null ? "" : "/") + own;
