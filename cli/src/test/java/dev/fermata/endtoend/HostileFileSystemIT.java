@@ -18,6 +18,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -161,6 +162,32 @@ class HostileFileSystemIT extends EndToEnd {
       }
     }
     assertThat(alerted).isGreaterThan(100);
+  }
+
+  @Test
+  void aNewLogsInodeMayReachTheDiskBeforeItsData() throws IOException {
+    Scratch store = new Scratch(make("ext2", ""));
+    int data =
+        1024
+            * Integer.parseInt(
+                onHost(
+                        "echo new >new; debugfs -w -R 'write new /logs' disk >&2; debugfs -R 'bmap /logs 0' disk")
+                    .out
+                    .strip());
+    byte[] later = Files.readAllBytes(scratch.resolve("disk"));
+    Arrays.fill(store.bytes, data, data + 1024, (byte) 7);
+    try (Disk disk =
+        new Disk(
+            0,
+            Device.parse("fixed,size=8MiB,layers=watch,watch-append=/"),
+            store,
+            new Disk.Site(notes::add, Base.Servers.NONE, Optional.empty(), false))) {
+      disk.begin(() -> 0);
+      disk.store().write(0, ByteBuffer.wrap(later, 0, data));
+      disk.store().write(data, ByteBuffer.wrap(later, data, SIZE - data));
+      disk.finishWatching();
+    }
+    assertThat(notes).isEmpty();
   }
 
   @ParameterizedTest

@@ -27,6 +27,7 @@ final class Examination {
   private final Volume after;
   private final Findings findings;
   private final boolean journalled;
+  private boolean loading;
   private final Set<Node> touched = new LinkedHashSet<>();
   private final Set<Long> directoriesEntered = new HashSet<>();
 
@@ -84,8 +85,14 @@ final class Examination {
     }
   }
 
+  /** Starts watching a whole file system, whose files' data is taken to be on the disk. */
+  void load(Node root) throws IOException {
+    loading = true;
+    bind(root, Inode.ROOT);
+  }
+
   /** Starts watching the file behind a name. */
-  void bind(Node node, long inode) throws IOException {
+  private void bind(Node node, long inode) throws IOException {
     Volume.InodePlace place = after.locate(inode);
     table.withInodes(inode, inode).stream().filter(other -> other.moved).forEach(table::release);
     table.bind(node, inode, place);
@@ -163,7 +170,8 @@ final class Examination {
       }
       relist(node, now, extents, was != null);
     } else if (node.has(Node.APPEND)) {
-      node.growth = node.growth == null ? new Growth(now.sizeBytes(), journalled) : node.growth;
+      node.growth =
+          node.growth == null ? new Growth(loading ? now.sizeBytes() : 0, journalled) : node.growth;
       node.growth.sized(now.sizeBytes(), judge.nowNs());
     }
   }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.fermata.blueprint.Traits;
 import dev.fermata.ext.Bytes;
 import dev.fermata.ext.Corruption;
-import dev.fermata.ext.Inode;
 import dev.fermata.ext.Journal;
 import dev.fermata.ext.Partition;
 import dev.fermata.ext.Superblock;
@@ -99,7 +98,7 @@ final class Tracker {
         } catch (Corruption e) {
           findings.report(root, "corrupt: " + e.getMessage());
         }
-        examination(fresh, disk, nowNs, findings).bind(root, Inode.ROOT);
+        examination(fresh, disk, nowNs, findings).load(root);
       }
     } catch (Corruption e) {
       findings.report(root, "corrupt: " + e.getMessage());
