@@ -201,8 +201,7 @@ public final class Journal {
     for (long block : List.copyOf(copies.subMap(from, to).keySet())) {
       set(block, Optional.empty());
     }
-    Map.Entry<Long, Volume.Extent> nearest = byBlock.lowerEntry(to);
-    if (nearest != null && nearest.getKey() + nearest.getValue().count() > from) {
+    if (liesIn(from, to)) {
       originals
           .subMap(from, to)
           .values()
@@ -213,6 +212,17 @@ public final class Journal {
       }
       readCommitted(volume);
     }
+  }
+
+  private boolean liesIn(long from, long to) {
+    Map.Entry<Long, Volume.Extent> nearest = byBlock.lowerEntry(to);
+    return nearest != null && nearest.getKey() + nearest.getValue().count() > from;
+  }
+
+  /** Returns whether a write to those blocks matters to it. */
+  public boolean concerns(long from, long to) {
+    Long copied = copies.lowerKey(to);
+    return liesIn(from, to) || (copied != null && copied >= from);
   }
 
   /** Returns the blocks whose copy the latest write has made, changed or dropped. */

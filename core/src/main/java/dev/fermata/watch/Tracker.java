@@ -128,14 +128,33 @@ final class Tracker {
     return new Examination(table, judge, system.journal().exists());
   }
 
+  private boolean hasAnchorIn(long offsetBytes, long lengthBytes) {
+    for (Range anchor : anchors) {
+      if (anchor.from() < offsetBytes + lengthBytes && offsetBytes < anchor.to()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Returns false for the many transfers that need no further look. */
+  boolean concerns(long offsetBytes, long lengthBytes) {
+    if (!doubts.isEmpty() || hasAnchorIn(offsetBytes, lengthBytes)) {
+      return true;
+    } else if (loaded == null) {
+      return false;
+    }
+    Range blocks = blocksOf(loaded.superblock(), offsetBytes, lengthBytes);
+    return loaded.journal().concerns(blocks.from(), blocks.to())
+        || !table.overlapping(blocks.from(), blocks.to()).isEmpty();
+  }
+
   /** Judges a write that has not been made yet, and follows it. {@link #settle} must come next. */
   Findings inspect(long offsetBytes, long lengthBytes, Bytes after, long nowNs) throws IOException {
     Findings findings = new Findings();
     hasMoved = false;
     try {
-      if (anchors.stream()
-          .anyMatch(
-              range -> range.from() < offsetBytes + lengthBytes && offsetBytes < range.to())) {
+      if (hasAnchorIn(offsetBytes, lengthBytes)) {
         checkSuperblock(after, findings);
       }
       if (loaded != null && !findings.layoutChanged) {

@@ -77,16 +77,27 @@ public final class WatchedStore implements Store {
         found -> alerts.accept(new Alert(nowNs(), found.path(), found.event(), refused)));
   }
 
+  private boolean isWatched(long offsetBytes, long lengthBytes) {
+    for (int i = 0; clock != null && i < trackers.size(); i++) {
+      if (trackers.get(i).concerns(offsetBytes, lengthBytes)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** Returns whether judging a write there takes the old data. */
   boolean guardsData(long offsetBytes, long lengthBytes) {
-    return trackers.stream()
-        .anyMatch(tracker ->
-            tracker.filesIn(offsetBytes, lengthBytes).stream().anyMatch(Node::isGuarded));
+    return isWatched(offsetBytes, lengthBytes)
+        && trackers.stream()
+            .anyMatch(tracker ->
+                tracker.filesIn(offsetBytes, lengthBytes).stream().anyMatch(Node::isGuarded));
   }
 
   @Override
   public void read(long offsetBytes, ByteBuffer into) throws IOException {
-    for (Tracker tracker : clock == null ? List.<Tracker>of() : trackers) {
+    for (Tracker tracker :
+        isWatched(offsetBytes, into.remaining()) ? trackers : List.<Tracker>of()) {
       Findings findings = tracker.takeDoubtsBefore(nowNs() - Tracker.WRITE_BACK_NS);
       tracker.filesIn(offsetBytes, into.remaining()).stream()
           .filter(node -> node.has(Node.READ))
@@ -109,7 +120,7 @@ public final class WatchedStore implements Store {
   /** Takes the new data, or null for zeros. */
   private void change(long offsetBytes, long lengthBytes, @Nullable ByteBuffer data, Change change)
       throws IOException {
-    if (clock == null) {
+    if (!isWatched(offsetBytes, lengthBytes)) {
       change.make();
       return;
     }
