@@ -50,12 +50,16 @@ class ClockIT extends EndToEnd {
 
   private static void assertSecondDiskSeemsNoSlower(String output) {
     List<Double> seconds = ddSeconds(output);
-    double[] ratios =
-        IntStream.range(0, 5)
-            .mapToDouble(i -> seconds.get(2 * i + 1) / seconds.get(2 * i))
-            .sorted()
+    // Noise only adds time and comes in spells, while a leak would show in every round.
+    double[] best =
+        IntStream.range(0, 2)
+            .mapToDouble(disk ->
+                IntStream.range(0, 5)
+                    .mapToDouble(i -> seconds.get(2 * i + disk))
+                    .min()
+                    .orElseThrow())
             .toArray();
-    assertThat(ratios[2]).as("median of %s", seconds).isCloseTo(1, withinPercentage(2));
+    assertThat(best[1]).as("best of %s", seconds).isCloseTo(best[0], withinPercentage(2));
   }
 
   @Test

@@ -102,7 +102,7 @@ class FaultsIT extends EndToEnd {
     String run =
         "ulimit -f 200000; $FERMATA run --fs none --memory 100MiB -- dd if=/dev/urandom of=/dev/vda bs=1M seek=500 count=1 oflag=direct";
     Launch.Result result = host(run).finish();
-    result.failedWith(1, "the guest gets I/O errors");
+    result.failedWith(1, "so it gives I/O errors");
     assertThat(result.err).contains("Input/output error");
   }
 

@@ -144,7 +144,7 @@ class StorageIT extends EndToEnd {
     List<String> rows = Files.readAllLines(scratch.resolve("out/requests.csv"));
     assertThat(rows.getFirst())
         .isEqualTo("disk,op,offset_bytes,length_bytes,arrival_ns,completion_ns,process,failed");
-    assertThat(rows.stream().map(row -> row.replaceAll("(,\\d+){2}$", "")))
+    assertThat(rows.stream().map(row -> row.replaceAll("(,\\d+){4}$", "")))
         .containsSubsequence(
             "1,read,8192,8192", "1,write,24576,8192", "1,flush,0,0", "1,discard,1048576,1048576");
     String[] first = rows.get(1).split(",", -1);
