@@ -38,7 +38,7 @@ public final class Sweep {
   private final List<Row> rows;
   private final List<RepeatRule> rules;
   private volatile String status = "starting";
-  private long roundStartNs;
+
   private int failures;
 
   public Sweep(Plan plan, Commands commands, Consumer<String> notes) {
@@ -212,7 +212,7 @@ public final class Sweep {
       }
     }
     int before = runsDone();
-    roundStartNs = System.nanoTime();
+    long roundStartNs = System.nanoTime();
     status = "%d of %d runs".formatted(before, before + owners.size());
     int[] ended = {0};
     executor.execute(

@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -68,6 +69,7 @@ class ImageKillIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   @Timeout(600)
   void nothingThatWasAcknowledgedIsLost() throws IOException {
     Path file = scratch.resolve("image");
