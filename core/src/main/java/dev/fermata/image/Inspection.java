@@ -54,7 +54,7 @@ public record Inspection(
                 log.wasClosed(),
                 log.hash(),
                 log.fileBytes(),
-                dataBytes(log),
+                log.scannedDataBytes(),
                 live[i],
                 metadataBytes));
       }
@@ -67,12 +67,6 @@ public record Inspection(
           };
       return new Inspection(image.sizeBytes(), layers, bottom, image.state.holder().isPresent());
     }
-  }
-
-  static long dataBytes(RedoLog log) throws IOException {
-    long[] bytes = {0};
-    log.scan((kind, _, _, _) -> bytes[0] += kind == RedoLog.Kind.DATA ? RedoLog.BLOCK_BYTES : 0);
-    return bytes[0];
   }
 
   /** Reads all of an image and its bases, and throws a {@link UserException} at the first fault. */

@@ -44,7 +44,7 @@ public record Merge(
       long beforeBytes = 0;
       for (RedoLog log : logs) {
         log.scan(merged.visitor(0));
-        beforeBytes += Inspection.dataBytes(log);
+        beforeBytes += log.scannedDataBytes();
       }
       FreeSpace free =
           keepFree

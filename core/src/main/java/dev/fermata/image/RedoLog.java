@@ -52,6 +52,7 @@ final class RedoLog implements Closeable {
   private final MessageDigest digest = Hashes.sha256();
   private Header header;
   private long entries;
+  private long scannedDataBytes;
 
   RedoLog(Path path, boolean writable) throws IOException {
     this.path = path;
@@ -87,6 +88,11 @@ final class RedoLog implements Closeable {
     return entries;
   }
 
+  /** Returns how much data the latest scan found, overwritten or not. */
+  long scannedDataBytes() {
+    return scannedDataBytes;
+  }
+
   long fileBytes() throws IOException {
     return file.channel().size();
   }
@@ -114,6 +120,7 @@ final class RedoLog implements Closeable {
   void scan(Visitor visitor) throws IOException {
     beginHash(digest, header.sizeBytes(), header.base());
     long fileBytes = fileBytes();
+    scannedDataBytes = 0;
     for (entries = 0; ; entries++) {
       if (entries == header.entries() && !Hashes.soFar(digest).equals(header.hash())) {
         throw damage(0, "its index does not match its content hash");
@@ -135,6 +142,7 @@ final class RedoLog implements Closeable {
         throw damage(entries, "it has been cut short");
       }
       digest.update(entry.array(), 0, HASHED_BYTES);
+      scannedDataBytes += kind == Kind.DATA ? BLOCK_BYTES : 0;
       visitor.entry(kind, word & NUMBER_MASK, value, entries);
     }
     long nextGroup = (entries / GROUP_SLOTS + 1) * GROUP_SLOTS;

@@ -127,7 +127,7 @@ public final class BlockDevice {
       request.statusAddress = chain.statusAddress;
       request.status = S_IOERR;
       request.writtenBytes = 0;
-      request.set(Operation.FLUSH, 0, 0, nowNs);
+      request.set(Operation.FLUSH, 0, 0, nowNs); // Forgets that its last use failed.
       if (decode(request, nowNs)) {
         request.setProcess(process);
         moveData(request);
