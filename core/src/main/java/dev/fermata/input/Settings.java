@@ -14,6 +14,8 @@ import java.util.Optional;
  * is ignored, and gives a full listing with the defaults filled in.
  */
 public final class Settings {
+  private static final ValueType<Long> TIME = Quantity.DURATION.between("0s", "1h");
+
   private record Written(String text, String origin) {}
 
   private final String subject;
@@ -54,6 +56,11 @@ public final class Settings {
 
   public <T> T get(Key<T> key, T fallback) {
     return find(key).orElseGet(() -> list(key, fallback));
+  }
+
+  /** Returns a time of up to an hour, in nanoseconds. */
+  public long time(String name, String meaning, long fallbackNs) {
+    return get(new Key<>(name, TIME, meaning), fallbackNs);
   }
 
   /** Returns the value of a key that has no default. */

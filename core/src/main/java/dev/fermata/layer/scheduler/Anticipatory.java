@@ -41,15 +41,21 @@ final class Anticipatory implements Elevator {
   static Supplier<Elevator> read(Settings keys) {
     Tunables tunables =
         new Tunables(
-            Elevator.time(
-                keys, "anticipatory-antic-expire", "the longest wait for a process's next read", 6),
-            Elevator.time(
-                keys, "anticipatory-read-expire", "how often an old read may break the sweep", 125),
-            Elevator.time(keys, "anticipatory-write-expire", "the same for a write", 250),
-            Elevator.time(
-                keys, "anticipatory-read-batch-expire", "time for reads while writes wait", 500),
-            Elevator.time(
-                keys, "anticipatory-write-batch-expire", "time for writes while reads wait", 125));
+            keys.time(
+                "anticipatory-antic-expire",
+                "the longest wait for a process's next read",
+                6_000_000),
+            keys.time(
+                "anticipatory-read-expire",
+                "how often an old read may break the sweep",
+                125_000_000),
+            keys.time("anticipatory-write-expire", "the same for a write", 250_000_000),
+            keys.time(
+                "anticipatory-read-batch-expire", "time for reads while writes wait", 500_000_000),
+            keys.time(
+                "anticipatory-write-batch-expire",
+                "time for writes while reads wait",
+                125_000_000));
     return () -> new Anticipatory(tunables);
   }
 

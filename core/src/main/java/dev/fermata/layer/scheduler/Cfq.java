@@ -61,18 +61,16 @@ final class Cfq implements Elevator {
   static Supplier<Elevator> read(Settings keys) {
     Tunables tunables =
         new Tunables(
-            Elevator.time(
-                keys, "cfq-slice-idle", "the longest wait for a process's next request", 8),
-            Elevator.time(keys, "cfq-slice-sync", "a process's turn", 100),
-            Elevator.time(keys, "cfq-slice-async", "the turn of background writes", 40),
+            keys.time("cfq-slice-idle", "the longest wait for a process's next request", 8_000_000),
+            keys.time("cfq-slice-sync", "a process's turn", 100_000_000),
+            keys.time("cfq-slice-async", "the turn of background writes", 40_000_000),
             Elevator.count(
                 keys, "cfq-quantum", "a queue's requests in flight while others wait", 4),
-            Elevator.time(
-                keys,
+            keys.time(
                 "cfq-fifo-expire-sync",
                 "a request that is this old starts its queue's turn",
-                125),
-            Elevator.time(keys, "cfq-fifo-expire-async", "the same for a background write", 250),
+                125_000_000),
+            keys.time("cfq-fifo-expire-async", "the same for a background write", 250_000_000),
             keys.get(
                 new Key<>("cfq-back-seek-max", Quantity.SIZE, "the longest step back"), 16L << 20),
             keys.get(

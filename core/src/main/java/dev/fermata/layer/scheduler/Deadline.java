@@ -25,9 +25,11 @@ final class Deadline implements Elevator {
   static Supplier<Elevator> read(Settings keys) {
     Tunables tunables =
         new Tunables(
-            Elevator.time(
-                keys, "deadline-read-expire", "a read that is this old starts the next batch", 500),
-            Elevator.time(keys, "deadline-write-expire", "the same for a write", 5000),
+            keys.time(
+                "deadline-read-expire",
+                "a read that is this old starts the next batch",
+                500_000_000),
+            keys.time("deadline-write-expire", "the same for a write", 5_000_000_000L),
             Elevator.count(keys, "deadline-fifo-batch", "requests in a batch", 16),
             Elevator.count(
                 keys, "deadline-writes-starved", "batches of reads before one of writes", 2));

@@ -1,11 +1,9 @@
 package dev.fermata.layer.scheduler;
 
 import dev.fermata.input.Key;
-import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.model.DeviceModel;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** A scheduler's policy: which of its requests goes next. */
@@ -21,12 +19,6 @@ interface Elevator {
   }
 
   default void completed(Queued request, long nowNs) {}
-
-  static long time(Settings keys, String name, String meaning, long fallbackMillis) {
-    return keys.get(
-        new Key<>(name, Quantity.DURATION.between("0s", "1h"), meaning),
-        TimeUnit.MILLISECONDS.toNanos(fallbackMillis));
-  }
 
   static long count(Settings keys, String name, String meaning, long fallback) {
     return keys.get(new Key<>(name, ValueTypes.wholeNumber(1, 65_536), meaning), fallback);

@@ -55,10 +55,10 @@ record SsdSettings(
         settings.get(
             new Key<>("channel-rate", Rates.OR_UNLIMITED, "of each channel"), 800_000_000L),
         pageReadNs,
-        time(settings, "program", "time to write a page on each plane", 2_000_000),
-        time(settings, "erase", "time to erase a block on each plane", 5_000_000),
+        settings.time("program", "time to write a page on each plane", 2_000_000),
+        settings.time("erase", "time to erase a block on each plane", 5_000_000),
         flag(settings, "suspend", "whether a read interrupts a program or erase", true),
-        time(settings, "suspend-time", "time to interrupt one", 30_000),
+        settings.time("suspend-time", "time to interrupt one", 30_000),
         settings.get(PRECONDITION, Ftl.Precondition.FULL),
         settings.get(
             new Key<>(
@@ -80,14 +80,11 @@ record SsdSettings(
             .orElse(0L),
         settings.get(
             new Key<>("link-rate", Rates.OR_UNLIMITED, "of the host interface"), Rates.UNLIMITED),
-        time(
-            settings,
-            "command-time",
-            "the controller takes commands one at a time, each this long",
-            0),
-        time(settings, "read-overhead", "further time for a read, beside others", 0),
-        time(settings, "read-jitter", "mean of a random further time for error correction", 0),
-        time(settings, "write-overhead", "further time for a write or a discard", 0),
+        settings.time(
+            "command-time", "the controller takes commands one at a time, each this long", 0),
+        settings.time("read-overhead", "further time for a read, beside others", 0),
+        settings.time("read-jitter", "mean of a random further time for error correction", 0),
+        settings.time("write-overhead", "further time for a write or a discard", 0),
         settings.get(
             new Key<>(
                 "write-buffer",
@@ -101,19 +98,15 @@ record SsdSettings(
                 "flush-blocks-reads",
                 "whether a flush has the drive to itself, as on SATA",
                 false),
-            time(settings, "flush-commit", "time to save the map's changes in a flush", 0),
-            time(settings, "flush-gap", "the least time between two flushes", 0),
+            settings.time("flush-commit", "time to save the map's changes in a flush", 0),
+            settings.time("flush-gap", "the least time between two flushes", 0),
             count(
                 settings,
                 "checkpoint-every",
                 "flushes between checkpoints of the map; 0 for none",
                 0),
-            time(settings, "checkpoint", "further time for a flush with one", 0)),
+            settings.time("checkpoint", "further time for a flush with one", 0)),
         settings.get(Blueprint.SEED, 0L));
-  }
-
-  private static long time(Settings settings, String name, String meaning, long fallbackNs) {
-    return settings.get(new Key<>(name, TIME, meaning), fallbackNs);
   }
 
   private static long count(Settings settings, String name, String meaning, long fallback) {

@@ -42,18 +42,14 @@ record Overheads(
         pair(settings, "read-miss", commandNs),
         pair(settings, "write-hit", commandNs),
         pair(settings, "write-miss", commandNs),
-        time(settings, "read-completion-overhead", "controller time after a read's data"),
-        time(settings, "write-completion-overhead", "controller time after a write"),
-        time(settings, "transfer-overhead", "from data being ready to its moving on the bus"),
-        time(settings, "reconnect-overhead", "to regain the bus after waiting for the platter"),
-        time(settings, "write-data-delay", "from a write command to its data"),
-        time(settings, "write-seek-delay", "from a write command to its seek"),
+        settings.time("read-completion-overhead", "controller time after a read's data", 0),
+        settings.time("write-completion-overhead", "controller time after a write", 0),
+        settings.time("transfer-overhead", "from data being ready to its moving on the bus", 0),
+        settings.time("reconnect-overhead", "to regain the bus after waiting for the platter", 0),
+        settings.time("write-data-delay", "from a write command to its data", 0),
+        settings.time("write-seek-delay", "from a write command to its seek", 0),
         sectorNs(settings, "read-bus-rate"),
         sectorNs(settings, "write-bus-rate"));
-  }
-
-  private static long time(Settings settings, String name, String meaning) {
-    return settings.get(new Key<>(name, TIME, meaning), 0L);
   }
 
   private static ByPrevious pair(Settings settings, String kind, long commandNs) {

@@ -98,13 +98,13 @@ public final class MemsDevice implements ServiceTime {
             settings.get(
                 new Key<>("bidirectional", ValueTypes.FLAG, "whether it transfers on both sweeps"),
                 true),
-            time(settings, "settle", "after a move in X", 0),
-            time(settings, "command-overhead", "controller time before each command", 0),
+            settings.time("settle", "after a move in X", 0),
+            settings.time("command-overhead", "controller time before each command", 0),
             settings.get(
                 new Key<>("bus-rate", Rates.OR_UNLIMITED, "the interface's transfer rate"),
                 Rates.UNLIMITED),
-            time(settings, "idle-time", "after this the sled powers down", 100_000_000),
-            time(settings, "wake-time", "to power it up again", 500_000));
+            settings.time("idle-time", "after this the sled powers down", 100_000_000),
+            settings.time("wake-time", "to power it up again", 500_000));
     long mostBytes = columns * design.rows() * (tips / TIPS_PER_BLOCK) * BLOCK_BYTES;
     long sizeBytes = settings.get(Traits.SIZE, mostBytes);
     if (sizeBytes > mostBytes) {
@@ -120,11 +120,6 @@ public final class MemsDevice implements ServiceTime {
   private static double number(
       Settings settings, String name, String meaning, double fallback, double least, double most) {
     return settings.get(new Key<>(name, ValueTypes.number(least, most), meaning), fallback);
-  }
-
-  private static long time(Settings settings, String name, String meaning, long fallbackNs) {
-    return settings.get(
-        new Key<>(name, Quantity.DURATION.between("0s", "1h"), meaning), fallbackNs);
   }
 
   @Override
