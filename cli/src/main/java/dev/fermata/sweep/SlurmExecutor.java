@@ -7,15 +7,15 @@ import dev.fermata.input.UserException;
 import dev.fermata.report.Words;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Submits the runs as Slurm job arrays. The nodes must see Fermata and the sweep's directory under
@@ -35,7 +35,12 @@ public record SlurmExecutor(Optional<Integer> jobs, List<String> options, Consum
   /** A shared file system may show a task's status only some time after it has ended. */
   private static final int QUESTIONS_TO_GIVE_UP = 3;
 
-  private record Answer(int status, String text) {}
+  /** Slurm's programs put their warnings on standard error, where no answer is looked for. */
+  private record Answer(int status, String out, String err) {
+    String said() {
+      return (err + " " + out).strip().replaceAll("\\s+", " ");
+    }
+  }
 
   public SlurmExecutor {
     if (Programs.findTool("sbatch").isEmpty()) {
@@ -49,19 +54,20 @@ public record SlurmExecutor(Optional<Integer> jobs, List<String> options, Consum
       throws IOException, InterruptedException {
     for (int first = 0; first < folders.size(); first += ARRAY_SIZE) {
       List<Path> tasks = folders.subList(first, Math.min(folders.size(), first + ARRAY_SIZE));
-      String job = submit(root, tasks);
+      SlurmJob job = submit(root, tasks);
       notes.accept(
-          "submitted %s as Slurm job %s".formatted(Words.count(tasks.size(), "run", "runs"), job));
+          "submitted %s as Slurm job %s"
+              .formatted(Words.count(tasks.size(), "run", "runs"), job.name()));
       try {
         gather(job, new ArrayList<>(tasks), ended);
       } catch (InterruptedException e) {
-        call(List.of("scancel", job));
+        cancel(job);
         throw e;
       }
     }
   }
 
-  private String submit(Path root, List<Path> tasks) throws IOException {
+  private SlurmJob submit(Path root, List<Path> tasks) throws IOException {
     Path logs = Files.createDirectories(root.resolve("slurm"));
     Path list =
         Files.write(
@@ -82,17 +88,25 @@ public record SlurmExecutor(Optional<Integer> jobs, List<String> options, Consum
             + Words.command(
                 List.of("sh", root.resolve("job.sh").toString(), "--list", list.toString())));
     Answer answer = call(command);
-    Matcher id = Pattern.compile("^(\\d+)(;.*)?$", Pattern.MULTILINE).matcher(answer.text());
-    if (answer.status() != 0 || !id.find()) {
+    Optional<SlurmJob> job = SlurmJob.submittedIn(answer.out());
+    if (answer.status() != 0 || job.isEmpty()) {
       throw new UserException(
-          "sbatch refused the runs ("
-              + answer.text().replaceAll("\\s+", " ")
-              + "); check the cluster, and --slurm-option");
+          "sbatch refused the runs (" + answer.said() + "); check the cluster, and --slurm-option");
     }
-    return id.group(1);
+    answer.err().lines().filter(line -> !line.isBlank()).forEach(notes);
+    return job.get();
   }
 
-  private static void gather(String job, List<Path> waiting, Consumer<Path> ended)
+  private void cancel(SlurmJob job) throws IOException {
+    Answer answer = call(job.cancel());
+    if (answer.status() != 0) {
+      notes.accept(
+          "Slurm job %s may still be running (%s); end it with: %s"
+              .formatted(job.name(), answer.said(), Words.command(job.cancel())));
+    }
+  }
+
+  private static void gather(SlurmJob job, List<Path> waiting, Consumer<Path> ended)
       throws IOException, InterruptedException {
     for (int looks = 1, goneFor = 0;
         !waiting.isEmpty() && goneFor < QUESTIONS_TO_GIVE_UP;
@@ -103,9 +117,11 @@ public record SlurmExecutor(Optional<Integer> jobs, List<String> options, Consum
       done.forEach(ended);
       if (looks % LOOKS_PER_QUESTION == 0) {
         // A controller that does not answer says nothing about the job.
-        Answer queue = call(List.of("squeue", "--noheader", "--format=%i", "--jobs=" + job));
+        Answer queue = call(job.query());
         goneFor =
-            (queue.status() == 0 ? queue.text().isEmpty() : queue.text().contains("Invalid job id"))
+            (queue.status() == 0
+                    ? !job.isListedIn(queue.out())
+                    : queue.said().contains("Invalid job id"))
                 ? goneFor + 1
                 : 0;
       }
@@ -114,10 +130,19 @@ public record SlurmExecutor(Optional<Integer> jobs, List<String> options, Consum
   }
 
   private static Answer call(List<String> command) throws IOException {
-    Process process = Children.command(command).redirectErrorStream(true).start();
-    try (InputStream output = process.getInputStream()) {
-      String text = new String(output.readAllBytes(), UTF_8).strip();
-      return new Answer(process.onExit().join().exitValue(), text);
+    Process process = Children.command(command).start();
+    CompletableFuture<String> err =
+        CompletableFuture.supplyAsync(
+            () -> readAll(process.getErrorStream()), Thread::startVirtualThread);
+    String out = readAll(process.getInputStream());
+    return new Answer(process.onExit().join().exitValue(), out, err.join());
+  }
+
+  private static String readAll(InputStream stream) {
+    try (stream) {
+      return new String(stream.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 }
