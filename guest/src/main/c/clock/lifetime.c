@@ -43,6 +43,7 @@ WRAPPER pid_t setsid(void) {
   lines_create_doorbell();
   redirects_install();
   task_prepare();
+  tsc_test_trap();
   tsc_start_calibration();
   return getpid();
 }

@@ -27,6 +27,13 @@ enum question {
   ASK_HYPERCALL, /* subject, value, payload: see hypercall.h. */
 };
 
+/* What keeps the clock from being right on this host or with this kernel. Flaw.java has the words.
+ */
+enum flaw {
+  FLAW_RDTSC,
+  FLAW_RDTSCP,
+};
+
 /* Each side's words have cache lines of their own. */
 struct mailbox {
   /* Written by the library as it runs. */
@@ -37,6 +44,7 @@ struct mailbox {
   int64_t uncertain_ns; /* An estimate of how far the measured clock may be off. */
   int64_t forced_ticks; /* How often the counted clock has moved on for a spinning process. */
   int64_t trap_cost_ns; /* Of an empty system call, on the host. */
+  int64_t flaws;        /* Bits. */
 
   /* A question. */
   _Alignas(64) int64_t asked;
@@ -71,6 +79,8 @@ _Static_assert(offsetof(struct mailbox, interrupt_taken_ns) == 256, "see Mailbox
 extern struct mailbox* mailbox;
 
 void mailbox_open(void);
+
+static inline void mailbox_report(enum flaw flaw) { mailbox->flaws |= 1 << flaw; }
 
 /* Hands the turn to the simulator and waits for its result. The clock must be paused. */
 int64_t mailbox_ask(enum question question, int64_t subject, int64_t value);

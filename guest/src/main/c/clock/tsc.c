@@ -26,6 +26,37 @@ void tsc_finish_calibration(void) {
 
 void tsc_forbid(void) { prctl(PR_SET_TSC, PR_TSC_SIGSEGV); }
 
+static volatile sig_atomic_t untried_bytes;
+
+static void skip_instruction(int signal, siginfo_t* info, void* context) {
+  (void)signal, (void)info;
+  ((ucontext_t*)context)->uc_mcontext.gregs[REG_RIP] += untried_bytes;
+  untried_bytes = 0;
+}
+
+void tsc_test_trap(void) {
+  /* A CPU without rdtscp raises SIGILL, and then no program can read the counter that way. */
+  struct sigaction skip = {.sa_sigaction = skip_instruction, .sa_flags = SA_SIGINFO}, segv, ill;
+  HOST(sigaction)(SIGSEGV, &skip, &segv);
+  HOST(sigaction)(SIGILL, &skip, &ill);
+  sigset_t none, blocked;
+  sigemptyset(&none);
+  HOST(sigprocmask)(SIG_SETMASK, &none, &blocked);
+  tsc_forbid();
+
+  untried_bytes = RDTSC_BYTES;
+  __asm__ volatile("rdtsc" : : : "rax", "rdx", "memory");
+  if (untried_bytes) mailbox_report(FLAW_RDTSC);
+  untried_bytes = RDTSCP_BYTES;
+  __asm__ volatile("rdtscp" : : : "rax", "rcx", "rdx", "memory");
+  if (untried_bytes) mailbox_report(FLAW_RDTSCP);
+
+  prctl(PR_SET_TSC, PR_TSC_ENABLE);
+  HOST(sigprocmask)(SIG_SETMASK, &blocked, NULL);
+  HOST(sigaction)(SIGILL, &ill, NULL);
+  HOST(sigaction)(SIGSEGV, &segv, NULL);
+}
+
 /* At least the first three bytes of the instruction. The next page may not be mapped. */
 static uint32_t read_code(pid_t pid, uint64_t address) {
   int skipped = address & 7;

@@ -17,6 +17,10 @@ void tsc_finish_calibration(void);
  * switch to or from a guest process, which in a virtual machine costs more than the switch. */
 void tsc_forbid(void);
 
+/* Reports a flaw unless both instructions then do fault: some virtual machines accept the request
+ * and ignore it. This must come before the kernel sets up its signals. */
+void tsc_test_trap(void);
+
 /* If the kernel itself has faulted on rdtsc, as libc may, gives it the host's counter. */
 bool tsc_answer_kernel(const siginfo_t* fault, ucontext_t* context);
 

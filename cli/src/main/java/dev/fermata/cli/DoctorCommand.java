@@ -5,20 +5,27 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.Measurement;
+import dev.fermata.guest.Progress;
 import dev.fermata.guest.Run;
 import dev.fermata.guest.RunSettings;
+import dev.fermata.guest.Surroundings;
 import dev.fermata.host.Caller;
 import dev.fermata.host.Kernel;
 import dev.fermata.input.UserException;
+import dev.fermata.linux.Descriptor;
 import dev.fermata.report.Words;
 import dev.fermata.stats.Distribution;
 import dev.fermata.store.TempStore;
 import java.io.IOException;
+import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -52,11 +59,11 @@ final class DoctorCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Terminal terminal = new Terminal(/* showProgress= */ false, /* passInput= */ false);
+    Findings findings = new Findings();
     row("java", Runtime.version() + " in " + System.getProperty("java.home"));
     try {
       Kernel kernel =
-          kernelFile == null ? Kernel.ofDistribution(terminal::note) : Kernel.at(kernelFile);
+          kernelFile == null ? Kernel.ofDistribution(findings::note) : Kernel.at(kernelFile);
       row(
           "host",
           "Linux %s, %s, %d CPUs"
@@ -68,12 +75,14 @@ final class DoctorCommand implements Callable<Integer> {
       row(
           "modules",
           kernel.modules().map(Path::toString).orElse("none; only what is built in can be used"));
-      kernel.warning().ifPresent(warning -> row("warning", warning));
+      kernel.warning().ifPresent(findings::warn);
       describeFormatters();
       describeTempStore();
-      measure(kernel, terminal);
-      compareWithHost(kernel, terminal);
-      System.out.println("This host can run Fermata.");
+      measure(kernel, findings);
+      compareWithHost(kernel, findings);
+      System.out.println(
+          "This host can run Fermata."
+              + (findings.warnings.isEmpty() ? "" : " Mind the warnings above."));
       return 0;
     } catch (UserException e) {
       row("problem", String.valueOf(e.getMessage()));
@@ -104,7 +113,7 @@ final class DoctorCommand implements Callable<Integer> {
                 host.type().equals("tmpfs") ? "; that is RAM, so set TMPDIR for large runs" : ""));
   }
 
-  private static Measurement inGuest(Kernel kernel, Terminal terminal, String script)
+  private static Measurement inGuest(Kernel kernel, Findings findings, String script)
       throws IOException {
     RunOptions options = new RunOptions();
     new CommandLine(options)
@@ -119,7 +128,7 @@ final class DoctorCommand implements Callable<Integer> {
                 settings,
                 kernel,
                 List.of(Disk.open(0, settings.devices().getFirst(), Disk.Site.QUIET)),
-                terminal)
+                findings)
             .execute(Run.Logs.NONE);
     if (result.outcome().exitCode() != 0) {
       throw new UserException(
@@ -132,7 +141,7 @@ final class DoctorCommand implements Callable<Integer> {
   }
 
   /** Sets the guest's time for each kind of work beside the host's own. */
-  private static void compareWithHost(Kernel kernel, Terminal terminal) throws IOException {
+  private static void compareWithHost(Kernel kernel, Findings findings) throws IOException {
     StringJoiner ratios = new StringJoiner(", ", "guest time over native: ", "");
     for (Work work : WORK) {
       long nativeNs = Math.min(onHost(work.script()), onHost(work.script()));
@@ -140,7 +149,7 @@ final class DoctorCommand implements Callable<Integer> {
           work.kind()
               + " "
               + Words.factor(
-                  (double) inGuest(kernel, terminal, work.script()).virtualNs() / nativeNs));
+                  (double) inGuest(kernel, findings, work.script()).virtualNs() / nativeNs));
     }
     row("fidelity", ratios.toString());
   }
@@ -152,12 +161,12 @@ final class DoctorCommand implements Callable<Integer> {
     return System.nanoTime() - startNs;
   }
 
-  private static void measure(Kernel kernel, Terminal terminal) throws IOException {
+  private static void measure(Kernel kernel, Findings findings) throws IOException {
     long startNs = System.nanoTime();
     Measurement measurement =
         inGuest(
             kernel,
-            terminal,
+            findings,
             "exec dd if=/dev/vda of=/dev/null bs=4k iflag=direct status=none count=" + READS);
     long totalNs = System.nanoTime() - startNs;
     row(
@@ -188,10 +197,44 @@ final class DoctorCommand implements Callable<Integer> {
         Words.factor((double) measurement.virtualNs() / measurement.wallNs())
             + " real time on that disk");
     if (overheadNs > TOLERABLE_OVERHEAD_NS) {
-      row(
-          "warning",
+      findings.warn(
           "that is too much for timing fast devices; try again when the host is less busy");
     }
+  }
+
+  /** Makes a row of each warning, once, however many guests raise it. */
+  private static final class Findings implements Surroundings {
+    private final Set<String> warnings = ConcurrentHashMap.newKeySet();
+
+    @Override
+    public Optional<Descriptor> input() {
+      return Optional.empty();
+    }
+
+    @Override
+    public void write(boolean toError, MemorySegment bytes) throws IOException {
+      (toError ? Descriptor.STDERR : Descriptor.STDOUT).write(bytes);
+    }
+
+    @Override
+    public Optional<Descriptor.Window> terminal(boolean error) {
+      return Optional.empty();
+    }
+
+    @Override
+    public void note(String message) {
+      Fermata.note(message);
+    }
+
+    @Override
+    public void warn(String message) {
+      if (warnings.add(message)) {
+        row("warning", message);
+      }
+    }
+
+    @Override
+    public void progress(Progress progress) {}
   }
 
   private static void row(String label, String text) {

@@ -88,6 +88,11 @@ final class Terminal implements Surroundings {
     print("fermata: " + message + "\n");
   }
 
+  @Override
+  public void warn(String message) {
+    note(message);
+  }
+
   /** Writes Fermata's own lines to standard error. */
   void print(String lines) {
     screen.lock();

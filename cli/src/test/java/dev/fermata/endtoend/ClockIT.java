@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.fermata.host.Kernel;
 import dev.fermata.store.NullStore;
 import dev.fermata.store.Store;
 import java.io.IOException;
@@ -149,8 +150,11 @@ class ClockIT extends EndToEnd {
         }
         """);
     onHost("cc -o tsc tsc.c");
-    assertThat(Double.parseDouble(inGuest("--fs none", "./tsc").out))
-        .isCloseTo(30, withinPercentage(1));
+    Launch.Result result = inGuest("--fs none", "./tsc");
+    // The warning comes exactly where it is true, so this holds on either kind of host.
+    assertThat(Math.abs(Double.parseDouble(result.out) - 30) < 0.3)
+        .as("a ratio of %s, after:%n%s", result.out, result.err)
+        .isNotEqualTo(result.err.contains("does not trap rdtsc"));
   }
 
   @Test
@@ -229,20 +233,53 @@ class ClockIT extends EndToEnd {
     assertThat(summary("/virtual_seconds")).isCloseTo(101, within(0.5));
   }
 
+  /** Makes a kernel {@code linux}: the usual one, on the host that this C file imitates. */
+  private void imitateHost(String source) throws IOException {
+    Kernel kernel = InProcessGuest.kernel();
+    Files.writeString(
+        scratch.resolve("linux"),
+        "#!/bin/sh\nLD_PRELOAD=\"$LD_PRELOAD %s/host.so\" exec %s \"$@\"\n"
+            .formatted(scratch, kernel.file()));
+    onHost(
+        "chmod +x linux; mkdir lib; ln -s %s/.. lib/modules; cc -shared -fPIC -o host.so %s/cli/src/test/c/%s"
+            .formatted(kernel.modules().orElseThrow(), Launch.ROOT, source));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"measured", "counted"})
+  void aHostThatLetsRdtscThroughIsNamedFirstAndTheGuestsClockStaysRight(String clock)
+      throws IOException {
+    imitateHost("deaf_tsc_host.c");
+    Launch.Result result =
+        inGuest(
+            "-q --kernel linux --fs none --disk fixed,latency=10ms --clock " + clock,
+            """
+            echo started >&2
+            fio --output-format=json --name=a --filename=/dev/vda --direct=1 --rw=randread \\
+              --time_based --runtime=5 --clocksource=clock_gettime
+            """);
+    assertThat(result.err.lines())
+        .satisfiesExactly(
+            line ->
+                assertThat(line).contains("does not trap rdtsc,", "--clocksource=clock_gettime"),
+            line -> assertThat(line).isEqualTo("started"));
+    JsonNode reads = result.outAsJson().at("/jobs/0/read");
+    assertThat(reads.at("/clat_ns/mean").asDouble()).isCloseTo(1e7, withinPercentage(2));
+    assertThat(reads.at("/total_ios").asDouble()).isCloseTo(500, withinPercentage(2));
+  }
+
+  @Test
+  void theDoctorNamesAHostThatLetsRdtscThroughOnce() throws IOException {
+    imitateHost("deaf_tsc_host.c");
+    assertThat(fermata("doctor", "--kernel", "linux").finish().succeeded().out)
+        .containsOnlyOnce("warning   this host does not trap rdtsc,")
+        .contains("--clocksource=clock_gettime", "Mind the warnings");
+  }
+
   /** The shim makes this host behave like one with AMX, whose XSAVE area is 11,008 bytes. */
   @Test
   void bootsOnAHostWithALargerXsaveArea() throws IOException {
-    String kernel = InProcessGuest.kernel().file().toString();
-    Files.writeString(
-        scratch.resolve("linux"),
-        "#!/bin/sh\nLD_PRELOAD=\"$LD_PRELOAD "
-            + scratch
-            + "/amx.so\" exec "
-            + kernel
-            + " \"$@\"\n");
-    onHost(
-        "chmod +x linux; mkdir lib; ln -s %s/.. lib/modules; cc -shared -fPIC -o amx.so %s/cli/src/test/c/amx_host.c"
-            .formatted(InProcessGuest.kernel().modules().orElseThrow(), Launch.ROOT));
+    imitateHost("amx_host.c");
     assertThat(inGuest("--fs none --kernel linux", "awk 'BEGIN { print 1.5 * 3 }'").out)
         .isEqualTo("4.5\n");
     assertThat(scratch.resolve("out/console.log"))

@@ -93,5 +93,10 @@ final class InProcessGuest implements Surroundings {
   }
 
   @Override
+  public void warn(String message) {
+    note(message);
+  }
+
+  @Override
   public void progress(Progress progress) {}
 }

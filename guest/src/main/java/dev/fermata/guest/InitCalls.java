@@ -49,6 +49,7 @@ final class InitCalls {
   private OptionalInt exitStatus = OptionalInt.empty();
   private Optional<Failure> failure = Optional.empty();
   private String stageLog = "";
+  private long toldFlaws;
 
   InitCalls(
       Mailbox mailbox,
@@ -128,6 +129,9 @@ final class InitCalls {
   private void begin(Stage next) {
     stage = next;
     stageLog = "";
+    // Before the stage's program starts, since on a wrong clock it may never end.
+    Flaw.warnings(mailbox.flaws() & ~toldFlaws).forEach(surroundings::warn);
+    toldFlaws = mailbox.flaws();
     if (next == Stage.COMMAND) {
       meter.commandStarted();
     } else if (next == Stage.DONE) {

@@ -30,6 +30,7 @@ final class Mailbox {
   private static final long UNCERTAIN_NS = 32;
   private static final long FORCED_TICKS = 40;
   private static final long TRAP_COST_NS = 48;
+  private static final long FLAWS = 56;
 
   private static final long ASKED = 64;
   private static final long QUESTION = 72;
@@ -98,6 +99,11 @@ final class Mailbox {
 
   long trapCostNs() {
     return memory.get(JAVA_LONG, TRAP_COST_NS);
+  }
+
+  /** Returns a bit for each {@link Flaw} that the library has found so far. */
+  long flaws() {
+    return memory.get(JAVA_LONG, FLAWS);
   }
 
   boolean hasQuestion() {

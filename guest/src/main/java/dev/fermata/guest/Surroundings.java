@@ -19,6 +19,11 @@ public interface Surroundings {
   /** Tells the user something, in one sentence. */
   void note(String message);
 
+  /**
+   * Says something that bears on trusting the result. It must reach even a user who wants quiet.
+   */
+  void warn(String message);
+
   /** Is called some twenty times a second. */
   void progress(Progress progress);
 }
