@@ -26,7 +26,7 @@ final class DevicesCommand implements Runnable {
     if (spec != null) {
       Device device = plugins.parse(spec);
       device.listing().forEach(System.out::println);
-      device.blueprint().warnings().forEach(Fermata::note);
+      device.notes().forEach(Fermata::note);
       return;
     }
     for (String name : Catalog.BUILT_IN_DEVICES) {

@@ -29,10 +29,7 @@ final class DiskOptions {
   List<Device> devices(Consumer<String> notes) {
     List<Device> devices =
         (isGiven() ? specs : List.of(Catalog.DEFAULT_DEVICE)).stream().map(plugins::parse).toList();
-    devices.stream()
-        .flatMap(device -> device.blueprint().warnings().stream())
-        .distinct()
-        .forEach(notes);
+    devices.stream().flatMap(device -> device.notes().stream()).distinct().forEach(notes);
     return devices;
   }
 }

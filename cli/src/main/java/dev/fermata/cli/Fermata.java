@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.fermata.guest.Outcome;
 import dev.fermata.input.ModelException;
+import dev.fermata.input.Once;
 import dev.fermata.input.Spelling;
 import dev.fermata.input.UserException;
 import dev.fermata.plugin.Watchdog;
@@ -11,6 +12,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -38,6 +40,9 @@ import picocli.CommandLine.Command;
 public final class Fermata {
   static final int FAILURE = 1;
   static final int BAD_INPUT = 2;
+
+  /** Takes the notes on options and settings. */
+  static final Consumer<String> INPUT_NOTES = new Once(Fermata::note);
 
   private Fermata() {}
 

@@ -109,7 +109,7 @@ final class LearnCommand implements Callable<Integer> {
           case DRIVE -> fromDrive(Path.of(target));
           case DEVICE -> {
             Device device = plugins.parse(target);
-            device.blueprint().warnings().forEach(Fermata::note);
+            device.notes().forEach(Fermata::note);
             if (allowWrites) {
               Fermata.note(
                   "a model holds no data, so its writes are timed with or without --allow-writes");

@@ -52,7 +52,7 @@ final class ReplayCommand implements Callable<Integer>, SweptCommands.Checkable 
 
   @Override
   public Integer call() throws IOException {
-    List<Device> devices = disks.devices(Fermata::note);
+    List<Device> devices = disks.devices(Fermata.INPUT_NOTES);
     if (devices.stream()
         .anyMatch(device -> device.store().hasHistory() || device.modelDelayNs() > 0)) {
       Fermata.note(
@@ -60,7 +60,7 @@ final class ReplayCommand implements Callable<Integer>, SweptCommands.Checkable 
     }
     ReplayRules rules = options.rules();
     Irregularities irregularities = new Irregularities();
-    try (Load load = options.openLoad(trace, devices, irregularities, Fermata::note);
+    try (Load load = options.openLoad(trace, devices, irregularities, Fermata.INPUT_NOTES);
         ResultFiles files = new ResultFiles(out, Optional.ofNullable(trace))) {
 
       Routing routing = new Routing(devices, options.picks, options.split, files.openRequestLog());

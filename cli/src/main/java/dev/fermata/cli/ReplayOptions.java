@@ -110,7 +110,9 @@ final class ReplayOptions {
     } else if (format != null || devices.size() > 1) {
       throw new UserException("--load takes one --disk and no --format; remove the rest");
     }
-    Load load = new SyntheticLoad(synthetic, devices.getFirst().traits().sizeBytes());
+    SyntheticLoad load = new SyntheticLoad(synthetic, devices.getFirst().traits());
+    load.readings().forEach(notes);
+    load.warnings().forEach(notes);
     if (load.isClosedLoop() != rules().isClosedLoop(load)) {
       throw new UserException(
           "a load with iops= is an open loop, and one without is closed; leave out --loop and --depth, or change the load");

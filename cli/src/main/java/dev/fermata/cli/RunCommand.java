@@ -61,7 +61,8 @@ final class RunCommand implements Callable<Integer>, SweptCommands.Checkable {
 
   @Override
   public Integer call() throws IOException {
-    RunSettings settings = options.toSettings(Caller.lastArguments(command.size()), Fermata::note);
+    RunSettings settings =
+        options.toSettings(Caller.lastArguments(command.size()), Fermata.INPUT_NOTES);
     Terminal terminal = new Terminal(!quiet, /* passInput= */ true);
     Preflight.checkSettings(settings, terminal::note);
     Optional<Outcome> refusal = Preflight.checkProgram(settings);

@@ -5,6 +5,7 @@ import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.PowerCut;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.input.Quantity;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
@@ -108,7 +109,7 @@ final class RunOptions {
         parse("--fs", ValueTypes.choice("file system", FileSystemType.class), fileSystem),
         mountOptions,
         Optional.ofNullable(scheduler).map(name -> parse("--scheduler", SCHEDULER, name)),
-        parse("--memory", Quantity.SIZE.between("64MiB", "256GiB"), memory),
+        parse("--memory", Sizes.inBlocks("64MiB", "256GiB", 1 << 20), memory),
         clockSettings(),
         Optional.ofNullable(setup),
         shares,
@@ -136,10 +137,6 @@ final class RunOptions {
   }
 
   static <T> T parse(String option, ValueType<T> type, String text) {
-    try {
-      return type.parse(text);
-    } catch (UserException e) {
-      throw e.at(option);
-    }
+    return type.read(option, text, Fermata.INPUT_NOTES);
   }
 }

@@ -8,7 +8,6 @@ import dev.fermata.sweep.Plan;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +28,6 @@ final class SweptCommands implements Commands {
   }
 
   private final Map<String, Set<String>> options = new HashMap<>();
-  private final Set<String> said = new HashSet<>();
 
   private static Checkable create(String command) {
     return switch (command) {
@@ -66,12 +64,7 @@ final class SweptCommands implements Commands {
       new CommandLine(checkable)
           .setExpandAtFiles(false)
           .parseArgs(arguments.toArray(new String[0]));
-      return checkable.check(note -> {
-        if (said.add(note)) {
-          Fermata.note(note);
-        }
-      });
-
+      return checkable.check(Fermata.INPUT_NOTES);
     } catch (CommandLine.ParameterException | IOException e) {
       throw new UserException(String.valueOf(e.getMessage()));
     } finally {

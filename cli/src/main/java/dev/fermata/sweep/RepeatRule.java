@@ -4,6 +4,8 @@ import dev.fermata.input.UserException;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * How often a configuration is run. Wu's rule (2016, section 5.6) is at least ten times, and until
@@ -29,6 +31,14 @@ record RepeatRule(long least, long most) {
     }
     long count = plan.value("repeat", COUNT).orElse(1L);
     return new RepeatRule(count, count);
+  }
+
+  /** Says how the plan's numbers of runs were read. */
+  static void explain(Plan plan, Consumer<String> notes) {
+    Stream.of("repeat", "max-repeat")
+        .flatMap(key -> plan.text(key).stream())
+        .flatMap(text -> COUNT.notesOn(text).stream())
+        .forEach(note -> notes.accept(note.text()));
   }
 
   /** Returns how many more runs to start. After a failure there is no chasing of precision. */

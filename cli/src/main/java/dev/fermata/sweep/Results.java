@@ -56,7 +56,7 @@ final class Results {
   /** Returns the unit of a key whose values are all amounts. */
   Optional<String> unitOf(String key) {
     List<Optional<Values.Position>> positions =
-        valuesOf(key).stream().map(Values::positionOf).toList();
+        valuesOf(key).stream().map(value -> Values.positionOf(key, value)).toList();
     return positions.stream().anyMatch(Optional::isEmpty)
         ? Optional.empty()
         : positions.stream()

@@ -149,7 +149,7 @@ record RunResult(Path folder, Optional<String> failure, Map<String, Double> figu
         if (found.isEmpty()) {
           return Optional.of("its output has no match for the metric " + metric.getKey());
         }
-        figures.put(metric.getKey(), ValueTypes.number(-1e30, 1e30).parse(found.get()));
+        figures.put(metric.getKey(), ValueTypes.plainNumber(-1e30, 1e30).parse(found.get()));
       } catch (UserException e) {
         return Optional.of("the metric " + metric.getKey() + ": " + e.getMessage());
       } catch (StackOverflowError e) {

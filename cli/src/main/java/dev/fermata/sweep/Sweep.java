@@ -51,6 +51,7 @@ public final class Sweep {
                 configuration -> new Row(configuration, plan.metrics().keySet(), new ArrayList<>()))
             .toList();
     rules = rows.stream().map(row -> RepeatRule.of(plan, row.configuration())).toList();
+    RepeatRule.explain(plan, notes);
     if (plan.flag("setup-each")
         && rows.stream().allMatch(row -> row.configuration().option("setup").isEmpty())) {
       throw new UserException("setup-each has no effect without a setup; remove it");
@@ -75,8 +76,12 @@ public final class Sweep {
     }
     long mostBytes =
         rows.stream()
-            .flatMap(
-                row -> row.configuration().option("memory").flatMap(Values::positionOf).stream())
+            .flatMap(row ->
+                row
+                    .configuration()
+                    .option("memory")
+                    .flatMap(size -> Values.positionOf("memory", size))
+                    .stream())
             .mapToLong(size -> (long) size.number())
             .max()
             .orElse(1L << 30);

@@ -50,7 +50,9 @@ public final class SweepFile {
         if (name.startsWith(VARY)) {
           varied.put(
               name.substring(VARY.length()),
-              item.values().stream().flatMap(value -> Values.expand(value).stream()).toList());
+              item.values().stream()
+                  .flatMap(value -> Values.expand(name.substring(VARY.length()), value).stream())
+                  .toList());
         } else if (name.startsWith(METRICS)) {
           metrics.put(
               name.substring(METRICS.length()),

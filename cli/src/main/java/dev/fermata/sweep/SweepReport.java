@@ -38,7 +38,7 @@ final class SweepReport {
                 Chart.Axis.fitting(
                     along,
                     Results.isSpeed(along) ? "x" : unit,
-                    values.stream().mapToDouble(SweepReport::amount)))
+                    values.stream().mapToDouble(this::amount)))
             .orElseGet(() ->
                 new Chart.Axis(
                     along,
@@ -55,8 +55,8 @@ final class SweepReport {
     }
   }
 
-  private static double amount(String value) {
-    return Values.positionOf(value).orElseThrow().number();
+  private double amount(String value) {
+    return Values.positionOf(along, value).orElseThrow().number();
   }
 
   Page toPage(boolean complete) {
@@ -198,7 +198,7 @@ final class SweepReport {
     if (!Results.isSpeed(along) || !axis.names().isEmpty()) {
       return List.of();
     }
-    List<Double> speeds = results.valuesOf(along).stream().map(SweepReport::amount).toList();
+    List<Double> speeds = results.valuesOf(along).stream().map(this::amount).toList();
     return List.of(
         new Chart.Series(
             "ideal",

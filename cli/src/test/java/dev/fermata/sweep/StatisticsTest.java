@@ -58,9 +58,29 @@ class StatisticsTest {
           power-cut     | write:5..write:9..2           | write:5;write:7;write:9
           disk          | fixed,latency=1ms,sd-card     | fixed,latency=1ms;sd-card
           mount-options | sync\\,noatime,ro             | sync,noatime;ro
+          env.BLOCK     | 4k..12k..4k                   | 4k;8k;12k
+          disk.cache    | 512K..1.5M..512K              | 512K;1024K;1536K
+          env.BLOCK     | 512..1K..512                  | 512;1024
+          memory        | 512MiB..1G..512M              | 512MiB;1GiB
+          disk.rpm      | 500k..1M..250k                | 500k;750k;1000k
+          power-cut     | write:500..write:1k..500      | write:500;write:1000
+          disk.bus-rate | 512M/s..1G/s..512M/s          | 512M/s;1024M/s
+          disk.bus-rate | 500MB/s..1GB/s..500MB/s       | 500MB/s;1GB/s
           kernel        | ../linux                      | ../linux
           """)
   void valuesAreListsAndRanges(String key, String text, String expected) {
     assertThat(String.join(";", Values.split(key, text))).isEqualTo(expected);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "disk.cache, 4k, 4096, B",
+    "disk.cache, 4kB, 4000, B",
+    "depth, 4k, 4000, ''",
+    "disk.bandwidth, 1M, 1048576, B/s",
+    "disk.latency, 5ms, 0.005, s"
+  })
+  void aValueLiesOnAnAxisWhereItsKeyReadsIt(String key, String value, double number, String unit) {
+    assertThat(Values.positionOf(key, value)).contains(new Values.Position(number, unit));
   }
 }

@@ -57,7 +57,7 @@ public record Traits(
     if (sizeBytes % blockBytes != 0) {
       throw settings.invalid(
           SIZE,
-          "%s is not a whole number of %d-byte blocks; the next size that is, is %s"
+          "%s is not a whole number of %d-byte blocks; the next size that is, is %s, and any in MiB or GiB is one"
               .formatted(
                   Quantity.SIZE.format(sizeBytes),
                   blockBytes,

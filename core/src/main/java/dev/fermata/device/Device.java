@@ -18,9 +18,11 @@ import dev.fermata.watch.Watch;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -32,6 +34,7 @@ import java.util.stream.Stream;
  * @param model the kind of model, or {@link #REMOTE}
  * @param modelDelayNs host time for the front end to waste on each request
  * @param listing every key with its value, as the lines of a device file
+ * @param readings how its values were read, where that is not plain
  */
 public record Device(
     String spec,
@@ -42,7 +45,8 @@ public record Device(
     StoreChoice store,
     long modelDelayNs,
     Layers layers,
-    List<String> listing) {
+    List<String> listing,
+    List<String> readings) {
   public Device {
     layers.checkFit(blueprint.traits());
   }
@@ -121,15 +125,17 @@ public record Device(
     List<String> lines = local.names().isEmpty() ? List.of() : settings.listing();
     Device remote = servers.apply(text, ServerSettings.read(settings));
     return new Device(
-        text,
-        remote.description,
-        REMOTE,
-        remote.blueprint,
-        1,
-        remote.store,
-        0,
-        local,
-        Stream.concat(remote.listing.stream(), lines.stream()).toList());
+            text,
+            remote.description,
+            REMOTE,
+            remote.blueprint,
+            1,
+            remote.store,
+            0,
+            local,
+            Stream.concat(remote.listing.stream(), lines.stream()).toList(),
+            List.of())
+        .withNotesOf(settings);
   }
 
   /** Checks the keys of a device that a server simulates. Its layers are the client's. */
@@ -171,15 +177,46 @@ public record Device(
     List<String> listing = new ArrayList<>(List.of("format = " + DeviceFiles.FORMAT));
     listing.addAll(settings.listing());
     return new Device(
-        text,
+            text,
+            description,
+            model,
+            blueprint,
+            speed,
+            store,
+            modelDelayNs,
+            front,
+            List.copyOf(listing),
+            List.of())
+        .withNotesOf(settings);
+  }
+
+  /** Adds what there is to say about the values of its keys, and about its shadow. */
+  private Device withNotesOf(Settings settings) {
+    Set<String> warnings = new LinkedHashSet<>(blueprint.warnings());
+    warnings.addAll(settings.warnings());
+    Set<String> allReadings = new LinkedHashSet<>(settings.readings());
+    layers
+        .shadow()
+        .ifPresent(shadow -> {
+          warnings.addAll(shadow.blueprint.warnings());
+          allReadings.addAll(shadow.readings);
+        });
+    return new Device(
+        spec,
         description,
         model,
-        blueprint,
+        blueprint.withWarnings(List.copyOf(warnings)),
         speed,
         store,
         modelDelayNs,
-        front,
-        List.copyOf(listing));
+        layers,
+        listing,
+        List.copyOf(allReadings));
+  }
+
+  /** Returns all that its user is to be told: the readings, then the warnings. */
+  public List<String> notes() {
+    return Stream.concat(readings.stream(), blueprint.warnings().stream()).toList();
   }
 
   /** Returns a spec whose paths, which lead from the directory, hold from anywhere. */

@@ -38,7 +38,8 @@ sealed interface Value permits Value.Word, Value.Items, Block {
         text.length() > 2
             && Character.toLowerCase(text.charAt(1)) == 'x'
             && text.matches("0.\\p{XDigit}{1,15}");
-    return as(ValueTypes.number(least, most), hexadecimal ? Long.decode(text).toString() : text);
+    return as(
+        ValueTypes.plainNumber(least, most), hexadecimal ? Long.decode(text).toString() : text);
   }
 
   /** Parses this value's text, and puts its place in any error. */

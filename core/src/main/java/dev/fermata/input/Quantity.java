@@ -4,9 +4,11 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -22,7 +24,7 @@ public enum Quantity implements ValueType<Long> {
 
   private static final Pattern FORM =
       Pattern.compile(
-          "([0-9][0-9_]{0,40}\\.?[0-9]{0,40}|\\.[0-9]{1,40})([eE][-+]?[0-9]{1,2})? *(.*)");
+          "([0-9][0-9_]{0,40}\\.?[0-9]{0,40}|\\.[0-9]{1,40})([eE][-+]?[0-9]{1,2})?\\h*+(.*)");
 
   private static final Map<String, Long> TIME_UNITS = new LinkedHashMap<>();
   private static final Map<String, Long> SIZE_UNITS = new LinkedHashMap<>();
@@ -82,6 +84,10 @@ public enum Quantity implements ValueType<Long> {
   }
 
   private long unit(String digits, BigDecimal number, String written) {
+    Optional<Shorthand> shorthand = shorthandOf(digits + written);
+    if (shorthand.isPresent()) {
+      return shorthand.get().factor(Shorthand.SIZE_BASE);
+    }
     String unit = written.replace('µ', 'u').replace('μ', 'u');
     boolean bits = unit.matches("[KMGTP]i?b(/s)?"); // Gb is no sloppy GB, but an eighth of it.
     for (Map.Entry<String, Long> known : units().entrySet()) {
@@ -89,7 +95,10 @@ public enum Quantity implements ValueType<Long> {
         return known.getValue();
       }
     }
-    if (!unit.isEmpty()) {
+    if (this == SIZE && unit.matches("[KMGTP]i")) {
+      // To Kubernetes Ki is 1024, and to fio it is 1000.
+      throw new UserException("unknown unit '%1$s'; did you mean '%1$sB'?".formatted(unit));
+    } else if (!unit.isEmpty()) {
       throw Spelling.unknown("unit", written, units().keySet());
     }
     if (number.signum() == 0 || this == SIZE) {
@@ -102,6 +111,24 @@ public enum Quantity implements ValueType<Long> {
                 digits,
                 example.replaceAll("\\d", ""),
                 String.join(", ", units().keySet())));
+  }
+
+  /** As in fio, a rate may leave out its "/s". */
+  private Optional<Shorthand> shorthandOf(String text) {
+    return switch (this) {
+      case DURATION -> Optional.empty();
+      case SIZE -> Shorthand.of(text);
+      case BANDWIDTH -> Shorthand.of(text.strip().replaceFirst("/[sS]$", ""));
+    };
+  }
+
+  @Override
+  public List<Note> notesOn(String text) {
+    String form = this == SIZE ? "%s %ciB (%s bytes)" : "%s %ciB/s (%s bytes a second)";
+    return shorthandOf(text).stream()
+        .map(parts -> form.formatted(parts.number(), parts.letter(), Note.grouped(parse(text))))
+        .map(meaning -> Note.reading(text, meaning))
+        .toList();
   }
 
   /** Returns the shortest exact spelling. */

@@ -9,7 +9,8 @@ public final class Rates {
   public static final ValueType<Long> OR_UNLIMITED =
       ValueTypes.of(
           text -> text.equals("unlimited") ? UNLIMITED : LIMITED.parse(text),
-          rate -> rate == UNLIMITED ? "unlimited" : LIMITED.format(rate));
+          rate -> rate == UNLIMITED ? "unlimited" : LIMITED.format(rate),
+          LIMITED::notesOn);
 
   private Rates() {}
 

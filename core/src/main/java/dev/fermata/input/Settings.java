@@ -3,9 +3,11 @@ package dev.fermata.input;
 import static java.util.Objects.requireNonNull;
 
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Keys and their values as the user wrote them, each with its origin for error messages.
@@ -21,6 +23,7 @@ public final class Settings {
   private final String subject;
   private final Map<String, Written> written = new LinkedHashMap<>();
   private final Map<String, String> listing = new LinkedHashMap<>();
+  private final Set<Note> notes = new LinkedHashSet<>();
 
   /** Starts with no keys. The subject is what they describe, for messages. */
   public Settings(String subject) {
@@ -48,7 +51,9 @@ public final class Settings {
       return Optional.empty();
     }
     try {
-      return Optional.of(list(key, key.type().parse(value.text())));
+      T parsed = key.type().parse(value.text());
+      key.type().notesOn(value.text()).forEach(note -> notes.add(note.about(key.name())));
+      return Optional.of(list(key, parsed));
     } catch (UserException e) {
       throw invalid(key, requireNonNull(e.getMessage()));
     }
@@ -101,6 +106,16 @@ public final class Settings {
         throw Spelling.unknown("key", name, listing.keySet()).at(value.origin());
       }
     });
+  }
+
+  /** Returns how the values so far were read, where that is not plain, as for {@code 4K}. */
+  public List<String> readings() {
+    return notes.stream().filter(note -> !note.isWarning()).map(Note::text).toList();
+  }
+
+  /** Returns a message for each value so far that is probably not what was meant. */
+  public List<String> warnings() {
+    return notes.stream().filter(Note::isWarning).map(Note::text).toList();
   }
 
   /** Returns every key that was read, with its value and meaning, as lines of TOML. */

@@ -25,13 +25,22 @@ public final class ValueTypes {
   /** Joins the items of a list on the command line. */
   static final String LIST_SEPARATOR = "+";
 
-  private static final int LONGEST_NUMBER = 64;
-  private static final Pattern NUMBER = Pattern.compile("-?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?");
-
   private ValueTypes() {}
 
   public static <T> ValueType<T> of(Function<String, T> parser, Function<T, String> formatter) {
+    return of(parser, formatter, _ -> List.of());
+  }
+
+  public static <T> ValueType<T> of(
+      Function<String, T> parser,
+      Function<T, String> formatter,
+      Function<String, List<Note>> notes) {
     return new ValueType<>() {
+      @Override
+      public List<Note> notesOn(String text) {
+        return notes.apply(text);
+      }
+
       @Override
       public T parse(String text) {
         return parser.apply(text);
@@ -66,32 +75,23 @@ public final class ValueTypes {
     return of(text -> requireNonNull(byName.get(choice(what, byName.keySet()).parse(text))), name);
   }
 
+  /** Returns the type of a count, which may be shortened, as in {@code 10k}. */
   public static ValueType<Long> wholeNumber(long least, long most) {
-    Function<String, Long> parser =
-        text -> {
-          try {
-            return Long.parseLong(text.strip());
-          } catch (NumberFormatException e) {
-            throw new UserException(
-                UserException.quote(text) + " is not a whole number; write one such as 4");
-          }
-        };
-    return bounded(of(parser, String::valueOf), least, most);
+    return bounded(of(Numbers::whole, String::valueOf, Numbers::notesOn), least, most);
   }
 
+  /** The same, for a number that need not be whole. */
   public static ValueType<Double> number(double least, double most) {
-    Function<String, Double> parser =
-        text -> {
-          if (text.length() > LONGEST_NUMBER || !NUMBER.matcher(text.strip()).matches()) {
-            throw new UserException(
-                UserException.quote(text) + " is not a number; write one such as 2 or 0.5");
-          }
-          return Double.parseDouble(text);
-        };
-    return bounded(
-        of(parser, value -> BigDecimal.valueOf(value).stripTrailingZeros().toPlainString()),
-        least,
-        most);
+    return bounded(of(Numbers::real, ValueTypes::digits, Numbers::notesOn), least, most);
+  }
+
+  /** Returns the type of a number in another program's output, where a letter may mean anything. */
+  public static ValueType<Double> plainNumber(double least, double most) {
+    return bounded(of(Numbers::plain, ValueTypes::digits), least, most);
+  }
+
+  private static String digits(double value) {
+    return BigDecimal.valueOf(value).stripTrailingZeros().toPlainString();
   }
 
   /** Returns the type of a TOML array, which is written {@code a+b+c} on the command line. */
@@ -99,9 +99,12 @@ public final class ValueTypes {
     return new ValueType<>() {
       @Override
       public List<T> parse(String text) {
-        return text.isEmpty()
-            ? List.of()
-            : Stream.of(text.split(Pattern.quote(LIST_SEPARATOR), -1)).map(item::parse).toList();
+        return items(text).map(item::parse).toList();
+      }
+
+      @Override
+      public List<Note> notesOn(String text) {
+        return items(text).flatMap(one -> item.notesOn(one).stream()).toList();
       }
 
       @Override
@@ -116,6 +119,10 @@ public final class ValueTypes {
     };
   }
 
+  private static Stream<String> items(String list) {
+    return list.isEmpty() ? Stream.of() : Stream.of(list.split(Pattern.quote(LIST_SEPARATOR), -1));
+  }
+
   static <T extends Comparable<T>> ValueType<T> bounded(ValueType<T> type, T least, T most) {
     return of(
         text -> {
@@ -127,6 +134,7 @@ public final class ValueTypes {
           }
           return value;
         },
-        type::format);
+        type::format,
+        type::notesOn);
   }
 }

@@ -3,6 +3,7 @@ package dev.fermata.layer;
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
+import dev.fermata.input.Note;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
 import dev.fermata.input.UserException;
@@ -37,6 +38,10 @@ public final class Faults extends Layer {
                 + " ends before it starts; write FIRST-LAST, as in 2048-2055");
       }
       return range;
+    }
+
+    static List<Note> notesOn(String text) {
+      return Stream.of(text.split("-", 2)).flatMap(end -> SECTOR.notesOn(end).stream()).toList();
     }
 
     String format() {
@@ -77,7 +82,7 @@ public final class Faults extends Layer {
     Key<List<Sectors>> sectors =
         new Key<>(
             "faults-sectors",
-            ValueTypes.listOf(ValueTypes.of(Sectors::parse, Sectors::format)),
+            ValueTypes.listOf(ValueTypes.of(Sectors::parse, Sectors::format, Sectors::notesOn)),
             "512-byte sectors that fail, such as 100+2048-2055");
     Plan plan =
         new Plan(

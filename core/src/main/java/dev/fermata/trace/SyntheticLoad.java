@@ -1,8 +1,10 @@
 package dev.fermata.trace;
 
+import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.Spec;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueType;
@@ -28,11 +30,6 @@ public final class SyntheticLoad implements Load {
   private static final long LARGE_BYTES = 128 << 10;
 
   private static final ValueType<Double> SHARE = ValueTypes.number(0, 1);
-  private static final ValueType<Long> LENGTH = Quantity.SIZE.between("512B", "1GiB");
-  private static final ValueType<Long> PLACE = Quantity.SIZE.between("0B", "1024PiB");
-  private static final Key<Long> MAX_LENGTH =
-      new Key<>("max-length", LENGTH, "lengths are the multiples of length up to this");
-  private static final Key<Long> SPAN = new Key<>("span", PLACE, "how much of the disk is used");
 
   private final long requests;
   private final double sequential;
@@ -44,13 +41,21 @@ public final class SyntheticLoad implements Load {
   private final long flushEvery;
   private final Optional<Double> perSecond;
   private final SplittableRandom random;
+  private final List<String> readings;
+  private final List<String> warnings;
 
   private long issued;
   private long nextUnit;
   private long unflushed;
   private double timeNs;
 
-  public SyntheticLoad(String text, long diskBytes) {
+  public SyntheticLoad(String text, Traits disk) {
+    long diskBytes = disk.sizeBytes();
+    ValueType<Long> length = Sizes.inBlocks("512B", "1GiB", disk.blockBytes());
+    ValueType<Long> place = Sizes.inBlocks("0B", "1024PiB", disk.blockBytes());
+    Key<Long> maxLength =
+        new Key<>("max-length", length, "lengths are the multiples of length up to this");
+    Key<Long> span = new Key<>("span", place, "how much of the disk is used");
     Spec spec = Spec.parse("load", text, "random-read-small,requests=1000");
     String profile =
         ValueTypes.choice("load", PROFILES).parse(spec.base().replace('/', '-').replace(" ", ""));
@@ -72,12 +77,12 @@ public final class SyntheticLoad implements Load {
             profile.contains("read-write") ? 0.5 : profile.contains("read") ? 1 : 0);
     unitBytes =
         settings.get(
-            new Key<>("length", LENGTH, "length and alignment"),
+            new Key<>("length", length, "length and alignment"),
             profile.endsWith("large") ? LARGE_BYTES : SMALL_BYTES);
     maxUnits =
-        settings.get(MAX_LENGTH, profile.endsWith("uniform") ? LARGE_BYTES : unitBytes) / unitBytes;
-    startBytes = settings.get(new Key<>("start", PLACE, "the lowest offset"), 0L);
-    long spanBytes = settings.get(SPAN, diskBytes - startBytes);
+        settings.get(maxLength, profile.endsWith("uniform") ? LARGE_BYTES : unitBytes) / unitBytes;
+    startBytes = settings.get(new Key<>("start", place, "the lowest offset"), 0L);
+    long spanBytes = settings.get(span, diskBytes - startBytes);
     spanUnits = spanBytes / unitBytes;
     flushEvery =
         settings.get(
@@ -99,14 +104,26 @@ public final class SyntheticLoad implements Load {
                     "for its randomness"),
                 0L));
     settings.rejectUnread();
+    readings = settings.readings();
+    warnings = settings.warnings();
     if (maxUnits < 1) {
-      throw settings.invalid(MAX_LENGTH, "is less than length; raise it");
+      throw settings.invalid(maxLength, "is less than length; raise it");
     } else if (spanUnits < maxUnits || startBytes + spanBytes > diskBytes) {
       throw settings.invalid(
-          SPAN,
+          span,
           "must hold the longest request and lie within the disk's "
               + Quantity.SIZE.format(diskBytes));
     }
+  }
+
+  /** Returns how its values were read, where that is not plain. */
+  public List<String> readings() {
+    return readings;
+  }
+
+  /** Returns a message for each size that does not fit the disk's blocks. */
+  public List<String> warnings() {
+    return warnings;
   }
 
   @Override

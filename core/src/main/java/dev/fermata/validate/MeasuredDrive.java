@@ -61,7 +61,7 @@ public record MeasuredDrive(String name, Path directory) {
     if (!Files.exists(file)) {
       return Optional.empty();
     }
-    ValueType<Double> microseconds = ValueTypes.number(0, 1e12);
+    ValueType<Double> microseconds = ValueTypes.plainNumber(0, 1e12);
     List<Long> timesNs =
         TextFiles.read(file)
             .lines()

@@ -144,7 +144,7 @@ public record PublishedFigure(
             bytes[0] += request.lengthBytes();
           }
         };
-    Load requests = new SyntheticLoad(load, disk.traits().sizeBytes());
+    Load requests = new SyntheticLoad(load, disk.traits());
     double seconds =
         new Replay(
                     requests,

@@ -23,6 +23,13 @@ class QuantityTest {
     "SIZE, 1kib, 1024",
     "DURATION, 5MS, 5000000",
     "SIZE, 4096, 4096",
+    "SIZE, 4K, 4096",
+    "SIZE, 4 k, 4096",
+    "SIZE, 4kb, 4000",
+    "SIZE, 1.5G, 1610612736",
+    "SIZE, 2t, 2199023255552",
+    "BANDWIDTH, 100M/s, 104857600",
+    "BANDWIDTH, 100m, 104857600",
     "BANDWIDTH, 200MB/s, 200000000"
   })
   void reads(Quantity kind, String text, long expected) {
@@ -38,7 +45,9 @@ class QuantityTest {
     "DURATION, 0.1ns, too small",
     "DURATION, 5GB, unknown unit",
     "SIZE, 8Gb, did you mean 'GB'",
-    "SIZE, 1G, did you mean 'GB'",
+    "SIZE, 4Ki, did you mean 'KiB'",
+    "SIZE, 99999P, too large",
+    "DURATION, 5m, unknown unit",
     "BANDWIDTH, 200MB, did you mean 'MB/s'",
     "BANDWIDTH, 200, as in '200MB/s'"
   })

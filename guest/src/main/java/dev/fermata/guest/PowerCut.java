@@ -1,9 +1,11 @@
 package dev.fermata.guest;
 
+import dev.fermata.input.Note;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
+import java.util.List;
 
 /** When the power fails, counted from the command's start. */
 public record PowerCut(Kind kind, long value) {
@@ -17,16 +19,16 @@ public record PowerCut(Kind kind, long value) {
   }
 
   private static final String WRITE_PREFIX = "write:";
+  private static final ValueType<Long> WRITES = ValueTypes.wholeNumber(1, Long.MAX_VALUE);
 
-  public static final ValueType<PowerCut> TYPE = ValueTypes.of(PowerCut::parse, PowerCut::format);
+  public static final ValueType<PowerCut> TYPE =
+      ValueTypes.of(PowerCut::parse, PowerCut::format, PowerCut::notesOn);
 
   private static PowerCut parse(String text) {
     if (text.equalsIgnoreCase("end")) {
       return new PowerCut(Kind.END, 0);
     } else if (text.startsWith(WRITE_PREFIX)) {
-      return new PowerCut(
-          Kind.WRITE,
-          ValueTypes.wholeNumber(1, Long.MAX_VALUE).parse(text.substring(WRITE_PREFIX.length())));
+      return new PowerCut(Kind.WRITE, WRITES.parse(text.substring(WRITE_PREFIX.length())));
     }
     try {
       return new PowerCut(Kind.TIME, Quantity.DURATION.between("0s", "100000h").parse(text));
@@ -34,6 +36,12 @@ public record PowerCut(Kind kind, long value) {
       throw new UserException(
           e.getMessage() + "; or write write:100 for a cut after the 100th write, or end");
     }
+  }
+
+  private static List<Note> notesOn(String text) {
+    return text.startsWith(WRITE_PREFIX)
+        ? WRITES.notesOn(text.substring(WRITE_PREFIX.length()))
+        : List.of();
   }
 
   private String format() {

@@ -62,10 +62,7 @@ final class HostedDisk {
         .putFlag(traits.rotational())
         .putFlag(traits.writeCache())
         .putFlag(traits.discard());
-    reply
-        .putText(device.description())
-        .putTexts(device.listing())
-        .putTexts(device.blueprint().warnings());
+    reply.putText(device.description()).putTexts(device.listing()).putTexts(device.notes());
   }
 
   private static void require(boolean holds, String fault) {

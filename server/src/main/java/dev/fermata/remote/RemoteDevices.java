@@ -93,7 +93,8 @@ public final class RemoteDevices {
         store,
         0,
         Layers.NONE,
-        listing);
+        listing,
+        List.of());
   }
 
   private static ServerSettings withoutData(ServerSettings settings, Traits traits) {

@@ -4,6 +4,7 @@ import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Rates;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
@@ -28,7 +29,7 @@ public final class Redcap extends Layer {
   }
 
   private static final Key<Long> SIZE =
-      new Key<>("redcap-size", Quantity.SIZE.between("8KiB", "1TiB"), "the cache");
+      new Key<>("redcap-size", Sizes.inSectors("8KiB", "1TiB"), "the cache");
   private static final Key<Long> SEGMENT =
       new Key<>("redcap-segment", Quantity.SIZE.between("8KiB", "64MiB"), "what a miss brings in");
 

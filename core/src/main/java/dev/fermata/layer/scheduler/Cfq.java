@@ -3,8 +3,8 @@ package dev.fermata.layer.scheduler;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.input.Key;
-import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueTypes;
 import java.util.LinkedHashMap;
 import java.util.function.Supplier;
@@ -72,7 +72,9 @@ final class Cfq implements Elevator {
                 125_000_000),
             keys.time("cfq-fifo-expire-async", "the same for a background write", 250_000_000),
             keys.get(
-                new Key<>("cfq-back-seek-max", Quantity.SIZE, "the longest step back"), 16L << 20),
+                new Key<>(
+                    "cfq-back-seek-max", Sizes.inSectors("0B", "4095PiB"), "the longest step back"),
+                16L << 20),
             keys.get(
                 new Key<>(
                     "cfq-back-seek-penalty",

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
-import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
@@ -48,7 +48,7 @@ public class Scheduler extends Layer {
           keys.get(
               new Key<>(
                   "scheduler-merge",
-                  Quantity.SIZE.between("0B", "1GiB"),
+                  Sizes.inSectors("0B", "1GiB"),
                   "the longest request that merging makes"),
               512L << 10);
       return traits -> new Limits(depth.orElse(traits.rotational() ? 1L : 32L), mergeBytes);

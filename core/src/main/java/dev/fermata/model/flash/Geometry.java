@@ -3,6 +3,7 @@ package dev.fermata.model.flash;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueTypes;
 
 /**
@@ -32,12 +33,10 @@ record Geometry(
   private static final long MAX_UNITS = 2_000_000_000;
 
   private static final Key<Long> PAGE =
-      new Key<>("page-size", Quantity.SIZE.between("4KiB", "1MiB"), "a flash page");
+      new Key<>("page-size", Sizes.inSectors("4KiB", "1MiB"), "a flash page");
   private static final Key<Long> UNIT =
       new Key<>(
-          "mapping-unit",
-          Quantity.SIZE.between("512B", "16MiB"),
-          "what one entry of the map covers");
+          "mapping-unit", Sizes.inSectors("512B", "16MiB"), "what one entry of the map covers");
 
   static Geometry read(Settings settings, long sizeBytes) {
     int channels = count(settings, "channels", "buses to the flash", 8, 64);
@@ -69,7 +68,7 @@ record Geometry(
         || superblocks * stripes * stripeBytes / unitBytes > MAX_UNITS) {
       throw settings.invalid(
           UNIT,
-          "must divide a program of %s, and there may be at most 2 billion of them; use a larger page-size and mapping-unit, or a smaller size"
+          "must divide a program of %s, and there may be at most 2 billion of them; use a page-size and mapping-unit in KiB, larger ones, or a smaller size"
               .formatted(Quantity.SIZE.format(programBytes)));
     }
     return new Geometry(

@@ -5,6 +5,7 @@ import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Rates;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
 import java.util.List;
@@ -75,7 +76,7 @@ record SsdSettings(
             .find(
                 new Key<>(
                     "mapping-cache",
-                    Quantity.SIZE.between("4KiB", "1TiB"),
+                    Sizes.inSectors("4KiB", "1TiB"),
                     "RAM for the map, if not all of it fits"))
             .orElse(0L),
         settings.get(
@@ -87,9 +88,7 @@ record SsdSettings(
         settings.time("write-overhead", "further time for a write or a discard", 0),
         settings.get(
             new Key<>(
-                "write-buffer",
-                Quantity.SIZE.between("0B", "1TiB"),
-                "at least one program is buffered"),
+                "write-buffer", Sizes.inSectors("0B", "1TiB"), "at least one program is buffered"),
             16L << 20),
         flag(settings, "power-loss-protection", "whether buffered data is durable", false),
         new Flushing(

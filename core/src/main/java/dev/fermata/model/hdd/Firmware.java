@@ -1,8 +1,8 @@
 package dev.fermata.model.hdd;
 
 import dev.fermata.input.Key;
-import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
 
@@ -64,7 +64,7 @@ record Firmware(
     SPTF
   }
 
-  private static final ValueType<Long> BYTES = Quantity.SIZE.between("0B", "1TiB");
+  private static final ValueType<Long> BYTES = Sizes.inSectors("0B", "1TiB");
 
   static Firmware read(Settings settings) {
     Key<Long> cacheKey = new Key<>("cache", BYTES, "the buffer's size");

@@ -3,8 +3,8 @@ package dev.fermata.model.simple;
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
-import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.model.ChannelModel;
 import dev.fermata.model.DeviceModel;
@@ -26,7 +26,7 @@ public final class RateTableDevice {
   private static final Key<List<Long>> SIZES =
       new Key<>(
           "request-sizes",
-          ValueTypes.listOf(Quantity.SIZE.between("512B", "1GiB")),
+          ValueTypes.listOf(Sizes.inSectors("512B", "1GiB")),
           "the table's columns, rising");
 
   /** Service times for one direction, by column. */

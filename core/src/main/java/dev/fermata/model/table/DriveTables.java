@@ -7,6 +7,7 @@ import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
+import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
 import java.math.BigDecimal;
@@ -51,7 +52,7 @@ public record DriveTables(
     }
   }
 
-  private static final ValueType<Long> BYTES = Quantity.SIZE.between("0B", "1TiB");
+  private static final ValueType<Long> BYTES = Sizes.inSectors("0B", "1TiB");
   private static final Key<Long> MEASURED_SIZE =
       new Key<>("measured-size", Traits.SIZE.type(), "the size that the columns are for");
   private static final Key<Long> SEGMENTS =
