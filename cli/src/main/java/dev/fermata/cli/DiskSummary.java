@@ -8,6 +8,7 @@ import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.Distribution;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 
@@ -60,6 +61,13 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
     return BigDecimal.valueOf(ns, 9);
   }
 
+  /** Returns why this run's result may mislead. Each names the device. */
+  List<String> warnings() {
+    return device.blueprint().remarks().warningsAfter(counters).stream()
+        .map(warning -> device.spec() + ": " + warning)
+        .toList();
+  }
+
   /** Returns a few indented lines, headed by the disk's name. */
   String toText(String name) {
     String heading = "  %s %s: ".formatted(name, device.spec());
@@ -75,6 +83,7 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
       work.add(Words.count(recorder.errors(), "I/O error", "I/O errors"));
     }
     Distribution response = recorder.response();
+    List<String> highlights = device.blueprint().remarks().highlights(counters);
     return heading
         + work
         + "\n      busy %s; response mean %s, median %s, p99 %s, max %s\n"
@@ -83,7 +92,8 @@ record DiskSummary(Device device, DiskRecorder recorder, Map<String, Number> cou
                 Words.time(Math.round(response.meanNs())),
                 Words.time(response.percentileNs(50)),
                 Words.time(response.percentileNs(99)),
-                Words.time(response.maxNs()));
+                Words.time(response.maxNs()))
+        + (highlights.isEmpty() ? "" : "      " + String.join("; ", highlights) + "\n");
   }
 
   private void describe(StringJoiner work, Operation operation, String plural) {

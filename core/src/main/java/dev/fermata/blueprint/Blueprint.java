@@ -11,7 +11,8 @@ import java.util.function.Supplier;
  *
  * @param warnings what the user must know, such as settings that are not modelled
  */
-public record Blueprint(Traits traits, Supplier<DeviceModel> models, List<String> warnings) {
+public record Blueprint(
+    Traits traits, Supplier<DeviceModel> models, List<String> warnings, Remarks remarks) {
   public static final Key<Long> SEED =
       new Key<>(
           "seed",
@@ -22,7 +23,15 @@ public record Blueprint(Traits traits, Supplier<DeviceModel> models, List<String
     this(traits, models, List.of());
   }
 
+  public Blueprint(Traits traits, Supplier<DeviceModel> models, List<String> warnings) {
+    this(traits, models, warnings, Remarks.NONE);
+  }
+
+  public Blueprint withRemarks(Remarks others) {
+    return new Blueprint(traits, models, warnings, others);
+  }
+
   public Blueprint withWarnings(List<String> messages) {
-    return new Blueprint(traits, models, List.copyOf(messages));
+    return new Blueprint(traits, models, List.copyOf(messages), remarks);
   }
 }

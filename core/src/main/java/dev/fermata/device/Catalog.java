@@ -1,10 +1,10 @@
 package dev.fermata.device;
 
-import dev.fermata.blueprint.Blueprint;
+import dev.fermata.blueprint.ModelKind;
 import dev.fermata.disksim.DiskSimDrive;
-import dev.fermata.input.Settings;
 import dev.fermata.input.TextFiles;
 import dev.fermata.model.flash.Ssd;
+import dev.fermata.model.flash.SsdRemarks;
 import dev.fermata.model.hdd.Datasheet;
 import dev.fermata.model.hdd.SimpleDisk;
 import dev.fermata.model.mems.MemsDevice;
@@ -14,10 +14,8 @@ import dev.fermata.model.table.DriveTables;
 import dev.fermata.plugin.ExecModel;
 import dev.fermata.plugin.Plugins;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Function;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The kinds of model and the built-in devices. Adding either takes one line here. */
@@ -41,26 +39,32 @@ public final class Catalog {
           "mems-g2",
           "mems-g3");
 
-  static final Map<String, Function<Settings, Blueprint>> MODELS = new LinkedHashMap<>();
-
-  static {
-    MODELS.put("fixed", FixedDevice::read);
-    MODELS.put("rate-table", RateTableDevice::read);
-    MODELS.put("hdd", Datasheet::readHardDisk);
-    MODELS.put("simple-hdd", SimpleDisk::read);
-    MODELS.put("disksim", DiskSimDrive::read);
-    MODELS.put("ssd", Ssd::read);
-    MODELS.put("mems", MemsDevice::read);
-    MODELS.put("table", DriveTables::read);
-    MODELS.put(ExecModel.NAME, ExecModel::read);
-  }
+  public static final List<ModelKind> MODELS =
+      List.of(
+          ModelKind.of("fixed", FixedDevice::read),
+          ModelKind.of("rate-table", RateTableDevice::read),
+          ModelKind.of("hdd", Datasheet::readHardDisk),
+          ModelKind.of("simple-hdd", SimpleDisk::read),
+          ModelKind.of("disksim", DiskSimDrive::read),
+          ModelKind.of("ssd", Ssd::read).with(new SsdRemarks()),
+          ModelKind.of("mems", MemsDevice::read),
+          ModelKind.of("table", DriveTables::read),
+          ModelKind.of(ExecModel.NAME, ExecModel::read));
 
   private Catalog() {}
 
   /** Loads the user's jars, whose models may not take a name that is in use. */
   public static Plugins loadPlugins(List<Path> jars) {
-    return Plugins.load(
-        jars, Stream.concat(BUILT_IN_DEVICES.stream(), MODELS.keySet().stream()).toList());
+    return Plugins.load(jars, Stream.concat(BUILT_IN_DEVICES.stream(), modelNames()).toList());
+  }
+
+  static Stream<String> modelNames() {
+    return MODELS.stream().map(ModelKind::name);
+  }
+
+  /** Returns the built-in kind of model that has this name. */
+  public static Optional<ModelKind> model(String name) {
+    return MODELS.stream().filter(kind -> kind.name().equalsIgnoreCase(name.strip())).findFirst();
   }
 
   static String builtInText(String name) {

@@ -1,6 +1,8 @@
 package dev.fermata.device;
 
 import dev.fermata.blueprint.Blueprint;
+import dev.fermata.blueprint.ModelKind;
+import dev.fermata.blueprint.Remarks;
 import dev.fermata.blueprint.Traits;
 import dev.fermata.image.Base;
 import dev.fermata.input.Key;
@@ -123,12 +125,17 @@ public record Device(
     }
     Layers local = layers.apply(settings);
     List<String> lines = local.names().isEmpty() ? List.of() : settings.listing();
-    Device remote = servers.apply(text, ServerSettings.read(settings));
+    ServerSettings server = ServerSettings.read(settings);
+    Device remote = servers.apply(text, server);
+    Remarks remarks =
+        Catalog.model(server.keys().getOrDefault("model", ""))
+            .map(ModelKind::remarks)
+            .orElse(Remarks.NONE);
     return new Device(
             text,
             remote.description,
             REMOTE,
-            remote.blueprint,
+            remote.blueprint.withRemarks(remarks),
             1,
             remote.store,
             0,
@@ -149,8 +156,7 @@ public record Device(
       boolean sizeIsDefault,
       Plugins plugins,
       Function<Settings, Layers> layers) {
-    List<String> models =
-        Stream.concat(Catalog.MODELS.keySet().stream(), plugins.names().stream()).toList();
+    List<String> models = Stream.concat(Catalog.modelNames(), plugins.names().stream()).toList();
     String model =
         settings.require(
             new Key<>(
@@ -170,7 +176,9 @@ public record Device(
     settings.get(Blueprint.SEED, 0L);
     Optional<String> _ = settings.find(ServerSettings.SERVER);
     Blueprint blueprint =
-        Catalog.MODELS.getOrDefault(model, keys -> plugins.read(model, keys)).apply(settings);
+        Catalog.model(model)
+            .map(kind -> kind.read(settings))
+            .orElseGet(() -> plugins.read(model, settings));
     Layers front = layers.apply(settings);
     settings.rejectUnread();
 

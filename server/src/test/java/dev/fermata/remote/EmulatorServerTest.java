@@ -274,4 +274,15 @@ class EmulatorServerTest {
     sent.writeTo(bytes);
     return new Frame(ByteBuffer.wrap(bytes.toByteArray()).position(Integer.BYTES));
   }
+
+  @Test
+  void aRemoteModelHasTheRemarksOfItsKind() {
+    Device device = remote("nvme-ssd,size=64TB,layers=noop", SERVER.address());
+    DeviceModel model = device.newModel();
+    new ModelTarget(model, device.traits().sizeBytes()).perform(Operation.WRITE, 0, 4096);
+    Map<String, Number> counters = model.counters();
+    assertThat(device.blueprint().remarks().highlights(counters))
+        .containsExactly("write amplification 16.00");
+    assertThat(device.blueprint().remarks().warningsAfter(counters)).hasSize(1);
+  }
 }

@@ -29,6 +29,8 @@ record Geometry(
   /** Superblocks that are free or half filled in the steady state, beyond the over-provisioning. */
   static final int WORKING_SUPERBLOCKS = 5;
 
+  static final int USUAL_UNIT_BYTES = 4096;
+
   private static final int ENOUGH_SUPERBLOCKS = 1024;
   private static final long MAX_UNITS = 2_000_000_000;
 
@@ -55,7 +57,7 @@ record Geometry(
             0.1);
 
     double flashBytes = sizeBytes * (1 + spare);
-    long leastUnit = 4096;
+    long leastUnit = USUAL_UNIT_BYTES;
     while (flashBytes / leastUnit > 0.9 * MAX_UNITS) {
       leastUnit *= 2; // As on real drives, a very large one maps larger units.
     }

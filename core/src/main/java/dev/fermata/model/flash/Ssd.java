@@ -111,6 +111,10 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
   private long wakesAtNs;
   private long flushes;
 
+  private long hostBytesWritten;
+  private long hostBytesRead;
+  private long excessBytesRead;
+
   private Ssd(Geometry geometry, SsdSettings settings) {
     this.geometry = geometry;
     this.settings = settings;
@@ -182,7 +186,17 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
         agenda.add(piece, piece.atController ? knownNs : flash.sense(program, knownNs));
       }
       piece.units++;
+      long wantedBytes = bytesWithin(command.request, unit);
+      hostBytesRead += wantedBytes;
+      excessBytesRead += piece.atController ? 0 : geometry.unitBytes() - wantedBytes;
     }
+  }
+
+  private long bytesWithin(Request request, int unit) {
+    long startBytes = (long) unit * geometry.unitBytes();
+    return Math.min(
+            startBytes + geometry.unitBytes(), request.offsetBytes() + request.lengthBytes())
+        - Math.max(startBytes, request.offsetBytes());
   }
 
   private long crossLink(long bytes, long nowNs) {
@@ -219,6 +233,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
       if (!buffer.offer(command.nextUnit, nowNs)) {
         return false;
       }
+      hostBytesWritten += bytesWithin(request, command.nextUnit);
       mappingCache.update(command.nextUnit, nowNs);
       unflushed = true;
       long receivedNs = crossLink(Math.min(geometry.unitBytes(), request.lengthBytes()), nowNs);
@@ -319,20 +334,31 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
     java.util.IntSummaryStatistics wear =
         Stream.of(ftl.superblocks()).mapToInt(block -> block.erases).summaryStatistics();
     Map<String, Number> counters = new LinkedHashMap<>();
+    long flashBytes = flashUnits * geometry.unitBytes();
     counters.put(
-        "write_amplification", buffer.hostUnits == 0 ? 1 : (double) flashUnits / buffer.hostUnits);
-    counters.put("flash_bytes_written", flashUnits * geometry.unitBytes());
+        SsdRemarks.AMPLIFICATION,
+        hostBytesWritten == 0 ? 1 : (double) flashBytes / hostBytesWritten);
+    counters.put("flash_bytes_written", flashBytes);
     counters.put("erases", collector.erases);
     counters.put("gc_seconds", flash.collectionNs / geometry.dies() / 1e9);
     counters.put("suspends", flash.suspends);
     counters.put("mapping_misses", mappingCache.misses);
     counters.put("least_erase_count", wear.getMin());
     counters.put("most_erase_count", wear.getMax());
+    counters.put(SsdRemarks.UNIT, geometry.unitBytes());
+    counters.put(SsdRemarks.HOST_WRITTEN, hostBytesWritten);
+    counters.put(
+        SsdRemarks.EXCESS_WRITTEN, buffer.hostUnits * geometry.unitBytes() - hostBytesWritten);
+    counters.put(SsdRemarks.HOST_READ, hostBytesRead);
+    counters.put(SsdRemarks.EXCESS_READ, excessBytesRead);
     return counters;
   }
 
   @Override
   public void resetCounters() {
+    hostBytesWritten = 0;
+    hostBytesRead = 0;
+    excessBytesRead = 0;
     buffer.hostUnits = 0;
     buffer.paddingUnits = 0;
     collector.movedUnits = 0;

@@ -4,16 +4,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.fermata.blueprint.Remarks;
 import dev.fermata.device.Device;
 import dev.fermata.input.UserException;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Drive;
 import dev.fermata.model.Operation;
 import dev.fermata.serial.ModelTarget;
+import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SsdTest {
@@ -24,12 +28,14 @@ class SsdTest {
 
   /** One drive, served one request at a time. */
   private static final class Bench {
+    final Remarks remarks;
     final DeviceModel model;
     final ModelTarget drive;
     final Random random = new Random(1);
 
     Bench(String spec) {
       Device device = Device.parse(spec);
+      remarks = device.blueprint().remarks();
       model = device.newModel();
       drive = new ModelTarget(model, device.traits().sizeBytes());
     }
@@ -57,6 +63,16 @@ class SsdTest {
 
     double counter(String name) {
       return model.counters().get(name).doubleValue();
+    }
+
+    void perform(Operation operation, long offsetBytes, long lengthBytes) {
+      for (long i = 0; i < 64; i++) {
+        drive.perform(operation, (i << 20) + offsetBytes, lengthBytes);
+      }
+    }
+
+    List<String> warnings() {
+      return remarks.warningsAfter(model.counters());
     }
 
     double amplification() {
@@ -181,5 +197,50 @@ class SsdTest {
     assertThatThrownBy(() -> Device.parse("nvme-ssd,size=6TB,precondition=steady"))
         .isInstanceOf(UserException.class)
         .hasMessageContaining("size=32GB");
+  }
+
+  /** At 64 TB, 72 TB of flash in at most 1.8 billion units make a unit 64 KiB. */
+  @ParameterizedTest
+  @CsvSource({
+    "size=1TB, 0, 4096, 1, ''",
+    "size=64TB, 0, 65536, 1, ''",
+    "size=64TB, 0, 4096, 16, size=1TB",
+    "'size=64TB,speed=2,layers=deadline', 0, 4096, 16, size=1TB",
+    "size=64TB, 4096, 65536, 2, size=1TB",
+    "'size=1TB,mapping-unit=16KiB', 0, 4096, 4, leave that key out",
+    "size=1TB, 0, 512, 8, Align",
+    "size=1TB, 512, 4096, 2, Align",
+    "'size=100GB,mapping-unit=512B', 512, 512, 1, ''"
+  })
+  void amplificationCountsTheWholeOfAUnitThatIsPartlyWritten(
+      String keys, long offsetBytes, long lengthBytes, int factor, String remedy) {
+    Bench bench = new Bench("nvme-ssd," + keys);
+    bench.perform(Operation.WRITE, offsetBytes, lengthBytes);
+    assertThat(bench.amplification()).isEqualTo(factor);
+    assertThat(bench.counter("flash_bytes_written")).isEqualTo(64.0 * lengthBytes * factor);
+    assertThat(bench.remarks.highlights(bench.model.counters()))
+        .containsExactly("write amplification " + factor + ".00");
+    if (remedy.isEmpty()) {
+      assertThat(bench.warnings()).isEmpty();
+    } else {
+      assertThat(bench.warnings())
+          .singleElement()
+          .asString()
+          .contains("programmed " + factor + ".0 times", remedy);
+    }
+    bench.model.resetCounters();
+    assertThat(bench.warnings()).isEmpty();
+    assertThat(bench.remarks.highlights(bench.model.counters())).isEmpty();
+  }
+
+  @Test
+  void smallReadsOfLargeUnitsAreWarnedOfIfTheyReachTheFlash() {
+    Bench full = new Bench("nvme-ssd,size=64TB");
+    Bench empty = new Bench("nvme-ssd,size=64TB,precondition=empty");
+    Bench usual = new Bench("nvme-ssd");
+    Stream.of(full, empty, usual).forEach(bench -> bench.perform(Operation.READ, 0, 2048));
+    assertThat(full.warnings()).singleElement().asString().contains("fetched 32.0 times", "64KiB");
+    assertThat(empty.warnings()).isEmpty();
+    assertThat(usual.warnings()).isEmpty();
   }
 }
