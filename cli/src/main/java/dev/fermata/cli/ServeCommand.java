@@ -3,6 +3,7 @@ package dev.fermata.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.device.Device;
+import dev.fermata.device.StoreChoice;
 import dev.fermata.disk.Disk;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
@@ -59,6 +60,12 @@ final class ServeCommand implements Callable<Integer>, SweptCommands.Checkable {
   private @Nullable String skew;
 
   @Option(
+      names = "--no-host-sync",
+      description =
+          "Answer flushes on time, without waiting for the host's disk. A crash of the host may then lose flushed data.")
+  private boolean noHostSync;
+
+  @Option(
       names = "--out",
       paramLabel = "DIR",
       description = "Write report.html, summary.json and requests.csv there.")
@@ -86,6 +93,13 @@ final class ServeCommand implements Callable<Integer>, SweptCommands.Checkable {
               .mapToObj(
                   i -> new PacedDisk(i, devices.get(i), open.list().get(i).model(), skewNs, log))
               .toList();
+      for (int i = 0; i < paced.size() && !noHostSync; i++) {
+        startSyncing(paced.get(i), open.list().get(i));
+      }
+      if (vhostUser != null && !devices.getFirst().traits().rotational()) {
+        Fermata.note(
+            "virtio cannot say that a disk does not spin; in a Linux guest, run 'echo 0 >/sys/block/vda/queue/rotational'");
+      }
       open.list().forEach(disk -> disk.begin(PacedDisk::nowNs));
       Fermata.note(
           "serving on %s; the skew is %s, so no answer can take less than %s"
@@ -98,11 +112,27 @@ final class ServeCommand implements Callable<Integer>, SweptCommands.Checkable {
       paced.forEach(disk -> disk.stop(endNs));
       open.list().forEach(Disk::finishWatching);
       ServeSummary summary =
-          new ServeSummary(nbd == null ? "vhost-user" : "nbd", skewNs, endNs - startNs, paced);
+          new ServeSummary(
+              nbd == null ? "vhost-user" : "nbd", !noHostSync, skewNs, endNs - startNs, paced);
       files.writeSummary(summary::writeJson, summary::toPage);
       System.out.print(summary.toText());
     }
     return 0;
+  }
+
+  private static void startSyncing(PacedDisk paced, Disk disk) {
+    StoreChoice store = disk.device().store();
+    try {
+      if (store.lasts() && !paced.syncWith(disk.store())) {
+        Fermata.note(
+            "the server of the store %s is too old to sync it, so a crash there may lose flushed data; use the same Fermata on both sides"
+                .formatted(store.name()));
+      }
+    } catch (IOException e) {
+      throw new UserException(
+          "cannot sync the store %s: %s; put it elsewhere, or give --no-host-sync"
+              .formatted(store.name(), UserException.reason(e)));
+    }
   }
 
   private Optional<Long> givenSkewNs() {

@@ -9,12 +9,14 @@ import java.util.List;
 import java.util.Locale;
 
 /** The results of serving in real time, with Griffin's error metrics. */
-record ServeSummary(String protocol, long skewNs, long wallNs, List<PacedDisk> disks) {
+record ServeSummary(
+    String protocol, boolean hostSync, long skewNs, long wallNs, List<PacedDisk> disks) {
   void writeJson(JsonGenerator json) throws IOException {
     Totals.withoutGuest(/* virtualNs= */ wallNs, wallNs, 0, 0).writeJson(json);
     json.writeStringField("fermata_version", Fermata.version());
     json.writeObjectFieldStart("serve");
     json.writeStringField("protocol", protocol);
+    json.writeBooleanField("host_sync", hostSync);
     json.writeNumberField("skew_us", skewNs / 1e3);
     json.writeArrayFieldStart("disks");
     for (PacedDisk disk : disks) {
@@ -25,6 +27,8 @@ record ServeSummary(String protocol, long skewNs, long wallNs, List<PacedDisk> d
       json.writeNumberField("demerit_us", disk.demeritNs() / 1e3);
       json.writeNumberField("postponed_arrivals", disk.postponed());
       json.writeBooleanField("too_fast", disk.outrunsHost());
+      json.writeBooleanField("durable", disk.syncs());
+      json.writeNumberField("sync_wait_us", disk.meanSyncWaitNs() / 1e3);
       json.writeEndObject();
     }
     json.writeEndArray();
@@ -88,6 +92,14 @@ record ServeSummary(String protocol, long skewNs, long wallNs, List<PacedDisk> d
   }
 
   static String tooFast(PacedDisk disk) {
+    if (disk.isLateForSyncs()) {
+      return "%s is faster than this host's disk can sync: its answers take %s, and are %s late on average, %s of that for syncs; give --no-host-sync if flushed data need not survive a crash of the host"
+          .formatted(
+              disk.device().spec(),
+              Words.time(Math.round(disk.recorder().response().meanNs())),
+              Words.time(Math.round(disk.recorder().deliveryError().meanNs())),
+              Words.time(Math.round(disk.meanSyncWaitNs())));
+    }
     return "%s is faster than this host can serve: its answers take %s, and are %s late on average; use 'fermata run', whose clock waits, or a lower speed"
         .formatted(
             disk.device().spec(),

@@ -46,7 +46,7 @@ final class UndoStore implements Store {
     }
   }
 
-  private record Discard(long offsetBytes, long lengthBytes) {}
+  private record Discard(long offsetBytes, long lengthBytes, boolean keepsSpace) {}
 
   private final Store store;
   private final LinkedHashMap<Long, Sector> sectors = new LinkedHashMap<>();
@@ -102,10 +102,32 @@ final class UndoStore implements Store {
 
   @Override
   public void discard(long offsetBytes, long lengthBytes) throws IOException {
+    zero(new Discard(offsetBytes, lengthBytes, false));
+  }
+
+  @Override
+  public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
+    zero(new Discard(offsetBytes, lengthBytes, true));
+  }
+
+  @Override
+  public boolean sync() throws IOException {
+    return store.sync();
+  }
+
+  private void zero(Discard discard) throws IOException {
     if (started) {
-      discards.add(new Discard(offsetBytes, lengthBytes));
+      discards.add(discard);
     } else {
-      store.discard(offsetBytes, lengthBytes);
+      carryOut(discard);
+    }
+  }
+
+  private void carryOut(Discard discard) throws IOException {
+    if (discard.keepsSpace()) {
+      store.writeZeros(discard.offsetBytes(), discard.lengthBytes());
+    } else {
+      store.discard(discard.offsetBytes(), discard.lengthBytes());
     }
   }
 
@@ -151,7 +173,7 @@ final class UndoStore implements Store {
               .keySet()
               .removeIf(sector ->
                   sector * SECTOR_BYTES >= discard.offsetBytes() && sector * SECTOR_BYTES < end);
-          store.discard(discard.offsetBytes(), discard.lengthBytes());
+          carryOut(discard);
         }
       }
     }

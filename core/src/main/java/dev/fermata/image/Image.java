@@ -165,6 +165,20 @@ public final class Image implements Store, Base {
     write(wholeEnd, ByteBuffer.allocate((int) (end - wholeEnd)));
   }
 
+  /** A log never reuses a slot, so it has no space to set aside. */
+  @Override
+  public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
+    discard(offsetBytes, lengthBytes);
+  }
+
+  @Override
+  public boolean sync() throws IOException {
+    if (lasts) {
+      chain.top().sync();
+    }
+    return lasts;
+  }
+
   void appendZeros(long first, long end) throws IOException {
     appendZeros(chain.top(), first, end, appended);
   }

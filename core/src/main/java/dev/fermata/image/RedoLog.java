@@ -264,6 +264,11 @@ final class RedoLog implements Closeable {
     }
   }
 
+  /** Puts the log on the host's disk. What is there is whole, so {@link #repair} keeps it. */
+  void sync() throws IOException {
+    file.sync();
+  }
+
   /** Puts the log on the host's disk, and then a header that vouches for it. */
   void commit(boolean freeze) throws IOException {
     if (entries != header.entries() || freeze != header.frozen()) {

@@ -1,6 +1,7 @@
 package dev.fermata.realtime;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.Drain;
 import dev.fermata.event.Agenda;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
@@ -9,6 +10,9 @@ import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.Distribution;
 import dev.fermata.stats.RequestLog;
 import dev.fermata.stats.TimedRequest;
+import dev.fermata.store.Store;
+import java.io.IOException;
+import java.util.ArrayDeque;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -29,7 +33,11 @@ public final class PacedDisk {
   private final DeviceModel model;
   private final DiskRecorder recorder;
   private final long skewNs;
-  private final Agenda<TimedRequest> finished = new Agenda<>();
+  private final Agenda<PacedRequest> finished = new Agenda<>();
+
+  /** Those whose time has come, but whose sync has not ended. */
+  private final ArrayDeque<PacedRequest> unsynced = new ArrayDeque<>();
+
   private final Completions holder = this::hold;
   private final Distribution achieved = new Distribution();
   private double squaredErrorsNs;
@@ -39,6 +47,10 @@ public final class PacedDisk {
   private int inFlight;
   private long postponed;
   private long aloneInARow;
+
+  private @Nullable HostSync hostSync;
+  private long syncedTicket;
+  private long syncWaitNs;
 
   /** Makes one with a model of its own, and no record of requests. */
   public PacedDisk(Device device) {
@@ -57,6 +69,18 @@ public final class PacedDisk {
     return System.nanoTime() - ORIGIN_NS;
   }
 
+  /** Has answers wait for the store's syncs from now on. Returns false if it has none. */
+  public boolean syncWith(Store store) throws IOException {
+    if (store.sync()) {
+      hostSync = new HostSync(store);
+    }
+    return syncs();
+  }
+
+  public boolean syncs() {
+    return hostSync != null;
+  }
+
   public void start(long nowNs) {
     recorder.start(nowNs);
   }
@@ -68,7 +92,11 @@ public final class PacedDisk {
     return Math.max(nowNs, modelNs);
   }
 
-  public void submit(TimedRequest request) {
+  /** Takes a request whose data has been moved. */
+  public void submit(PacedRequest request, PacedRequest.Sync sync) {
+    request.sync = sync;
+    request.syncFailure = null;
+    request.syncTicket = sync == PacedRequest.Sync.FROM_ARRIVAL ? askForSync() : 0;
     aloneInARow = inFlight++ == 0 ? aloneInARow + 1 : 0;
     modelNs = request.arrivalNs();
     model.advanceTo(modelNs, holder);
@@ -78,13 +106,20 @@ public final class PacedDisk {
   }
 
   private void hold(Request request, long completionNs) {
-    TimedRequest timed = (TimedRequest) request;
-    recorder.completed(timed, completionNs);
-    finished.add(timed, completionNs);
+    PacedRequest paced = (PacedRequest) request;
+    if (paced.sync == PacedRequest.Sync.FROM_COMPLETION) {
+      paced.syncTicket = askForSync();
+    }
+    recorder.completed(paced, completionNs);
+    finished.add(paced, completionNs);
+  }
+
+  private long askForSync() {
+    return hostSync == null ? 0 : hostSync.ask();
   }
 
   /** Passes on the requests that are to be answered now, and returns when to be called again. */
-  public long poll(Consumer<TimedRequest> answers) {
+  public long poll(Consumer<PacedRequest> answers) {
     long nowNs = nowNs();
     long nextNs;
     while ((nextNs = model.nextEventNs()) <= nowNs + 2 * skewNs + lookAheadNs()) {
@@ -94,11 +129,31 @@ public final class PacedDisk {
       stepNs += ((double) Math.min(afterNs - nowNs, MOST_LOOK_AHEAD_NS / 2) - stepNs) / 64;
       nowNs = afterNs;
     }
-    while (finished.hasDue(nowNs + 2 * skewNs)) {
-      inFlight--;
-      answers.accept(finished.remove());
+    if (hostSync != null && hostSync.done() > syncedTicket) {
+      syncedTicket = hostSync.done();
+      for (int left = unsynced.size(); left > 0; left--) {
+        answerIfSynced(unsynced.remove(), answers);
+      }
     }
-    return Math.min(nextNs, finished.nextNs()) - 2 * skewNs - lookAheadNs();
+    while (finished.hasDue(nowNs + 2 * skewNs)) {
+      answerIfSynced(finished.remove(), answers);
+    }
+    return unsynced.isEmpty()
+        ? Math.min(nextNs, finished.nextNs()) - 2 * skewNs - lookAheadNs()
+        : nowNs;
+  }
+
+  private void answerIfSynced(PacedRequest request, Consumer<PacedRequest> answers) {
+    if (request.syncTicket > syncedTicket) {
+      unsynced.add(request);
+      return;
+    } else if (hostSync != null && request.syncTicket > 0) {
+      request.syncFailure = hostSync.failure();
+      long dueNs = Math.max(request.arrivalNs(), request.completionNs() - 2 * skewNs);
+      syncWaitNs += Math.max(0, hostSync.doneAtNs() - dueNs);
+    }
+    inFlight--;
+    answers.accept(request);
   }
 
   /** Notes that a request's answer is on its way. */
@@ -109,12 +164,12 @@ public final class PacedDisk {
     achieved.add(heardNs - request.arrivalNs());
   }
 
-  /** Ends the measurement, and lets the model finish what is in flight so that the log is whole. */
+  /** Ends the measurement, and the syncing. */
   public void stop(long nowNs) {
     recorder.stop(nowNs);
-    while (recorder.response().count() < recorder.requests()
-        && model.nextEventNs() != DeviceModel.NEVER) {
-      model.advanceTo(model.nextEventNs(), holder);
+    Drain.run(model, holder, () -> recorder.response().count() < recorder.requests());
+    if (hostSync != null) {
+      hostSync.stop();
     }
   }
 
@@ -167,6 +222,18 @@ public final class PacedDisk {
                 square(achieved.percentileNs(rank) - recorder.response().percentileNs(rank)))
             .average()
             .orElse(0));
+  }
+
+  /** Returns how long an answer waited for the host's disk past its time, on average over all. */
+  public double meanSyncWaitNs() {
+    return (double) syncWaitNs / (double) Math.max(1, achieved.count());
+  }
+
+  /** Returns whether syncs are half of the lateness, or would be too much by themselves. */
+  public boolean isLateForSyncs() {
+    return outrunsHost()
+        && meanSyncWaitNs()
+            > Math.min(recorder.deliveryError().meanNs() / 2, recorder.response().meanNs() / 10);
   }
 
   /** Returns whether answers are late by more than a tenth of the model's time, on average. */

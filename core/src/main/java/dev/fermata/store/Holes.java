@@ -1,52 +1,18 @@
 package dev.fermata.store;
 
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
-
 import java.io.Closeable;
 import java.lang.foreign.Arena;
-import java.lang.foreign.FunctionDescriptor;
-import java.lang.foreign.Linker;
-import java.lang.foreign.MemorySegment;
-import java.lang.invoke.MethodHandle;
 import java.nio.file.Path;
 
 /** Makes and finds the holes of a sparse file, which Java has no interface for. Linux only. */
 final class Holes implements Closeable {
-  private static final boolean SUPPORTED =
-      System.getProperty("os.name", "").equals("Linux")
-          && System.getProperty("os.arch", "").endsWith("64");
-
   private static final int O_RDWR = 2;
   private static final int O_CLOEXEC = 02000000;
   private static final int PUNCH_HOLE_KEEP_SIZE = 3;
+  private static final int ALLOCATE = 0;
+  private static final int ZERO_RANGE = 0x10;
   private static final int SEEK_DATA = 3;
   private static final int SEEK_HOLE = 4;
-
-  /** Four integer arguments cover each of the functions that are called here. */
-  private static final class Libc {
-    @SuppressWarnings("restricted")
-    static final MethodHandle CALL =
-        Linker.nativeLinker()
-            .downcallHandle(
-                FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG));
-
-    static final MemorySegment OPEN = find("open");
-    static final MemorySegment CLOSE = find("close");
-    static final MemorySegment LSEEK = find("lseek");
-    static final MemorySegment FALLOCATE = find("fallocate");
-
-    private static MemorySegment find(String name) {
-      return Linker.nativeLinker().defaultLookup().findOrThrow(name);
-    }
-
-    static long call(MemorySegment function, long a, long b, long c, long d) {
-      try {
-        return (long) CALL.invokeExact(function, a, b, c, d);
-      } catch (Throwable e) {
-        throw new IllegalStateException(e);
-      }
-    }
-  }
 
   private final int fd;
 
@@ -54,16 +20,25 @@ final class Holes implements Closeable {
     try (Arena arena = Arena.ofConfined()) {
       long path = arena.allocateFrom(file.toString()).address();
       fd =
-          SUPPORTED
-              ? (int) Libc.call(Libc.OPEN, path, O_CLOEXEC | (writable ? O_RDWR : 0), 0, 0)
+          Libc.isUsable()
+              ? (int) Libc.OPEN.call(path, O_CLOEXEC | (writable ? O_RDWR : 0), 0, 0)
               : -1;
     }
   }
 
   /** Frees a range, and returns false if this system cannot. */
   boolean punch(long offsetBytes, long lengthBytes) {
-    return fd >= 0
-        && (int) Libc.call(Libc.FALLOCATE, fd, PUNCH_HOLE_KEEP_SIZE, offsetBytes, lengthBytes) == 0;
+    return fallocate(PUNCH_HOLE_KEEP_SIZE, offsetBytes, lengthBytes);
+  }
+
+  /** Makes a range zeros that have their space, and returns false if this system cannot. */
+  boolean fillWithZeros(long offsetBytes, long lengthBytes) {
+    return fallocate(ZERO_RANGE, offsetBytes, lengthBytes)
+        || (punch(offsetBytes, lengthBytes) && fallocate(ALLOCATE, offsetBytes, lengthBytes));
+  }
+
+  private boolean fallocate(int mode, long offsetBytes, long lengthBytes) {
+    return fd >= 0 && (int) Libc.FALLOCATE.call(fd, mode, offsetBytes, lengthBytes) == 0;
   }
 
   /** Returns an offset, not before the given one, up to which the file surely has no data. */
@@ -77,13 +52,13 @@ final class Holes implements Closeable {
   }
 
   private long seek(long offsetBytes, int whence) {
-    return fd < 0 ? -1 : Libc.call(Libc.LSEEK, fd, offsetBytes, whence, 0);
+    return fd < 0 ? -1 : Libc.LSEEK.call(fd, offsetBytes, whence, 0);
   }
 
   @Override
   public void close() {
     if (fd >= 0) {
-      Libc.call(Libc.CLOSE, fd, 0, 0, 0);
+      Libc.CLOSE.call(fd, 0, 0, 0);
     }
   }
 }

@@ -25,9 +25,12 @@ public final class LockedFile implements Closeable {
   private final FileChannel channel;
   private final SparseFile sparse;
   private final boolean writable;
+  private final Path path;
   private int users = 1;
+  private boolean nameIsSynced;
 
   private LockedFile(Path path, Object key, FileChannel channel, boolean writable) {
+    this.path = path;
     this.key = key;
     this.channel = channel;
     this.writable = writable;
@@ -88,6 +91,19 @@ public final class LockedFile implements Closeable {
 
   public FileChannel channel() {
     return channel;
+  }
+
+  /** Puts the file on the host's disk, and the first time its name too, which may be new. */
+  public void sync() throws IOException {
+    channel.force(false);
+    if (!nameIsSynced) {
+      nameIsSynced = true;
+      try (FileChannel directory = FileChannel.open(path.toRealPath().resolveSibling("."))) {
+        directory.force(true);
+      } catch (IOException e) {
+        // Not every directory can be read, nor synced on every file system.
+      }
+    }
   }
 
   /** Returns the file's bytes. They are closed with this. */

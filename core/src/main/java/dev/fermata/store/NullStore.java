@@ -18,6 +18,9 @@ public final class NullStore implements Store {
   public void discard(long offsetBytes, long lengthBytes) {}
 
   @Override
+  public void writeZeros(long offsetBytes, long lengthBytes) {}
+
+  @Override
   public boolean isBlank() {
     return true;
   }

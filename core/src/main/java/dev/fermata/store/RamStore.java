@@ -47,7 +47,7 @@ public final class RamStore implements Store {
     if (page == null) {
       Runtime heap = Runtime.getRuntime();
       if (heap.maxMemory() - heap.totalMemory() + heap.freeMemory() < RESERVE_BYTES) {
-        throw new IOException("store=ram has filled the Java heap; store=temp has no such limit");
+        throw StoreFailure.full("store=ram has filled the Java heap; store=temp has no such limit");
       }
       page = new byte[PAGE_BYTES];
       pages.put(index, page);

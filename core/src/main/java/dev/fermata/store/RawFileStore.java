@@ -94,6 +94,17 @@ public final class RawFileStore implements Store {
   }
 
   @Override
+  public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
+    file.bytes().writeZeros(offsetBytes, lengthBytes);
+  }
+
+  @Override
+  public boolean sync() throws IOException {
+    file.sync();
+    return true;
+  }
+
+  @Override
   public boolean isBlank() throws IOException {
     return file.bytes().isBlank();
   }

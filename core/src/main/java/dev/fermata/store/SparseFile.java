@@ -55,6 +55,13 @@ public final class SparseFile implements Store {
   }
 
   @Override
+  public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
+    if (lengthBytes > 0 && !holes.fillWithZeros(offsetBytes, lengthBytes)) {
+      Store.super.writeZeros(offsetBytes, lengthBytes); // If space is short, this says so.
+    }
+  }
+
+  @Override
   public boolean isBlank() throws IOException {
     long size = channel.size();
     return nextData(0, size, ByteBuffer.allocate(Zeros.BLOCK_BYTES)) >= size;

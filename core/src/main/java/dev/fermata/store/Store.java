@@ -6,7 +6,7 @@ import java.nio.ByteBuffer;
 
 /**
  * A disk's bytes. What was never written, or was discarded, reads as zeros. The caller keeps within
- * the device's size, and uses one thread at a time.
+ * the device's size, and uses one thread at a time, apart from {@link #sync}.
  */
 public interface Store extends Closeable {
   /** Fills the buffer's remaining space. */
@@ -18,6 +18,24 @@ public interface Store extends Closeable {
   void write(long offsetBytes, ByteBuffer from) throws IOException;
 
   void discard(long offsetBytes, long lengthBytes) throws IOException;
+
+  /** Writes zeros. Unlike a discard, it takes the space that later writes there will need. */
+  default void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
+    ByteBuffer zeros = ByteBuffer.allocate((int) Math.min(lengthBytes, Zeros.BLOCK_BYTES));
+    for (long done = 0; done < lengthBytes; done += zeros.capacity()) {
+      write(
+          offsetBytes + done,
+          zeros.clear().limit((int) Math.min(zeros.capacity(), lengthBytes - done)));
+    }
+  }
+
+  /**
+   * Makes every change so far survive a crash of the host, and returns false if this store cannot,
+   * as a temporary one cannot. A second thread may call it while the first goes on.
+   */
+  default boolean sync() throws IOException {
+    return false;
+  }
 
   /** Returns whether every byte is zero. */
   boolean isBlank() throws IOException;

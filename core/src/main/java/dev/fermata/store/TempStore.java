@@ -72,6 +72,11 @@ public final class TempStore implements Store {
     return null;
   }
 
+  private SparseFile findOrCreate(long startBytes) throws IOException {
+    SparseFile file = find(startBytes);
+    return file == null ? create(startBytes) : file;
+  }
+
   @Override
   public void read(long offsetBytes, ByteBuffer into) throws IOException {
     transfer(offsetBytes, into, false);
@@ -88,11 +93,11 @@ public final class TempStore implements Store {
       long within = at % FILE_BYTES;
       int count = (int) Math.min(limit - buffer.position(), FILE_BYTES - within);
       buffer.limit(buffer.position() + count);
-      SparseFile file = find(at - within);
-      if (writing) {
-        (file == null ? create(at - within) : file).write(within, buffer);
-      } else if (file == null) {
+      SparseFile file = writing ? findOrCreate(at - within) : find(at - within);
+      if (file == null) {
         Zeros.put(buffer, count);
+      } else if (writing) {
+        file.write(within, buffer);
       } else {
         file.read(within, buffer);
       }
@@ -106,6 +111,16 @@ public final class TempStore implements Store {
       long from = Math.clamp(offsetBytes - part.startBytes(), 0, FILE_BYTES);
       long to = Math.clamp(offsetBytes + lengthBytes - part.startBytes(), 0, FILE_BYTES);
       part.file().discard(from, to - from);
+    }
+  }
+
+  @Override
+  public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
+    for (long at = offsetBytes, end = offsetBytes + lengthBytes; at < end; ) {
+      long within = at % FILE_BYTES;
+      long count = Math.min(end - at, FILE_BYTES - within);
+      findOrCreate(at - within).writeZeros(within, count);
+      at += count;
     }
   }
 

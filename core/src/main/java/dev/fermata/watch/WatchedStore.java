@@ -117,6 +117,16 @@ public final class WatchedStore implements Store {
     change(offsetBytes, lengthBytes, null, () -> store.discard(offsetBytes, lengthBytes));
   }
 
+  @Override
+  public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
+    change(offsetBytes, lengthBytes, null, () -> store.writeZeros(offsetBytes, lengthBytes));
+  }
+
+  @Override
+  public boolean sync() throws IOException {
+    return store.sync();
+  }
+
   /** Takes the new data, or null for zeros. */
   private void change(long offsetBytes, long lengthBytes, @Nullable ByteBuffer data, Change change)
       throws IOException {

@@ -7,11 +7,14 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class StoreTest {
@@ -56,18 +59,48 @@ class StoreTest {
           }
           case 1 -> {
             Arrays.fill(expected, from, to, (byte) 0);
-            store.discard(base + from, to - from);
+            if (random.nextBoolean()) {
+              store.discard(base + from, to - from);
+            } else {
+              store.writeZeros(base + from, to - from);
+            }
           }
           default ->
               assertThat(read(store, base + from, to - from))
                   .isEqualTo(Arrays.copyOfRange(expected, from, to));
         }
       }
+      assertThat(store.sync()).as("whether it lasts").isEqualTo(kind.equals("raw"));
       store.write(base, ByteBuffer.wrap(new byte[] {1}));
       assertThat(store.isBlank()).isFalse();
       store.discard(0, base + WINDOW_BYTES);
       assertThat(store.isBlank()).isTrue();
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "No space left on device,true",
+    "Disk quota exceeded,true",
+    "File too large,true",
+    "on the server: File too large,true",
+    "Input/output error,false"
+  })
+  void aLackOfSpaceIsToldFromOtherFailures(String reason, boolean full) {
+    IOException cause = new IOException(reason);
+    assertThat(StoreFailure.isFull(cause)).isEqualTo(full);
+    assertThat(StoreFailure.explain("it", cause).contains("free some space")).isEqualTo(full);
+  }
+
+  @Test
+  void onlyTheFirstRealFailureIsTold() {
+    List<String> notes = new ArrayList<>();
+    FailureNotice notice = new FailureNotice("a.img", "disk 1", notes::add);
+    notice.failed(StoreFailure.refusal());
+    notice.failed(new StoreFailure("first"));
+    notice.failed(new StoreFailure("second"));
+    assertThat(notes).containsExactly("the store 'a.img' of disk 1 gives I/O errors: first");
+    assertThat(notice.count()).isEqualTo(2);
   }
 
   @Test

@@ -2,13 +2,14 @@ package dev.fermata.guest;
 
 import dev.fermata.device.Device;
 import dev.fermata.disk.Disk;
+import dev.fermata.disk.Drain;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
 import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.RequestLog;
-import dev.fermata.store.StoreFailure;
+import dev.fermata.store.FailureNotice;
 import dev.fermata.virtio.BlockDevice;
 import dev.fermata.virtio.BlockRequest;
 import dev.fermata.virtio.VhostUserBackend;
@@ -30,7 +31,7 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
   private final BlockDevice block;
   private final VhostUserBackend backend;
   private final Mailbox mailbox;
-  private final Consumer<String> notes;
+  private final FailureNotice storeFailures;
 
   /** The model's times for completions whose interrupt the driver has yet to take. */
   private long[] undeliveredNs = new long[256];
@@ -39,7 +40,6 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
   private int inFlight;
   private long clockNs;
   private long submitted;
-  private long storeFailures;
   private Map<String, Number> counters = Map.of();
 
   GuestDisk(
@@ -58,7 +58,8 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
     this.block = new BlockDevice(device.traits(), disk.store(), "fermata-" + index, this);
     this.backend = new VhostUserBackend(kernel.diskSocket(index), block);
     this.mailbox = kernel.mailbox();
-    this.notes = notes;
+    this.storeFailures =
+        new FailureNotice(device.store().name(), "/dev/vd" + (char) ('a' + index), notes);
   }
 
   void serveControlMessage() throws IOException {
@@ -116,11 +117,7 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
 
   @Override
   public void storeFailed(IOException cause) {
-    if (storeFailures++ == 0) {
-      notes.accept(
-          StoreFailure.explain(
-              "the store '%s' of /dev/vd%c".formatted(device.store().name(), 'a' + index), cause));
-    }
+    storeFailures.failed(cause);
   }
 
   long nextEventNs() {
@@ -137,7 +134,7 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
   }
 
   long storeFailures() {
-    return storeFailures;
+    return storeFailures.count();
   }
 
   void startMeasuring(long nowNs) {
@@ -155,11 +152,8 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
     counters = model.counters();
   }
 
-  /** Lets the model finish what is in flight when the guest has gone, so that the log is whole. */
   Measurement.Disk finish() {
-    while (isBusy() && model.nextEventNs() != DeviceModel.NEVER) {
-      model.advanceTo(model.nextEventNs(), this);
-    }
+    Drain.run(model, this, this::isBusy);
     Map<String, Number> all = new LinkedHashMap<>(counters);
     all.putAll(disk.finishWatching());
     return new Measurement.Disk(device, recorder, all);

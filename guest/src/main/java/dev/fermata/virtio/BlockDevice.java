@@ -9,7 +9,6 @@ import dev.fermata.blueprint.Traits;
 import dev.fermata.linux.Libc;
 import dev.fermata.model.Operation;
 import dev.fermata.store.Store;
-import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
@@ -101,6 +100,11 @@ public final class BlockDevice {
         | F_BLK_SIZE
         | (traits.writeCache() ? F_FLUSH : 0)
         | (traits.discard() ? F_DISCARD : 0);
+  }
+
+  /** Returns whether the driver takes a write to be durable once it is answered. */
+  boolean isWriteThrough() {
+    return (features() & F_FLUSH) == 0;
   }
 
   byte[] config() {
@@ -215,9 +219,7 @@ public final class BlockDevice {
       }
       request.status = S_OK;
     } catch (IOException e) {
-      if (!StoreFailure.isRefusal(e)) {
-        listener.storeFailed(e);
-      }
+      listener.storeFailed(e);
     }
   }
 

@@ -1,9 +1,9 @@
 package dev.fermata.virtio;
 
-import dev.fermata.stats.TimedRequest;
+import dev.fermata.realtime.PacedRequest;
 
 /** A request whose data has been moved, and whose answer waits for the model. */
-public final class BlockRequest extends TimedRequest {
+public final class BlockRequest extends PacedRequest {
   int head;
   long statusAddress;
   byte status;

@@ -2,9 +2,10 @@ package dev.fermata.virtio;
 
 import dev.fermata.model.Request;
 import dev.fermata.realtime.PacedDisk;
-import dev.fermata.stats.TimedRequest;
+import dev.fermata.realtime.PacedRequest;
+import dev.fermata.realtime.PacedRequest.Sync;
+import dev.fermata.store.FailureNotice;
 import dev.fermata.store.Store;
-import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.util.function.Consumer;
 
@@ -13,14 +14,13 @@ final class PacedQueue implements BlockDevice.Listener {
   final BlockDevice device;
 
   private final PacedDisk disk;
-  private final Consumer<String> notes;
-  private final Consumer<TimedRequest> answers = this::answer;
+  private final FailureNotice failures;
+  private final Consumer<PacedRequest> answers = this::answer;
   private boolean news;
-  private boolean storeHasFailed;
 
   PacedQueue(PacedDisk disk, Store store, Consumer<String> notes) {
     this.disk = disk;
-    this.notes = notes;
+    failures = new FailureNotice(disk.device().store().name(), "disk 0", notes);
     device = new BlockDevice(disk.device().traits(), store, "fermata-0", this);
   }
 
@@ -33,7 +33,12 @@ final class PacedQueue implements BlockDevice.Listener {
     return disk.poll(answers);
   }
 
-  private void answer(TimedRequest request) {
+  private void answer(PacedRequest request) {
+    IOException syncFailure = request.syncFailure();
+    if (syncFailure != null) {
+      storeFailed(syncFailure);
+      request.fail();
+    }
     disk.told(request);
     device.complete((BlockRequest) request);
     answered();
@@ -52,7 +57,14 @@ final class PacedQueue implements BlockDevice.Listener {
 
   @Override
   public void submitted(BlockRequest request) {
-    disk.submit(request);
+    disk.submit(
+        request,
+        switch (request.operation()) {
+          case READ -> Sync.NONE;
+          case FLUSH -> Sync.FROM_ARRIVAL;
+          case WRITE -> device.isWriteThrough() ? Sync.FROM_ARRIVAL : Sync.NONE;
+          case DISCARD -> device.isWriteThrough() ? Sync.FROM_COMPLETION : Sync.NONE;
+        });
   }
 
   @Override
@@ -62,9 +74,6 @@ final class PacedQueue implements BlockDevice.Listener {
 
   @Override
   public void storeFailed(IOException cause) {
-    if (!storeHasFailed) {
-      notes.accept(StoreFailure.explain("the store", cause));
-    }
-    storeHasFailed = true;
+    failures.failed(cause);
   }
 }

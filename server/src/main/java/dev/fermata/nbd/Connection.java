@@ -7,7 +7,6 @@ import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ByteChannel;
 import java.util.List;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One client: moves bytes between its channel and the protocol's two phases, and never waits. */
@@ -15,7 +14,6 @@ final class Connection {
   private static final int BUFFER_BYTES = 256 << 10;
 
   private final ByteChannel channel;
-  private final Consumer<IOException> storeFailures;
   private final Negotiation negotiation;
   private final ByteBuffer in;
   private final ByteBuffer out;
@@ -27,13 +25,8 @@ final class Connection {
   private long progressNs = PacedDisk.nowNs();
 
   /** Takes {@link #newBuffer}'s result, which may be that of a connection that has ended. */
-  Connection(
-      ByteChannel channel,
-      ByteBuffer buffer,
-      List<Export> exports,
-      Consumer<IOException> storeFailures) {
+  Connection(ByteChannel channel, ByteBuffer buffer, List<Export> exports) {
     this.channel = channel;
-    this.storeFailures = storeFailures;
     in = buffer.slice(0, BUFFER_BYTES);
     out = buffer.slice(BUFFER_BYTES, BUFFER_BYTES);
     negotiation = new Negotiation(exports, out);
@@ -57,7 +50,7 @@ final class Connection {
     in.flip();
     while (transmission == null && wantsInput() && negotiation.step(in)) {
       if (negotiation.chosen != null) {
-        transmission = new Transmission(negotiation.chosen, negotiation.structured, storeFailures);
+        transmission = new Transmission(negotiation.chosen, negotiation.structured);
       }
     }
     for (boolean more = true; more && transmission != null; ) {

@@ -2,16 +2,26 @@ package dev.fermata.nbd;
 
 import dev.fermata.blueprint.Traits;
 import dev.fermata.realtime.PacedDisk;
+import dev.fermata.store.FailureNotice;
 import dev.fermata.store.Store;
+import java.util.function.Consumer;
 
 /** A disk as clients see it. Its name is its number. */
-record Export(String name, PacedDisk disk, Store store) {
+record Export(String name, PacedDisk disk, Store store, FailureNotice failures) {
+  Export(int number, PacedDisk disk, Store store, Consumer<String> notes) {
+    this(
+        String.valueOf(number),
+        disk,
+        store,
+        new FailureNotice(disk.device().store().name(), "disk " + number, notes));
+  }
+
   Traits traits() {
     return disk.device().traits();
   }
 
   /**
-   * One thread serves every connection from one store, so each sees what the others have flushed.
+   * One thread serves every connection from one store, so a flush on one covers the writes of all.
    */
   short flags() {
     return (short)

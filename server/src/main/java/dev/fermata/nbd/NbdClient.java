@@ -48,7 +48,9 @@ final class NbdClient implements Closeable {
     }
   }
 
-  /** Waits for a reply, and returns its cookie. */
+  /**
+   * Waits for a reply that comes in one piece, as those of up to 4 KiB do, and returns its cookie.
+   */
   long awaitReply() throws IOException {
     boolean simple = receive(16).getInt(0) == Nbd.SIMPLE_REPLY_MAGIC;
     long cookie = buffer.getLong(8);

@@ -1,9 +1,9 @@
 package dev.fermata.nbd;
 
-import dev.fermata.stats.TimedRequest;
+import dev.fermata.realtime.PacedRequest;
 
 /** A client's command. What the model sees of it is widened to whole blocks. */
-final class NbdRequest extends TimedRequest {
+final class NbdRequest extends PacedRequest {
   final Transmission owner;
   long cookie;
   int type;

@@ -8,7 +8,6 @@ import dev.fermata.realtime.FrontEnd;
 import dev.fermata.realtime.Pace;
 import dev.fermata.realtime.PacedDisk;
 import dev.fermata.store.Store;
-import dev.fermata.store.StoreFailure;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -72,7 +71,7 @@ public final class NbdServer implements FrontEnd {
       throws IOException {
     exports =
         IntStream.range(0, disks.size())
-            .mapToObj(i -> new Export(String.valueOf(i), disks.get(i), stores.get(i)))
+            .mapToObj(i -> new Export(i, disks.get(i), stores.get(i), notes))
             .toList();
     pace = new Pace(disks);
     Consumer<SelectionKey> onReady = this::ready;
@@ -158,17 +157,12 @@ public final class NbdServer implements FrontEnd {
         ByteBuffer buffer = spareBuffers.isEmpty() ? Connection.newBuffer() : spareBuffers.pop();
         SelectionKey key =
             channel.configureBlocking(false).register(selector, SelectionKey.OP_READ);
-        clients.add(
-            new Client(key, new Connection(channel, buffer, exports, this::storeFailed), buffer));
+        clients.add(new Client(key, new Connection(channel, buffer, exports), buffer));
         key.attach(clients.getLast());
       }
     } catch (IOException e) {
       sayOnce("cannot accept a client: " + UserException.reason(e));
     }
-  }
-
-  private void storeFailed(IOException cause) {
-    sayOnce(StoreFailure.explain("a store", cause));
   }
 
   private void drop(Client client, IOException cause) {

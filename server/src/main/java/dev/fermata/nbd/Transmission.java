@@ -1,13 +1,13 @@
 package dev.fermata.nbd;
 
 import dev.fermata.model.Operation;
-import dev.fermata.stats.TimedRequest;
+import dev.fermata.realtime.PacedRequest;
+import dev.fermata.realtime.PacedRequest.Sync;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,13 +17,13 @@ import org.jspecify.annotations.Nullable;
 final class Transmission {
   private static final int MAX_OUTSTANDING = 1024;
   private static final int WHOLE_BYTES = 4096;
+  private static final int CHUNK_HEADER_BYTES = 28;
 
   /** Room for a reply's header, and for the first of its data. */
   private static final int REPLY_ROOM_BYTES = 8192;
 
   private final Export export;
   private final boolean structured;
-  private final Consumer<IOException> storeFailures;
   private final ArrayDeque<NbdRequest> spare = new ArrayDeque<>();
   private final ArrayDeque<NbdRequest> due = new ArrayDeque<>();
   private @Nullable NbdRequest receiving;
@@ -32,10 +32,9 @@ final class Transmission {
   private int outstanding;
   private boolean disconnecting;
 
-  Transmission(Export export, boolean structured, Consumer<IOException> storeFailures) {
+  Transmission(Export export, boolean structured) {
     this.export = export;
     this.structured = structured;
-    this.storeFailures = storeFailures;
   }
 
   boolean wantsInput() {
@@ -138,22 +137,23 @@ final class Transmission {
       submit(request, request.type == Nbd.CMD_READ ? Operation.READ : Operation.FLUSH, arrivalNs);
       return;
     }
+    boolean allowsHole = (request.flags & Nbd.CMD_FLAG_NO_HOLE) == 0;
     try {
-      if (request.error == 0) {
+      if (request.error == 0 && !allowsHole) {
+        export.store().writeZeros(request.at, request.leftBytes);
+      } else if (request.error == 0) {
         export.store().discard(request.at, request.leftBytes);
       }
     } catch (IOException e) {
       fail(request, e);
     }
-    boolean unmaps = export.traits().discard() && (request.flags & Nbd.CMD_FLAG_NO_HOLE) == 0;
+    boolean unmaps = export.traits().discard() && allowsHole;
     submit(request, unmaps ? Operation.DISCARD : Operation.WRITE, arrivalNs);
   }
 
   private void fail(NbdRequest request, IOException cause) {
-    request.error = Nbd.EIO;
-    if (!StoreFailure.isRefusal(cause)) {
-      storeFailures.accept(cause);
-    }
+    request.error = StoreFailure.isFull(cause) ? Nbd.ENOSPC : Nbd.EIO;
+    export.failures().failed(cause);
   }
 
   private void submit(NbdRequest request, Operation operation, long arrivalNs) {
@@ -169,13 +169,27 @@ final class Transmission {
     if (request.error != 0 || (request.leftBytes == 0 && operation != Operation.FLUSH)) {
       due.add(request);
     } else {
-      export.disk().submit(request);
+      export.disk().submit(request, syncFor(request));
     }
   }
 
+  private static Sync syncFor(NbdRequest request) {
+    boolean forced = (request.flags & Nbd.CMD_FLAG_FUA) != 0;
+    return switch (request.type) {
+      case Nbd.CMD_FLUSH -> Sync.FROM_ARRIVAL;
+      case Nbd.CMD_WRITE -> forced ? Sync.FROM_ARRIVAL : Sync.NONE;
+      case Nbd.CMD_TRIM, Nbd.CMD_WRITE_ZEROES -> forced ? Sync.FROM_COMPLETION : Sync.NONE;
+      default -> Sync.NONE;
+    };
+  }
+
   /** Queues the reply to a request whose time has come. */
-  static void answer(TimedRequest finished) {
+  static void answer(PacedRequest finished) {
     NbdRequest request = (NbdRequest) finished;
+    IOException syncFailure = request.syncFailure();
+    if (syncFailure != null) {
+      request.owner.fail(request, syncFailure);
+    }
     request.error = request.hasFailed() ? Nbd.EIO : request.error;
     request.owner.due.add(request);
   }
@@ -184,11 +198,7 @@ final class Transmission {
   void fill(ByteBuffer out) throws IOException {
     while (!due.isEmpty() && out.remaining() >= REPLY_ROOM_BYTES) {
       NbdRequest request = due.element();
-      if (!replyBegun) {
-        beginReply(request, out);
-      } else {
-        copyData(request, out); // Too late for an error: a failure ends the connection.
-      }
+      putPartOfReply(request, out);
       replyBegun = carriesData(request);
       if (!replyBegun) {
         if (request.isRecorded()) {
@@ -204,43 +214,52 @@ final class Transmission {
     return request.type == Nbd.CMD_READ && request.error == 0 && request.leftBytes > 0;
   }
 
-  private void beginReply(NbdRequest request, ByteBuffer out) {
+  /** A structured read goes in chunks, each read before it is sent, so any may yet be an error. */
+  private void putPartOfReply(NbdRequest request, ByteBuffer out) throws IOException {
     int start = out.position();
-    putHeader(request, out);
+    int room = (out.remaining() - CHUNK_HEADER_BYTES) / WHOLE_BYTES * WHOLE_BYTES;
+    int step = carriesData(request) ? (int) Math.min(room, request.leftBytes) : 0;
+    boolean hasHeader = structured || !replyBegun;
+    if (hasHeader) {
+      putHeader(request, step, out);
+    }
     try {
-      if (carriesData(request)) {
-        copyData(request, out);
+      if (step > 0) {
+        copyData(request, step, out);
       }
     } catch (IOException e) {
       fail(request, e);
-      putHeader(request, out.position(start));
+      if (!hasHeader) {
+        throw e; // A simple reply has promised its data, and only a disconnection takes that back.
+      }
+      putHeader(request, 0, out.position(start));
     }
   }
 
-  private void putHeader(NbdRequest request, ByteBuffer out) {
+  private void putHeader(NbdRequest request, int dataBytes, ByteBuffer out) {
     if (!structured || request.type != Nbd.CMD_READ) {
       out.putInt(Nbd.SIMPLE_REPLY_MAGIC).putInt(request.error).putLong(request.cookie);
       return;
     }
-    out.putInt(Nbd.STRUCTURED_REPLY_MAGIC).putShort(Nbd.REPLY_FLAG_DONE);
+    boolean last = request.error != 0 || dataBytes == request.leftBytes;
+    out.putInt(Nbd.STRUCTURED_REPLY_MAGIC).putShort(last ? Nbd.REPLY_FLAG_DONE : 0);
     if (request.error != 0) {
       out.putShort(Nbd.REPLY_TYPE_ERROR)
           .putLong(request.cookie)
           .putInt(6)
           .putInt(request.error)
           .putShort((short) 0);
-    } else if (request.leftBytes == 0) {
+    } else if (dataBytes == 0) {
       out.putShort(Nbd.REPLY_TYPE_NONE).putLong(request.cookie).putInt(0);
     } else {
       out.putShort(Nbd.REPLY_TYPE_OFFSET_DATA)
           .putLong(request.cookie)
-          .putInt(Long.BYTES + (int) request.leftBytes)
+          .putInt(Long.BYTES + dataBytes)
           .putLong(request.at);
     }
   }
 
-  private void copyData(NbdRequest request, ByteBuffer out) throws IOException {
-    int step = (int) Math.min(out.remaining(), request.leftBytes);
+  private void copyData(NbdRequest request, int step, ByteBuffer out) throws IOException {
     try {
       export.store().read(request.at, out.limit(out.position() + step));
     } finally {

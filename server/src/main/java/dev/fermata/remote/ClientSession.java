@@ -1,6 +1,7 @@
 package dev.fermata.remote;
 
 import dev.fermata.input.UserException;
+import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.BufferUnderflowException;
@@ -50,7 +51,10 @@ final class ClientSession {
       dispatch(command.getByte(), command, reply);
       return reply;
     } catch (IOException e) {
-      return new Frame().putByte(Protocol.STORE_FAILED).putText(UserException.reason(e));
+      return new Frame()
+          .putByte(Protocol.STORE_FAILED)
+          .putText(UserException.reason(e))
+          .putFlag(StoreFailure.isFull(e));
     } catch (UserException e) {
       return new Frame().putByte(Protocol.REFUSED).putText(String.valueOf(e.getMessage()));
     } catch (BufferUnderflowException e) {

@@ -91,7 +91,9 @@ final class HostedDisk {
     checkRange(
         offsetBytes,
         lengthBytes,
-        kind == Protocol.DISCARD ? Long.MAX_VALUE : Protocol.MAX_DATA_BYTES);
+        kind == Protocol.DISCARD || kind == Protocol.WRITE_ZEROS
+            ? Long.MAX_VALUE
+            : Protocol.MAX_DATA_BYTES);
     if (kind == Protocol.CLOSE) {
       close();
       return;
@@ -105,6 +107,8 @@ final class HostedDisk {
       }
       case Protocol.WRITE -> store.write(offsetBytes, command.getBytes(lengthBytes));
       case Protocol.DISCARD -> store.discard(offsetBytes, lengthBytes);
+      case Protocol.WRITE_ZEROS -> store.writeZeros(offsetBytes, lengthBytes);
+      case Protocol.SYNC -> reply.putFlag(store.sync());
       case Protocol.IS_BLANK -> reply.putFlag(store.isBlank());
       default -> require(kind == Protocol.OPEN, "an unknown kind of transfer");
     }

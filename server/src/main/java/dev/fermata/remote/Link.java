@@ -5,6 +5,7 @@ import dev.fermata.input.ModelException;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
 import dev.fermata.net.Address;
+import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.nio.BufferUnderflowException;
 import java.security.cert.Certificate;
@@ -60,7 +61,7 @@ final class Link {
       Frame reply = exchange(command);
       return switch (reply.getByte()) {
         case Protocol.OK -> reply;
-        case Protocol.STORE_FAILED -> throw new IOException("on the server: " + printable(reply));
+        case Protocol.STORE_FAILED -> throw storeFailure(reply);
         case Protocol.REFUSED -> throw refusal(reply);
         default -> throw lost("failed: " + printable(reply));
       };
@@ -130,6 +131,13 @@ final class Link {
 
   private static String printable(Frame reply) {
     return reply.getText().replaceAll("\\p{Cc}", "?");
+  }
+
+  private static IOException storeFailure(Frame reply) {
+    String reason = "on the server: " + printable(reply);
+    return !reply.isEmpty() && reply.getFlag()
+        ? StoreFailure.full(reason + "; free some space there")
+        : new IOException(reason);
   }
 
   private UserException refusal(Frame reply) {

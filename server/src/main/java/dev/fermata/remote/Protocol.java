@@ -21,10 +21,12 @@ final class Protocol {
 
   static final int READ = 0;
   static final int WRITE = 1;
+  static final int SYNC = 2;
   static final int DISCARD = 3;
   static final int OPEN = 4;
   static final int IS_BLANK = 5;
   static final int CLOSE = 6;
+  static final int WRITE_ZEROS = 7;
 
   static final int GET_COUNTERS = 1;
   static final int RESET_COUNTERS = 2;

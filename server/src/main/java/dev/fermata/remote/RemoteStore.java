@@ -1,8 +1,10 @@
 package dev.fermata.remote;
 
+import dev.fermata.input.UserException;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Optional;
 
 /** A store on a server. */
 final class RemoteStore implements Store {
@@ -52,6 +54,31 @@ final class RemoteStore implements Store {
       return; // The run is ending, and has said why.
     }
     transfer(Protocol.DISCARD, offsetBytes, lengthBytes);
+  }
+
+  @Override
+  public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
+    if (transferIfKnown(Protocol.WRITE_ZEROS, offsetBytes, lengthBytes).isEmpty()) {
+      Store.super.writeZeros(offsetBytes, lengthBytes);
+    }
+  }
+
+  @Override
+  public boolean sync() throws IOException {
+    return transferIfKnown(Protocol.SYNC, 0, 0).map(Frame::getFlag).orElse(false);
+  }
+
+  /** An older server refuses a kind that it does not know, and goes on with the session. */
+  private Optional<Frame> transferIfKnown(int kind, long offsetBytes, long lengthBytes)
+      throws IOException {
+    try {
+      return Optional.of(transfer(kind, offsetBytes, lengthBytes));
+    } catch (UserException e) {
+      if (link.isBroken()) {
+        throw e;
+      }
+      return Optional.empty();
+    }
   }
 
   @Override

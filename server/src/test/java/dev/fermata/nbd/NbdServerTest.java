@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.fermata.device.Device;
 import dev.fermata.net.Address;
 import dev.fermata.realtime.PacedDisk;
+import dev.fermata.store.Store;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -66,12 +67,15 @@ class NbdServerTest {
   private static final Device INSTANT = Device.parse("fixed,latency=0s,size=1MiB,store=ram");
 
   private static ByteBuffer converse(ByteBuffer said) throws IOException {
+    return converse(said, INSTANT.openStore());
+  }
+
+  private static ByteBuffer converse(ByteBuffer said, Store store) throws IOException {
     PacedDisk disk = new PacedDisk(INSTANT);
     disk.start(0);
     Script script = new Script(said.flip());
     Connection connection =
-        new Connection(
-            script, BUFFER, List.of(new Export("0", disk, INSTANT.openStore())), _ -> {});
+        new Connection(script, BUFFER, List.of(new Export(0, disk, store, _ -> {})));
     while (connection.hasOutput() || (said.hasRemaining() && connection.wantsInput())) {
       connection.send();
       connection.receive();
@@ -116,6 +120,73 @@ class NbdServerTest {
     assertThat(List.of(heard.getInt(), heard.getInt()))
         .containsExactly(Nbd.SIMPLE_REPLY_MAGIC, error);
     assertThat(heard.remaining()).isEqualTo(8 + 16 + SIZE);
+  }
+
+  /** A store whose second half fails. */
+  private record HalfBroken(String reason) implements Store {
+    @Override
+    public void read(long offsetBytes, ByteBuffer into) throws IOException {
+      write(offsetBytes, into);
+    }
+
+    @Override
+    public void write(long offsetBytes, ByteBuffer from) throws IOException {
+      discard(offsetBytes, from.remaining());
+      from.position(from.limit());
+    }
+
+    @Override
+    public void discard(long offsetBytes, long lengthBytes) throws IOException {
+      if (offsetBytes + lengthBytes > SIZE / 2) {
+        throw new IOException(reason);
+      }
+    }
+
+    @Override
+    public boolean isBlank() {
+      return true;
+    }
+
+    @Override
+    public void close() {}
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "No space left on device,28",
+    "File too large,28",
+    "Disk quota exceeded,28",
+    "Input/output error,5"
+  })
+  void aStoresFailureGetsTheSpecifiedError(String reason, int error) throws IOException {
+    ByteBuffer said = command(handshake(), Nbd.CMD_WRITE, SIZE / 2, 512).put(new byte[512]);
+    command(said, Nbd.CMD_FLAG_NO_HOLE << 16 | Nbd.CMD_WRITE_ZEROES, SIZE / 2, 512);
+    ByteBuffer heard = converse(said, new HalfBroken(reason));
+    assertThat(List.of(heard.getInt(28 + 4), heard.getInt(28 + 16 + 4))).containsOnly(error);
+  }
+
+  @Test
+  void aStructuredReadThatFailsHalfwayEndsInAnErrorChunk() throws IOException {
+    ByteBuffer said = ByteBuffer.allocate(200).putInt(3);
+    said.putLong(Nbd.IHAVEOPT).putInt(Nbd.OPT_STRUCTURED_REPLY).putInt(0);
+    said.putLong(Nbd.IHAVEOPT).putInt(Nbd.OPT_EXPORT_NAME).putInt(0);
+    ByteBuffer heard = converse(command(said, Nbd.CMD_READ, 0, SIZE), new HalfBroken("broken"));
+    heard.position(18 + 20 + 10);
+    long next = 0;
+    while (heard.getShort(heard.position() + 6) == 1) {
+      assertThat(heard.getShort(heard.position() + 4)).as("flags").isZero();
+      int dataBytes = heard.position(heard.position() + 16).getInt() - 8;
+      assertThat(heard.getLong()).as("offset").isEqualTo(next);
+      heard.position(heard.position() + dataBytes);
+      next += dataBytes;
+    }
+    assertThat(next).isBetween(1L, SIZE / 2L);
+    byte[] last = new byte[heard.remaining()];
+    heard.get(last);
+    assertThat(last)
+        .asHexString()
+        .isEqualTo(
+            "668E33EF" + "0001" + "8001" + "0000000000000007" + "00000006" + "00000005" + "0000");
   }
 
   @Property(seed = "1", tries = 1500)

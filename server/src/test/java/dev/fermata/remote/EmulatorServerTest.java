@@ -28,6 +28,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -213,6 +214,9 @@ class EmulatorServerTest {
     try (Store store = remote("fixed,size=8MiB,store=kept.img", SERVER.address()).openStore()) {
       assertThat(store.isBlank()).isTrue();
       store.write(4096, ByteBuffer.wrap(data));
+      store.writeZeros(4096 + 100, 2 << 20);
+      Arrays.fill(data, 100, 100 + (2 << 20), (byte) 0);
+      assertThat(store.sync()).isTrue();
     }
     Device again = remote("fixed,store=kept.img", SERVER.address());
     assertThat(again.traits().sizeBytes()).isEqualTo(8 << 20);
