@@ -14,6 +14,7 @@
         <include>docs/**</include>
         <include>examples/**</include>
         <include>scripts/find-java</include>
+        <include>scripts/memory-options</include>
       </includes>
     </fileSet>
     <fileSet>

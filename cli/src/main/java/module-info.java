@@ -1,6 +1,7 @@
 /** The {@code fermata} command. It has no public API. */
 @SuppressWarnings("requires-automatic")
 module dev.fermata.cli {
+  requires jdk.management;
   requires com.fasterxml.jackson.core;
   requires com.fasterxml.jackson.databind;
   requires org.apache.commons.statistics.distribution;

@@ -3,6 +3,7 @@ package dev.fermata.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.guest.Outcome;
+import dev.fermata.input.MemoryLimit;
 import dev.fermata.input.ModelException;
 import dev.fermata.input.Once;
 import dev.fermata.input.Spelling;
@@ -57,9 +58,11 @@ public final class Fermata {
       commandLine.usage(commandLine.getErr());
       System.exit(BAD_INPUT);
     }
+    int failed = arguments[0].equals("run") ? Outcome.FAILED : FAILURE;
+    Thread.setDefaultUncaughtExceptionHandler(new LastWords(failed));
     Watchdog.setLastResort(failure -> {
       note(String.valueOf(failure.getMessage()));
-      Runtime.getRuntime().halt(arguments[0].equals("run") ? Outcome.FAILED : FAILURE);
+      Runtime.getRuntime().halt(failed);
     });
     System.exit(commandLine.execute(arguments));
   }
@@ -93,10 +96,12 @@ public final class Fermata {
           case UserException _, ModelException _ -> error.getMessage();
           case IOException failure -> UserException.reason(failure);
           default ->
-              "internal error, please report it: "
-                  + error
-                  + " at "
-                  + Stream.of(error.getStackTrace()).limit(3).toList();
+              MemoryLimit.explain(error)
+                  .orElse(
+                      "internal error, please report it: "
+                          + error
+                          + " at "
+                          + Stream.of(error.getStackTrace()).limit(3).toList());
         };
     command.getErr().println("fermata: " + message);
     return exitCode(command, error instanceof UserException ? BAD_INPUT : FAILURE);

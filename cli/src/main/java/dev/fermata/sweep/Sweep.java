@@ -2,10 +2,12 @@ package dev.fermata.sweep;
 
 import static java.util.Objects.requireNonNull;
 
+import com.sun.management.OperatingSystemMXBean;
 import dev.fermata.device.Device;
 import dev.fermata.input.UserException;
 import dev.fermata.report.Words;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -85,9 +87,11 @@ public final class Sweep {
             .mapToLong(size -> (long) size.number())
             .max()
             .orElse(1L << 30);
-    // Java takes three quarters of the memory that the host, or the container, has.
+    // Not the heap's size, since a ulimit holds for each run alone. This one knows a container's.
+    long hostBytes =
+        ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
     return Math.clamp(
-        Runtime.getRuntime().maxMemory() / (mostBytes + (512 << 20)),
+        hostBytes / 4 * 3 / (mostBytes + (512 << 20)),
         1,
         Runtime.getRuntime().availableProcessors());
   }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.fermata.input.Key;
+import dev.fermata.input.MemoryLimit;
 import dev.fermata.input.ModelException;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
@@ -59,7 +60,8 @@ final class GuardedModel implements DeviceModel {
           .orElseGet(() ->
               e instanceof ModelException known
                   ? known
-                  : new ModelException(name, "failed: " + describe(e)));
+                  : new ModelException(
+                      name, "failed: " + MemoryLimit.explain(e).orElseGet(() -> describe(e))));
     } finally {
       watchdog.leave();
     }

@@ -1,5 +1,6 @@
 package dev.fermata.store;
 
+import dev.fermata.input.MemoryLimit;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -13,7 +14,8 @@ public final class RamStore implements Store {
   private static final int PAGE_BYTES = 16 << 10;
 
   /** Heap that is left for the rest of the program. */
-  private static final long RESERVE_BYTES = 128 << 20;
+  private static final long RESERVE_BYTES =
+      Math.min(128 << 20, Runtime.getRuntime().maxMemory() / 2);
 
   private final NavigableMap<Long, byte[]> pages = new TreeMap<>();
 
@@ -47,7 +49,10 @@ public final class RamStore implements Store {
     if (page == null) {
       Runtime heap = Runtime.getRuntime();
       if (heap.maxMemory() - heap.totalMemory() + heap.freeMemory() < RESERVE_BYTES) {
-        throw StoreFailure.full("store=ram has filled the Java heap; store=temp has no such limit");
+        throw StoreFailure.full(
+            "store=ram has filled "
+                + MemoryLimit.describeHeap()
+                + "; store=temp has no such limit");
       }
       page = new byte[PAGE_BYTES];
       pages.put(index, page);

@@ -6,6 +6,7 @@ import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.fs.MountPlan;
 import dev.fermata.host.Kernel;
+import dev.fermata.input.MemoryLimit;
 import dev.fermata.input.ModelException;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.UserException;
@@ -52,6 +53,7 @@ public final class Run {
 
   /** Checks the first store against the file system. The caller closes the disks afterwards. */
   public Run(RunSettings settings, Kernel kernel, List<Disk> disks, Surroundings surroundings) {
+    AddressSpace.checkRoomFor(settings.memoryBytes(), disks.size());
     this.settings = settings;
     this.kernel = kernel;
     this.disks = disks;
@@ -142,7 +144,7 @@ public final class Run {
             Outcome.failure(
                 e instanceof UserException || e instanceof ModelException
                     ? String.valueOf(e.getMessage())
-                    : "the simulator failed: " + e));
+                    : MemoryLimit.explain(e).orElse("the simulator failed: " + e)));
       }
     }
     if (!started.isCompletedExceptionally()) {

@@ -18,10 +18,11 @@ import java.util.regex.Pattern;
  * bytes that were passed, since Java's decoding loses those that are not valid in its locale.
  */
 public final class Caller {
-  /**
-   * The launcher sets LC_ALL for Java, and keeps the caller's here: empty, or "=" and the value.
-   */
-  private static final String SAVED_LOCALE = "FERMATA_CALLER_LC_ALL=";
+  /** What the launcher may set for Java. */
+  private static final List<String> REPLACED = List.of("LC_ALL", "MALLOC_ARENA_MAX");
+
+  /** With this before its name, it keeps the caller's: empty, or "=" and the value. */
+  private static final String SAVED = "FERMATA_CALLER_";
 
   private Caller() {}
 
@@ -34,13 +35,15 @@ public final class Caller {
   /** Returns the caller's {@code NAME=value} entries. */
   public static List<byte[]> environment() {
     List<String> entries = new ArrayList<>(readList("/proc/self/environ"));
-    Optional<String> saved =
-        entries.stream().filter(entry -> entry.startsWith(SAVED_LOCALE)).findAny();
-    if (saved.isPresent()) {
-      entries.removeIf(entry -> entry.startsWith(SAVED_LOCALE) || entry.startsWith("LC_ALL="));
-      String assignment = saved.get().substring(SAVED_LOCALE.length());
-      if (!assignment.isEmpty()) {
-        entries.add("LC_ALL" + assignment);
+    for (String name : REPLACED) {
+      String prefix = SAVED + name + "=";
+      Optional<String> saved = entries.stream().filter(entry -> entry.startsWith(prefix)).findAny();
+      if (saved.isPresent()) {
+        entries.removeIf(entry -> entry.startsWith(prefix) || entry.startsWith(name + "="));
+        String assignment = saved.get().substring(prefix.length());
+        if (!assignment.isEmpty()) {
+          entries.add(name + assignment);
+        }
       }
     }
     return toBytes(entries);
@@ -48,9 +51,11 @@ public final class Caller {
 
   /** Makes a copy of this process's environment the caller's again, for a child. */
   public static void restoreLocale(Map<String, String> environment) {
-    String saved = environment.remove(SAVED_LOCALE.replace("=", ""));
-    if (saved != null) {
-      environment.compute("LC_ALL", (_, _) -> saved.isEmpty() ? null : saved.substring(1));
+    for (String name : REPLACED) {
+      String saved = environment.remove(SAVED + name);
+      if (saved != null) {
+        environment.compute(name, (_, _) -> saved.isEmpty() ? null : saved.substring(1));
+      }
     }
   }
 

@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 
+import dev.fermata.input.MemoryLimit;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.Arena;
@@ -186,9 +187,12 @@ public final class Descriptor implements Closeable {
   /** Maps the file's start, shared and writable, until the arena is closed. */
   @SuppressWarnings("restricted")
   public MemorySegment map(long sizeBytes, Arena arena) throws IOException {
-    long address =
-        Libc.checked(
-            "mmap", Libc.syscall(SYS_MMAP, 0, sizeBytes, PROT_READ_WRITE, MAP_SHARED, number, 0));
+    long address = Libc.syscall(SYS_MMAP, 0, sizeBytes, PROT_READ_WRITE, MAP_SHARED, number, 0);
+    if (address < 0) {
+      String under =
+          MemoryLimit.onAddressSpace().map(limit -> " under " + limit.command()).orElse("");
+      Libc.checked("mapping " + sizeBytes + " bytes" + under, address);
+    }
     return MemorySegment.ofAddress(address)
         .reinterpret(sizeBytes, arena, _ -> Libc.syscall(SYS_MUNMAP, address, sizeBytes, 0));
   }

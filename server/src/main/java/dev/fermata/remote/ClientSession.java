@@ -1,5 +1,6 @@
 package dev.fermata.remote;
 
+import dev.fermata.input.MemoryLimit;
 import dev.fermata.input.UserException;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
@@ -61,7 +62,9 @@ final class ClientSession {
       return new Frame().putByte(Protocol.REFUSED).putText("a command is too short");
     } catch (RuntimeException | OutOfMemoryError e) {
       dropDisk();
-      return new Frame().putByte(Protocol.FAILED).putText(String.valueOf(e.getMessage()));
+      return new Frame()
+          .putByte(Protocol.FAILED)
+          .putText(MemoryLimit.explain(e).orElse(String.valueOf(e.getMessage())));
     }
   }
 

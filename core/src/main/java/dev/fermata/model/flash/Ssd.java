@@ -5,6 +5,7 @@ import dev.fermata.blueprint.LastingState;
 import dev.fermata.blueprint.Traits;
 import dev.fermata.blueprint.VolatileCache;
 import dev.fermata.event.Agenda;
+import dev.fermata.input.MemoryLimit;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Rates;
 import dev.fermata.input.Settings;
@@ -135,8 +136,8 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
         && steadyBytes > Runtime.getRuntime().maxMemory() / 2) {
       throw keys.invalid(
           SsdSettings.PRECONDITION,
-          "a steady drive of this size needs %s of memory; add size=32GB or so, which keeps the timing"
-              .formatted(Quantity.SIZE.approximate(steadyBytes)));
+          "a steady drive of this size needs %s, which is more than half of %s; add size=32GB or so, which keeps the timing"
+              .formatted(Quantity.SIZE.approximate(steadyBytes), MemoryLimit.describeHeap()));
     }
     return new Blueprint(
         Traits.ofSolidState(keys, sizeBytes, !settings.powerLossProtection()),
