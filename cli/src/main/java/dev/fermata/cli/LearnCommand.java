@@ -25,7 +25,9 @@ import dev.fermata.model.table.TimeTable;
 import dev.fermata.report.Words;
 import dev.fermata.serial.ModelTarget;
 import dev.fermata.serial.Target;
+import dev.fermata.trace.Irregularities;
 import dev.fermata.trace.TraceFile;
+import dev.fermata.trace.TraceOptions;
 import dev.fermata.validate.TraceComparison;
 import java.io.Closeable;
 import java.io.IOException;
@@ -144,7 +146,7 @@ final class LearnCommand implements Callable<Integer> {
   }
 
   private static TraceFile openTrace(Path path) {
-    return new TraceFile(path, Optional.empty(), Optional.empty(), _ -> {});
+    return new TraceFile(path, TraceOptions.DEFAULT, new Irregularities());
   }
 
   /** Before the work, which may take an hour. */
@@ -197,10 +199,13 @@ final class LearnCommand implements Callable<Integer> {
       throw new UserException(
           out + " has caches, which a trace's times cannot be added to; leave --update out");
     }
+    Irregularities irregularities = new Irregularities();
     try (TraceFile first = openTrace(path);
-        TraceFile second = openTrace(path)) {
+        TraceFile second = new TraceFile(path, TraceOptions.DEFAULT, irregularities)) {
       Axes axes = earlier.isPresent() ? earlier.get().axes() : new Axes(TraceTrainer.sizeOf(first));
-      return new TraceTrainer(tablesOf(earlier, axes)).train(second, axes);
+      Learned learned = new TraceTrainer(tablesOf(earlier, axes)).train(second, axes);
+      irregularities.describe().forEach(Fermata::note);
+      return learned;
     }
   }
 

@@ -47,7 +47,8 @@ final class ReplayCommand implements Callable<Integer>, SweptCommands.Checkable 
   @Parameters(
       paramLabel = "TRACE",
       arity = "0..1",
-      description = "A file, plain or compressed, or - for standard input.")
+      description =
+          "A file, plain or compressed, the name of blktrace's files, or - for standard input.")
   private @Nullable Path trace;
 
   @Override
@@ -86,10 +87,6 @@ final class ReplayCommand implements Callable<Integer>, SweptCommands.Checkable 
               System.nanoTime() - startNs);
       files.writeSummary(summary::writeJson, summary::toPage);
       irregularities.describe().forEach(Fermata::note);
-      if (replay.fellBehind()) {
-        Fermata.note(
-            "requests come far faster than they are served, so the response times are mostly queueing; try --loop closed");
-      }
       System.out.print(summary.toText());
       return 0;
     }
@@ -102,7 +99,9 @@ final class ReplayCommand implements Callable<Integer>, SweptCommands.Checkable 
       throw new UserException("standard input can be read only once; save the trace in a file");
     }
     options.rules();
-    options.openLoad(trace, devices, new Irregularities(), notes).close();
+    Irregularities irregularities = new Irregularities();
+    options.openLoad(trace, devices, irregularities, notes).close();
+    irregularities.describe().forEach(notes);
     return devices;
   }
 }

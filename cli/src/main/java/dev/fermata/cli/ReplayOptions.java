@@ -4,13 +4,17 @@ import dev.fermata.device.Device;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.replay.ReplayRules;
+import dev.fermata.trace.Column;
 import dev.fermata.trace.Irregularities;
 import dev.fermata.trace.Load;
 import dev.fermata.trace.SyntheticLoad;
 import dev.fermata.trace.TraceFile;
 import dev.fermata.trace.TraceFormat;
+import dev.fermata.trace.TraceOptions;
+import dev.fermata.trace.Unit;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -19,12 +23,33 @@ import picocli.CommandLine.Option;
 
 /** The options of {@code replay} that say what the load is, and how it is issued. */
 final class ReplayOptions {
+  static final class Formats implements Iterable<String> {
+    @Override
+    public Iterator<String> iterator() {
+      return TraceFormat.labels().iterator();
+    }
+  }
+
   @Option(
       names = "--format",
       paramLabel = "F",
+      completionCandidates = Formats.class,
+      description = "One of ${COMPLETION-CANDIDATES}. Default: detected.")
+  private @Nullable String format;
+
+  @Option(
+      names = "--columns",
+      paramLabel = "NAME[:UNIT],...",
       description =
-          "disksim-validate, disksim, mqsim, blkparse, fio, spc, msr, alibaba or csv. Default: detected.")
-  @Nullable String format;
+          "The fields of a line, in order: time, op, offset, length, device, response, pid, or - to pass one over. Such as time:ms,op,offset:sectors,length:bytes.")
+  private @Nullable String columns;
+
+  @Option(
+      names = "--time-unit",
+      paramLabel = "UNIT",
+      description =
+          "Of the trace's times: s, ms, us, 100ns or ns. Default: the format's or the header's.")
+  private @Nullable String timeUnit;
 
   @Option(
       names = "--load",
@@ -89,26 +114,31 @@ final class ReplayOptions {
             "--past-end", ValueTypes.choice("action", ReplayRules.PastEnd.class), pastEnd));
   }
 
+  TraceOptions traceOptions() {
+    return new TraceOptions(
+        Optional.ofNullable(format)
+            .map(name -> RunOptions.parse("--format", TraceFormat.TYPE, name)),
+        columns == null ? List.of() : RunOptions.parse("--columns", Column.LIST, columns),
+        Optional.ofNullable(timeUnit)
+            .map(name -> RunOptions.parse("--time-unit", Unit.OF_TIME, name)),
+        RunOptions.parse(
+            "--bad-lines", ValueTypes.choice("action", TraceOptions.BadLines.class), badLines));
+  }
+
   Load openLoad(
       @Nullable Path trace,
       List<Device> devices,
       Irregularities irregularities,
       Consumer<String> notes) {
-    boolean skips =
-        RunOptions.parse(
-                "--bad-lines", ValueTypes.choice("action", List.of("stop", "skip")), badLines)
-            .equals("skip");
+    TraceOptions reading = traceOptions();
     if (trace != null && synthetic == null) {
-      Optional<TraceFormat> given =
-          Optional.ofNullable(format)
-              .map(name -> RunOptions.parse("--format", TraceFormat.TYPE, name));
-      return new TraceFile(
-          trace, given, skips ? Optional.of(irregularities) : Optional.empty(), notes);
+      return new TraceFile(trace, reading, irregularities);
     } else if (synthetic == null || trace != null) {
       throw new UserException(
           "give either a trace file or --load, such as --load random-read-small");
-    } else if (format != null || devices.size() > 1) {
-      throw new UserException("--load takes one --disk and no --format; remove the rest");
+    } else if (reading.format().isPresent() || timeUnit != null || devices.size() > 1) {
+      throw new UserException(
+          "--load takes one --disk and no --format, --columns or --time-unit; remove the rest");
     }
     SyntheticLoad load = new SyntheticLoad(synthetic, devices.getFirst().traits());
     load.readings().forEach(notes);

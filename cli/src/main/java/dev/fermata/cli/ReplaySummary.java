@@ -11,7 +11,6 @@ import dev.fermata.report.Page;
 import dev.fermata.report.Words;
 import dev.fermata.trace.Irregularities;
 import dev.fermata.trace.Load;
-import dev.fermata.trace.TraceFile;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -35,10 +34,10 @@ record ReplaySummary(
     json.writeStringField("fermata_version", Fermata.version());
     json.writeObjectFieldStart("replay");
     json.writeStringField("source", source);
-    json.writeStringField("format", format());
+    json.writeStringField("format", load.formatName());
     json.writeStringField("loop", rules.isClosedLoop(load) ? "closed" : "open");
     json.writeObjectField("depth", rules.isClosedLoop(load) ? rules.depth() : null);
-    json.writeNumberField("other_lines", otherLines());
+    json.writeNumberField("other_lines", load.otherLines());
     json.writeObjectFieldStart("irregular");
     for (Map.Entry<String, Long> count : irregularities.counts().entrySet()) {
       json.writeNumberField(count.getKey(), count.getValue());
@@ -55,14 +54,6 @@ record ReplaySummary(
       summarize(disk).writeJson(json);
     }
     json.writeEndArray();
-  }
-
-  private String format() {
-    return load instanceof TraceFile file ? file.format().label() : "synthetic";
-  }
-
-  private long otherLines() {
-    return load instanceof TraceFile file ? file.otherLines() : 0;
   }
 
   private static DiskSummary summarize(ReplayDisk disk) {
@@ -93,11 +84,11 @@ record ReplaySummary(
         Words.time(virtualNs),
         requests / seconds,
         Words.size(Math.round(bytes / seconds)),
-        format(),
+        load.formatName(),
         rules.isClosedLoop(load) ? "closed loop of depth " + rules.depth() : "open loop",
-        otherLines() == 0
+        load.otherLines() == 0
             ? ""
-            : "; " + Words.count(otherLines(), "line is", "lines are") + " other events");
+            : "; " + Words.count(load.otherLines(), "line is", "lines are") + " other events");
   }
 
   String toText() {

@@ -106,6 +106,28 @@ class ReplayIT extends EndToEnd {
   }
 
   @Test
+  void replaysFiosLatencyLog() throws IOException {
+    onHost(
+        "fio --name=j --filename=data --size=1m --rw=randrw --write_lat_log=j --log_offset=1 --output-format=json >fio.json; $FERMATA replay --out out j_clat.1.log");
+    JsonNode job = new ObjectMapper().readTree(scratch.resolve("fio.json").toFile()).at("/jobs/0");
+    assertThat(summary("/disks/0/bytes_read")).isEqualTo(job.at("/read/io_bytes").asDouble());
+    assertThat(summary("/disks/0/bytes_written")).isEqualTo(job.at("/write/io_bytes").asDouble());
+  }
+
+  @Test
+  void anyTableIsReadByItsColumnsAndWhatWasChangedIsCounted() throws IOException {
+    String table = "read 8 9\nwrite 0 2\n";
+    replay("", table).failedWith(2, "--columns");
+    replay("--columns op,length", table).failedWith(2, "--columns", "offset");
+    assertThat(
+            rows(
+                "--columns op,offset:sectors,length:sectors,time --time-unit ms",
+                "r 0 8 9\nw 8 8 2\n"))
+        .containsExactly("0 0-5", "0 7-12");
+    assertThat(summary("/replay/irregular/reordered")).isEqualTo(1);
+  }
+
+  @Test
   void validatePrintsItsTables() throws IOException {
     assertThat(fermata("validate").finish().succeeded().out)
         .containsPattern("cheetah-15k5 +random-read-small +172.75");

@@ -69,8 +69,7 @@ public final class TraceTrainer {
     long order = 0;
     for (TraceRecord record = new TraceRecord(); trace.next(record); ) {
       if (record.measuredNs == TraceRecord.UNKNOWN) {
-        throw new UserException(
-                "the trace has no measured times; give a disksim-validate, msr or csv trace")
+        throw new UserException("the trace has no measured times; give a trace with response times")
             .at(trace.place());
       } else if (devices.add(record.device) && devices.size() > 1) {
         throw new UserException("the trace has several devices; keep the lines of one")

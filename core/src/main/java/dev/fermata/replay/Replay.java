@@ -81,6 +81,11 @@ public final class Replay implements Completions {
     awaitFewerThan(1);
     disks.forEach(disk -> disk.recorder().stop(nowNs));
     routing.checkPicks();
+    routing.describeMerging().ifPresent(irregularities::warn);
+    if (fellBehind) {
+      irregularities.warn(
+          "requests come far faster than they are served, so the response times are mostly queueing; try --loop closed");
+    }
     return nowNs;
   }
 
@@ -169,11 +174,6 @@ public final class Replay implements Completions {
     request.disk.recorder().completed(request, completionNs);
     observer.completed(request, request.measuredNs, completionNs - request.arrivalNs());
     spare.push(request);
-  }
-
-  /** Returns whether the load came much faster than the disks could serve it. */
-  public boolean fellBehind() {
-    return fellBehind;
   }
 
   /** Any thread may ask, and gets a recent figure. */

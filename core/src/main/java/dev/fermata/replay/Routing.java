@@ -9,14 +9,16 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Says which disk takes each of a trace's devices. */
 public final class Routing {
   private static final int MAX_SPLIT_DISKS = 1024;
-  private static final int MAX_NAMED_DEVICES = 4096;
+  private static final int MAX_NAMED_DEVICES = 16_384;
 
   private final List<Device> devices;
   private final boolean split;
@@ -25,6 +27,7 @@ public final class Routing {
   private final List<ReplayDisk> disks = new ArrayList<>();
   private final Map<String, ReplayDisk> byName = new HashMap<>();
   private final Set<String> passedOver = new LinkedHashSet<>();
+  private long unnamedRequests;
 
   /**
    * With one disk and no more said, it takes everything. Several disks take the devices 0, 1 and so
@@ -68,6 +71,8 @@ public final class Routing {
     if (byName.size() < MAX_NAMED_DEVICES) {
       byName.put(traceDevice, disk);
       disk.traceDevices().add(traceDevice);
+    } else {
+      unnamedRequests++;
     }
     return disk;
   }
@@ -103,6 +108,24 @@ public final class Routing {
             .at("--pick");
       }
     }
+  }
+
+  /** Says so if one disk took several devices. */
+  Optional<String> describeMerging() {
+    if (byName.size() <= disks.size()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        String.format(
+            Locale.ROOT,
+            "the trace's %,d devices%s share one disk and its addresses; --split or --pick keeps them apart",
+            byName.size(),
+            unnamedRequests == 0
+                ? ""
+                : String.format(
+                    Locale.ROOT,
+                    ", and %,d requests of further ones that are not listed,",
+                    unnamedRequests)));
   }
 
   public List<ReplayDisk> disks() {

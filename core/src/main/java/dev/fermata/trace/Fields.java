@@ -3,52 +3,103 @@ package dev.fermata.trace;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.fermata.input.UserException;
-import java.math.BigDecimal;
-import java.math.RoundingMode;
+import java.util.Arrays;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
-/**
- * One line's fields, read in place. Spaces, tabs, commas and semicolons separate them, except
- * inside quotes. In a line with a semicolon, as a European spreadsheet saves it, a comma is a
- * decimal point. A comment starts with {@code #}.
- */
+/** One line's fields, read in place. A comment starts with {@code #}. */
 final class Fields {
-  private static final int MAX_FIELDS = 64;
-  private static final long NOT_A_NUMBER = -1;
-  private static final Pattern SPREADSHEET_ERROR = Pattern.compile("#(N/A|[A-Z/0]{3,7}[!?])");
+  static final int MAX_FIELDS = 256;
 
-  private final int[] starts = new int[MAX_FIELDS];
-  private final int[] ends = new int[MAX_FIELDS];
+  /** What separates fields. */
+  enum Syntax {
+    /**
+     * Blanks, commas and semicolons, except inside quotes. In a line with a semicolon, as a
+     * European spreadsheet saves it, a comma is a decimal point.
+     */
+    LOOSE(','),
+    /** Blanks and commas, as a tracer prints them. A program's name may have any other mark. */
+    PRINTED(','),
+    // With the rest, only the one mark does, so a field may be empty or have spaces.
+    SEMICOLONS(';'),
+    TABS('\t'),
+    BARS('|'),
+    COMMAS(',');
+
+    private final byte separator;
+
+    Syntax(char separator) {
+      this.separator = (byte) separator;
+    }
+  }
+
+  private static final Pattern SPREADSHEET_ERROR = Pattern.compile("#(N/A|[A-Z/0]{3,7}[!?])");
+  private static final Pattern GROUPED = Pattern.compile("[1-9]\\d{0,2},\\d{3}");
+  private static final int NAME_SLOTS = 1 << 13;
+
+  private final Syntax syntax;
+  private int[] starts = new int[16];
+  private int[] ends = new int[16];
   private byte[] bytes = {};
+  private int lineStart;
+  private int lineEnd;
   private int count;
+  private boolean quotedAmongCommas;
 
   /** The names that have been seen, so that a request does not allocate its device's. */
-  private final String[] names = new String[256];
+  private String[] names = {};
+
+  Fields(Syntax syntax) {
+    this.syntax = syntax;
+  }
+
+  static Fields of(String line, Syntax syntax) {
+    Fields fields = new Fields(syntax);
+    byte[] bytes = line.getBytes(UTF_8);
+    fields.split(bytes, 0, bytes.length);
+    return fields;
+  }
 
   /** Splits the line that starts at {@code from}, and returns where it ends. */
   int split(byte[] buffer, int from, int limit) {
     bytes = buffer;
     int end = from;
-    byte separator = ',';
+    boolean hasSemicolon = false;
     for (; end < limit && buffer[end] != '\n' && buffer[end] != '\r'; end++) {
-      separator = buffer[end] == ';' ? (byte) ';' : separator;
+      hasSemicolon |= buffer[end] == ';';
     }
+    lineStart = from;
+    lineEnd = end;
     count = 0;
+    quotedAmongCommas = false;
+    switch (syntax) {
+      case LOOSE -> splitAtBlanksAnd(hasSemicolon ? (byte) ';' : syntax.separator);
+      case PRINTED -> splitAtBlanksAnd(syntax.separator);
+      default -> splitAtOnly(syntax.separator);
+    }
+    while (count > 0 && starts[count - 1] == ends[count - 1]) {
+      count--;
+    }
+    return end;
+  }
+
+  private void splitAtBlanksAnd(byte separator) {
+    byte[] buffer = bytes;
+    int end = lineEnd;
     boolean afterSeparator = false;
-    for (int at = from; at < end && count < MAX_FIELDS && !isComment(at, end); ) {
-      if (buffer[at] == separator) {
+    for (int at = lineStart; at < end && count < MAX_FIELDS; ) {
+      if (buffer[at] == ' ') {
+        at++;
+      } else if (buffer[at] == separator) {
         if (afterSeparator || count == 0) {
           add(at, at);
         }
         afterSeparator = true;
         at++;
-      } else if (buffer[at] == '"') {
-        int start = ++at;
-        while (at < end && buffer[at] != '"') {
-          at++;
-        }
-        add(start, at++);
+      } else if (isComment(at)) {
+        return;
+      } else if (buffer[at] == '"' && syntax == Syntax.LOOSE) {
+        at = addQuoted(at, separator);
         afterSeparator = false;
       } else if (blankBytes(at) > 0) {
         at += blankBytes(at);
@@ -61,16 +112,56 @@ final class Fields {
         afterSeparator = false;
       }
     }
-    while (count > 0 && starts[count - 1] == ends[count - 1]) {
-      count--;
-    }
-    return end;
   }
 
-  /** A spreadsheet's error, such as #REF!, is a bad value and no comment. */
-  private boolean isComment(int at, int end) {
-    return bytes[at] == '#'
-        && !SPREADSHEET_ERROR.matcher(new String(bytes, at, end - at, UTF_8)).lookingAt();
+  private void splitAtOnly(byte separator) {
+    for (int at = lineStart; at < lineEnd && count < MAX_FIELDS; at++) {
+      while (at < lineEnd && bytes[at] != separator && blankBytes(at) > 0) {
+        at += blankBytes(at);
+      }
+      boolean quoted = at < lineEnd && bytes[at] == '"';
+      if (quoted) {
+        at = addQuoted(at, separator);
+      }
+      int start = at;
+      int end = at;
+      while (at < lineEnd
+          && bytes[at] != separator
+          && !((at == start || at > end) && isComment(at))) {
+        int blank = blankBytes(at);
+        at += Math.max(1, blank);
+        end = blank == 0 ? at : end;
+      }
+      if (!quoted) {
+        add(start, end);
+      } else if (end > start) {
+        ends[count - 1] = end; // What follows the quote must not be lost in silence.
+      }
+      if (at < lineEnd && bytes[at] != separator) {
+        return;
+      }
+    }
+  }
+
+  /** Returns the place after the closing quote. */
+  private int addQuoted(int quote, byte separator) {
+    int at = quote + 1;
+    while (at < lineEnd && (bytes[at] != '"' || (at + 1 < lineEnd && bytes[at + 1] == '"'))) {
+      at += bytes[at] == '"' ? 2 : 1;
+    }
+    add(quote + 1, at);
+    quotedAmongCommas |= separator == ',';
+    return at + 1;
+  }
+
+  /** A spreadsheet's error, such as #REF!, is a bad value, and "Worker #1" is a name. */
+  private boolean isComment(int at) {
+    if (bytes[at] != '#') {
+      return false;
+    } else if (syntax != Syntax.LOOSE && count > 0) {
+      return at + 1 < lineEnd && bytes[at + 1] == ' ';
+    }
+    return !SPREADSHEET_ERROR.matcher(new String(bytes, at, lineEnd - at, UTF_8)).lookingAt();
   }
 
   /** Returns the length of the space, tab, end-of-file mark or no-break space here, or 0. */
@@ -79,10 +170,14 @@ final class Fields {
     if (b == ' ' || b == '\t' || b == 0x1a) {
       return 1;
     }
-    return b == (byte) 0xc2 && at + 1 < bytes.length && bytes[at + 1] == (byte) 0xa0 ? 2 : 0;
+    return b == (byte) 0xc2 && at + 1 < lineEnd && bytes[at + 1] == (byte) 0xa0 ? 2 : 0;
   }
 
   private void add(int start, int end) {
+    if (count == starts.length) {
+      starts = Arrays.copyOf(starts, 2 * count);
+      ends = Arrays.copyOf(ends, 2 * count);
+    }
     starts[count] = start;
     ends[count++] = end;
   }
@@ -97,26 +192,49 @@ final class Fields {
     }
   }
 
+  String line() {
+    return new String(bytes, lineStart, lineEnd - lineStart, UTF_8);
+  }
+
+  /** Returns nothing for a field past the last, as do all that follow. */
   String text(int field) {
-    return new String(bytes, starts[field], ends[field] - starts[field], UTF_8);
+    return field < count ? new String(bytes, starts[field], length(field), UTF_8) : "";
+  }
+
+  int length(int field) {
+    return field < count ? ends[field] - starts[field] : 0;
+  }
+
+  /** Leaves only a part of a field in it. */
+  void narrow(int field, int from, int to) {
+    ends[field] = starts[field] + to;
+    starts[field] += from;
   }
 
   /** Returns the text of a range of fields, as the same object while it keeps coming up. */
   String name(int first, int last) {
+    if (last >= count) {
+      return "";
+    } else if (names.length == 0) {
+      names = new String[NAME_SLOTS];
+    }
     int hash = 0;
     for (int at = starts[first]; at < ends[last]; at++) {
-      hash = 31 * hash + bytes[at];
+      hash = 131 * hash + bytes[at];
     }
-    String known = names[hash & (names.length - 1)];
+    int slot = hash & (NAME_SLOTS - 1);
+    String known = names[slot];
     boolean same = known != null && known.length() == ends[last] - starts[first];
     for (int i = 0; same && i < known.length(); i++) {
       same = known.charAt(i) == bytes[starts[first] + i];
     }
     if (!same) {
-      names[hash & (names.length - 1)] =
-          new String(bytes, starts[first], ends[last] - starts[first], UTF_8);
+      if (ends[last] - starts[first] > DeviceNames.MAX_BYTES) {
+        throw wrong(first, "device", "a name of at most " + DeviceNames.MAX_BYTES + " bytes");
+      }
+      names[slot] = new String(bytes, starts[first], ends[last] - starts[first], UTF_8);
     }
-    return names[hash & (names.length - 1)];
+    return names[slot];
   }
 
   String numberedDevice(int field) {
@@ -124,20 +242,32 @@ final class Fields {
     return name(field, field);
   }
 
-  int length(int field) {
-    return ends[field] - starts[field];
+  /** Returns an ASCII letter in lower case, any other byte as it is, or NUL outside the field. */
+  char letter(int field, int index) {
+    int b = index >= 0 && index < length(field) ? bytes[starts[field] + index] & 0xff : 0;
+    return (char) (b >= 'A' && b <= 'Z' ? b + ('a' - 'A') : b);
   }
 
-  /** Returns a character in lower case, or NUL past the field's end. */
-  char letter(int field, int index) {
-    return index < length(field)
-        ? Character.toLowerCase((char) (bytes[starts[field] + index] & 0xff))
-        : 0;
+  char lastLetter(int field) {
+    return letter(field, length(field) - 1);
+  }
+
+  /** Returns where a character last stands in the field, or -1. */
+  int lastIndexOf(int field, char mark) {
+    int index = length(field) - 1;
+    while (index >= 0 && bytes[starts[field] + index] != mark) {
+      index--;
+    }
+    return index;
   }
 
   /** Returns whether the field is this lower-case word, in any letter case. */
   boolean is(int field, String word) {
-    boolean same = field < count && length(field) == word.length();
+    return length(field) == word.length() && startsWith(field, word);
+  }
+
+  boolean startsWith(int field, String word) {
+    boolean same = length(field) >= word.length();
     for (int i = 0; same && i < word.length(); i++) {
       same = letter(field, i) == word.charAt(i);
     }
@@ -145,87 +275,83 @@ final class Fields {
   }
 
   boolean isNumber(int field) {
-    return field < count && parse(field, 0, false) != NOT_A_NUMBER;
+    return scaledOrNot(field, 0, 1) != Decimals.NOT_A_NUMBER;
+  }
+
+  boolean isBlankOrComment() {
+    return count == 0 || letter(0, 0) == '%' || startsWith(0, "//");
   }
 
   /** Returns whether the line has only words, as a title or a header row does. */
   boolean isHeading() {
-    return IntStream.range(0, count).noneMatch(field -> Character.isDigit(letter(field, 0)));
+    return IntStream.range(0, count).noneMatch(field -> Decimals.isDigit(letter(field, 0)));
+  }
+
+  long wholeOr(int field, long otherwise) {
+    long value =
+        field < count ? Decimals.whole(bytes, starts[field], ends[field]) : Decimals.NOT_A_NUMBER;
+    return value == Decimals.NOT_A_NUMBER ? otherwise : value;
   }
 
   long whole(int field, String what) {
-    long value = parse(field, 0, true);
-    if (value == NOT_A_NUMBER) {
+    long value = wholeOr(field, -1);
+    if (value < 0) {
       throw wrong(field, what, "a whole number that is not negative");
     }
     return value;
   }
 
-  /** Returns a number times a power of ten, rounded: nanoseconds from milliseconds with 6. */
-  long scaled(int field, int powerOfTen, String what) {
-    long value = parse(field, powerOfTen, false);
-    if (value == NOT_A_NUMBER) {
-      throw wrong(field, what, "a number that is neither negative nor huge");
+  /** Returns a hexadecimal number, with or without 0x, or -1. */
+  long hexadecimal(int field) {
+    int from = startsWith(field, "0x") ? 2 : 0;
+    long value = from < length(field) ? 0 : -1;
+    for (int i = from; i < length(field) && value >= 0; i++) {
+      int digit = Character.digit(letter(field, i), 16);
+      value = digit < 0 || value > Decimals.MAX >> 4 ? -1 : value << 4 | digit;
     }
     return value;
   }
 
+  /** As {@link Decimals#scaled}. */
+  long scaledOrNot(int field, long origin, long factor) {
+    return field < count
+        ? Decimals.scaled(bytes, starts[field], ends[field], origin, factor)
+        : Decimals.NOT_A_NUMBER;
+  }
+
+  long nanoseconds(int field, Unit unit, String what) {
+    return nanosecondsSince(0, field, unit, what);
+  }
+
+  /** Takes the origin in the field's own unit. */
+  long nanosecondsSince(long origin, int field, Unit unit, String what) {
+    long value = scaledOrNot(field, origin, unit.factor());
+    if (value == Decimals.NOT_A_NUMBER) {
+      throw wrong(field, what, "a number that is neither negative nor huge");
+    } else if (quotedAmongCommas
+        && lastIndexOf(field, ',') >= 0
+        && GROUPED.matcher(text(field)).matches()) {
+      throw wrong(field, what, "clear: its comma may mark thousands or decimals");
+    }
+    return value;
+  }
+
+  long bytes(int field, Unit unit, String what) {
+    long amount = startsWith(field, "0x") ? hexadecimal(field) : -1;
+    amount = amount < 0 ? whole(field, what) : amount;
+    if (amount > Decimals.MAX >> Long.numberOfTrailingZeros(unit.factor())) {
+      throw wrong(field, what, "a possible number of " + unit.label());
+    }
+    return amount * unit.factor();
+  }
+
   /** Returns a number of 512-byte sectors in bytes. */
   long sectors(int field, String what) {
-    long sectors = whole(field, what);
-    if (sectors > Long.MAX_VALUE >> 10) {
-      throw wrong(field, what, "a possible number of sectors");
-    }
-    return sectors << 9;
+    return bytes(field, Unit.SECTORS, what);
   }
 
   UserException wrong(int field, String what, String expected) {
     return new UserException(
         "the " + what + " " + UserException.quote(text(field)) + " is not " + expected);
-  }
-
-  private long parse(int field, int powerOfTen, boolean exact) {
-    int digits = 0;
-    int decimals = -1;
-    long value = 0;
-    for (int at = starts[field]; at < ends[field]; at++) {
-      int digit = bytes[at] - '0';
-      if (digit >= 0
-          && digit <= 9
-          && digits + powerOfTen - Math.max(decimals, 0) < 18
-          && decimals < powerOfTen) {
-        value = 10 * value + digit;
-        digits++;
-        decimals += decimals < 0 ? 0 : 1;
-      } else if ((bytes[at] == '.' || bytes[at] == ',') && decimals < 0 && !exact) {
-        decimals = 0;
-      } else if (digit != 0 || decimals < powerOfTen) {
-        return parseSlowly(field, powerOfTen, exact);
-      }
-    }
-    for (int missing = powerOfTen - Math.max(decimals, 0); missing > 0; missing--) {
-      value *= 10;
-    }
-    return digits == 0 || digits + powerOfTen - Math.max(decimals, 0) > 18
-        ? parseSlowly(field, powerOfTen, exact)
-        : value;
-  }
-
-  /** For exponents, signs, and more digits than are kept. */
-  private long parseSlowly(int field, int powerOfTen, boolean exact) {
-    String text = text(field).replace(',', '.');
-    // A whole number such as 1,024 or 1.2E+11 has been regrouped or rounded by a spreadsheet.
-    String form =
-        exact
-            ? "\\+?\\d{1,40}(\\.00?)?"
-            : "\\+?(\\d{1,40}\\.?\\d{0,40}|\\.\\d{1,40})([eE][-+]?\\d{1,2})?";
-    if (!text.matches(form)) {
-      return NOT_A_NUMBER;
-    }
-    BigDecimal value =
-        new BigDecimal(text).movePointRight(powerOfTen).setScale(0, RoundingMode.HALF_UP);
-    return value.compareTo(BigDecimal.valueOf(Long.MAX_VALUE / 2)) > 0
-        ? NOT_A_NUMBER
-        : value.longValue();
   }
 }

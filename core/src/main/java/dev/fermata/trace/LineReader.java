@@ -62,14 +62,15 @@ final class LineReader implements Closeable {
     int end = fields.split(buffer, at, Math.min(limit, at + MAX_LINE_BYTES + 1));
     if (end - at > MAX_LINE_BYTES) {
       throw new UserException("the line is longer than 64KiB; check that this is a text trace")
-          .at(place());
+          .at(name + ":" + number);
     }
     at = end + (end + 1 < limit && buffer[end] == '\r' && buffer[end + 1] == '\n' ? 2 : 1);
     return true;
   }
 
-  String place() {
-    return name + ":" + number;
+  /** Returns the latest line's number, from 1. */
+  long number() {
+    return number;
   }
 
   @Override

@@ -16,6 +16,16 @@ public interface Load extends Closeable {
     return false;
   }
 
+  /** Returns the name of its format, for the results. */
+  default String formatName() {
+    return "synthetic";
+  }
+
+  /** Returns how many valid lines were not requests, such as blkparse's other events. */
+  default long otherLines() {
+    return 0;
+  }
+
   /** Returns where the latest request came from, such as a file and line. */
   String place();
 }

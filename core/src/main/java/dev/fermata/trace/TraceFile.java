@@ -4,63 +4,81 @@ import dev.fermata.input.UserException;
 import dev.fermata.model.Operation;
 import java.io.EOFException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
+import org.apache.commons.io.IOUtils;
 
 /** Streams a trace's requests, in any of the formats, compressed or not. */
 public final class TraceFile implements Load {
   /** The path that stands for standard input. */
   public static final Path STANDARD_INPUT = Path.of("-");
 
-  private static final int PREVIEW_LINES = 5000;
-  private static final long MAX_TRANSFER_BYTES = 4L << 30;
+  private static final Irregularities.Kind REORDERED =
+      new Irregularities.Kind(
+          "reordered", "the trace is not in order of arrival, so it was sorted within a window");
 
-  private final String name;
-  private final LineReader lines;
-  private final TraceFormat format;
-  private final LineParser parser;
-  private final Fields fields = new Fields();
-  private final Optional<Irregularities> skippedLines;
+  private record Opened(TraceFormat format, RecordReader reader) {}
+
+  private final Reading reading;
+  private final Opened opened;
+  private final Timing timing;
+  private final Records requests;
+
+  /** The request that waits behind the flush that was just handed out. */
+  private final TraceRecord afterFlush = new TraceRecord();
 
   private boolean started;
-  private long requests;
-  private long otherLines;
+  private long originNs;
+  private long position;
 
-  /** The operation that waits behind the flush that was just handed out, with its place. */
-  private @Nullable Operation afterFlush;
-
-  private long afterFlushOffset;
-  private long afterFlushLength;
-
-  /**
-   * Opens a trace, and detects its format unless that is given.
-   *
-   * @param skippedLines where to count bad lines; without it, the first is an error
-   */
-  public TraceFile(
-      Path file,
-      Optional<TraceFormat> given,
-      Optional<Irregularities> skippedLines,
-      Consumer<String> notes) {
-    name = file.equals(STANDARD_INPUT) ? "standard input" : file.toString();
-    this.skippedLines = skippedLines;
+  /** Opens a trace, and detects its format unless that is given. */
+  public TraceFile(Path file, TraceOptions options, Irregularities irregularities) {
+    String name = file.equals(STANDARD_INPUT) ? "standard input" : file.toString();
+    reading = new Reading(name, options, irregularities);
     try {
-      lines =
-          new LineReader(
-              TraceStreams.decode(
-                  file.equals(STANDARD_INPUT) ? System.in : Files.newInputStream(file)),
-              name);
-      format = given.isPresent() ? given.get() : FormatDetection.detect(lines, name, notes);
-      parser = previewed(format, lines);
+      opened = open(file, reading);
     } catch (IOException e) {
       throw unreadable(name, e);
     }
+    timing = opened.reader().timing();
+    Records inOrder =
+        timing == Timing.FROM_EARLIEST ? new SortWindow(opened.reader()) : opened.reader();
+    requests = opened.reader().hasStages() ? new BlockEvents(inOrder, reading) : inOrder;
   }
 
-  private static UserException unreadable(String place, IOException cause) {
+  private static Opened open(Path given, Reading reading) throws IOException {
+    Optional<TraceFormat> format = reading.options().format();
+    List<TraceFormat> binaries =
+        format.map(List::of).orElseGet(() -> List.of(TraceFormat.values())).stream()
+            .filter(candidate -> candidate.binary().isPresent())
+            .toList();
+    Path file = given;
+    for (TraceFormat candidate : binaries) {
+      file = file.equals(STANDARD_INPUT) ? file : candidate.binary().orElseThrow().locate(file);
+    }
+    InputStream in = file.equals(STANDARD_INPUT) ? System.in : Files.newInputStream(file);
+    try {
+      in = TraceStreams.decompress(in);
+      byte[] start = TraceStreams.peek(in);
+      TraceStreams.refuseContainers(start, reading.name());
+      for (TraceFormat candidate : binaries) {
+        BinaryFormat binary = candidate.binary().orElseThrow();
+        if (format.isPresent() || binary.recognizes(start)) {
+          return new Opened(candidate, binary.open(file, in, reading));
+        }
+      }
+      TextReader text = new TextReader(TraceStreams.decode(in), reading);
+      return new Opened(text.format(), text);
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(in);
+      throw e;
+    }
+  }
+
+  static UserException unreadable(String place, IOException cause) {
     String reason =
         cause instanceof EOFException
             ? "the compressed data ends early"
@@ -69,124 +87,78 @@ public final class TraceFile implements Load {
         "cannot read " + place + ": " + reason + "; check the path, and that the file is whole");
   }
 
-  static UserException noRequests(String name) {
-    return new UserException(
-        name + " holds no requests; check that it is the trace, and --format if you gave it");
-  }
-
-  static LineParser previewed(TraceFormat format, LineReader lines) throws IOException {
-    LineParser parser = format.newParser();
-    Fields fields = new Fields();
-    for (int i = 0; i < PREVIEW_LINES && lines.canLookAhead() && lines.next(fields); i++) {
-      parser.preview(fields);
-    }
-    lines.rewind();
-    return parser;
-  }
-
-  /** Returns whether the line is blank or a comment, or a heading before the first record. */
-  static boolean isPreamble(Fields fields, boolean started, LineParser parser) {
-    if (fields.count() == 0 || fields.letter(0, 0) == '%' || fields.is(0, "//")) {
-      return true;
-    } else if (started || !fields.isHeading()) {
-      return false;
-    }
-    parser.heading(fields);
-    return true;
-  }
-
-  public TraceFormat format() {
-    return format;
-  }
-
-  /** Returns how many valid lines were not requests, such as blkparse's other events. */
-  public long otherLines() {
-    return otherLines;
+  static UserException noRequests(Reading reading) {
+    return reading.refusal(
+        "holds no requests; check that it is the trace, and --format if you gave it");
   }
 
   @Override
   public boolean next(TraceRecord record) {
-    if (afterFlush != null) {
-      record.operation = afterFlush;
-      record.offsetBytes = afterFlushOffset;
-      record.lengthBytes = afterFlushLength;
-      afterFlush = null;
+    if (afterFlush.flushesFirst) {
+      afterFlush.flushesFirst = false;
+      record.copyFrom(afterFlush);
       return true;
-    }
-    try {
-      while (lines.next(fields)) {
-        if (!isPreamble(fields, started, parser) && parse(record)) {
-          requests++;
-          return true;
-        }
-      }
-    } catch (IOException e) {
-      throw unreadable(name + " after line " + lines.place().substring(name.length() + 1), e);
-    }
-    if (requests == 0) {
-      throw noRequests(name);
-    }
-    return false;
-  }
-
-  private boolean parse(TraceRecord record) {
-    started = true;
-    try {
-      LineParser.Line line = parser.parse(fields, record);
-      if (line == LineParser.Line.OTHER) {
-        otherLines++;
-        return false;
-      }
-      if (record.operation != Operation.FLUSH) {
-        checkLength(record);
-      }
-      if (line == LineParser.Line.FLUSH_THEN_REQUEST) {
-        afterFlush = record.operation;
-        afterFlushOffset = record.offsetBytes;
-        afterFlushLength = record.lengthBytes;
-        record.operation = Operation.FLUSH;
-      }
-      if (record.operation == Operation.FLUSH) {
-        record.offsetBytes = 0;
-        record.lengthBytes = 0;
-      }
-      return true;
-    } catch (UserException e) {
-      skippedLines
-          .orElseThrow(() ->
-              new UserException(
-                  "%s: not a line of %s: %s; correct it or --format, or give --bad-lines skip"
-                      .formatted(place(), format.label(), e.getMessage())))
-          .add("bad_lines_skipped", () -> place() + " (" + e.getMessage() + ")");
+    } else if (!read(record)) {
       return false;
     }
+    if (!started && (timing == Timing.FROM_FIRST || timing == Timing.FROM_EARLIEST)) {
+      originNs = record.timeNs;
+    }
+    started = true;
+    position = record.position;
+    record.timeNs -= originNs;
+    if (record.reordered) {
+      reading.count(REORDERED, record);
+    }
+    if (record.flushesFirst) {
+      afterFlush.copyFrom(record);
+      record.operation = Operation.FLUSH;
+      record.offsetBytes = 0;
+      record.lengthBytes = 0;
+      record.forceUnitAccess = false;
+    }
+    return true;
   }
 
-  private static void checkLength(TraceRecord record) {
-    if (record.lengthBytes == 0) {
-      throw new UserException("its length is 0");
-    } else if (record.lengthBytes > MAX_TRANSFER_BYTES && record.operation != Operation.DISCARD) {
-      throw new UserException("its length is over the limit of 4GiB");
+  private boolean read(TraceRecord record) {
+    try {
+      boolean found = requests.next(record);
+      if (!found && !started) {
+        throw noRequests(reading);
+      }
+      return found;
+    } catch (IOException e) {
+      throw unreadable(reading.name() + " after line " + reading.position(), e);
     }
+  }
+
+  @Override
+  public String formatName() {
+    return opened.format().label();
+  }
+
+  @Override
+  public long otherLines() {
+    return reading.otherLines();
   }
 
   @Override
   public boolean isClosedLoop() {
-    return parser.isClosedLoop();
+    return timing == Timing.CLOSED || timing == Timing.CLOSED_WITH_WAITS;
   }
 
   @Override
   public boolean waitsForTimes() {
-    return parser.waitsForTimes();
+    return timing == Timing.CLOSED_WITH_WAITS;
   }
 
   @Override
   public String place() {
-    return lines.place();
+    return reading.place(position);
   }
 
   @Override
   public void close() throws IOException {
-    lines.close();
+    opened.reader().close();
   }
 }

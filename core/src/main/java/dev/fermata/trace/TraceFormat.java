@@ -2,34 +2,63 @@ package dev.fermata.trace;
 
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
-import java.util.function.Supplier;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** The values of {@code --format}. A new format is one parser and one line here. */
+/** The values of {@code --format}. A new format is one class and one line here. */
+@SuppressWarnings("ImmutableEnumChecker") // The factories hold no state.
 public enum TraceFormat {
-  DISKSIM_VALIDATE(ColumnParsers.Validation::new),
-  DISKSIM(() -> ColumnParsers::diskSim),
-  MQSIM(() -> ColumnParsers::mqSim),
+  DISKSIM_VALIDATE(DiskSimValidationParser::new),
+  DISKSIM(DiskSimParser::new),
+  MQSIM(MqSimParser::new),
   BLKPARSE(BlkparseParser::new),
-  FIO(FioLogParser::new),
-  SPC(() -> ColumnParsers::spc),
-  MSR(ColumnParsers.Cambridge::new),
-  ALIBABA(ColumnParsers.Alibaba::new),
-  CSV(RequestsCsvParser::new);
+  BLKTRACE(new BlktraceFormat()),
+  BIOSNOOP(BiosnoopParser::new),
+  PERF(TracepointParser::ofPerf),
+  FTRACE(TracepointParser::ofFtrace),
+  FIO(FioIologParser::new),
+  FIO_LOG(FioLatencyLogParser::new),
+  SPC(SpcParser::new),
+  MSR(CambridgeParser::new),
+  ALIBABA(AlibabaParser::new),
+  SYSTOR(SystorParser::new),
+  TENCENT(TencentParser::new),
+  FIU(FiuParser::new),
+  CSV(RequestsCsvParser::new),
+  COLUMNS(TableParser::new);
 
   public static final ValueType<TraceFormat> TYPE = ValueTypes.choice("format", TraceFormat.class);
 
-  @SuppressWarnings("ImmutableEnumChecker") // The suppliers hold no state.
-  private final Supplier<LineParser> parsers;
+  private final @Nullable Function<Reading, LineParser> parsers;
+  private final @Nullable BinaryFormat binary;
 
-  TraceFormat(Supplier<LineParser> parsers) {
+  TraceFormat(Function<Reading, LineParser> parsers) {
     this.parsers = parsers;
+    binary = null;
   }
 
-  LineParser newParser() {
-    return parsers.get();
+  TraceFormat(BinaryFormat binary) {
+    parsers = null;
+    this.binary = binary;
+  }
+
+  /** Returns nothing for a format that is not text. */
+  Optional<LineParser> newParser(Reading reading) {
+    return Optional.ofNullable(parsers).map(factory -> factory.apply(reading));
+  }
+
+  Optional<BinaryFormat> binary() {
+    return Optional.ofNullable(binary);
   }
 
   public String label() {
     return TYPE.format(this);
+  }
+
+  public static List<String> labels() {
+    return Stream.of(values()).map(TraceFormat::label).toList();
   }
 }

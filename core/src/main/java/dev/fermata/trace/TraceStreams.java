@@ -1,8 +1,10 @@
 package dev.fermata.trace;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.fermata.input.TextFiles;
+import dev.fermata.input.UserException;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -18,12 +20,15 @@ import org.apache.commons.io.input.ReaderInputStream;
 /** Undoes a file's compression and encoding, as its first bytes show them, to give UTF-8. */
 final class TraceStreams {
   private static final int BUFFER_BYTES = 1 << 16;
-  private static final int MAGIC_BYTES = 6;
+  private static final int MAGIC_BYTES = 512;
+
+  /** Four times what the largest of xz's presets needs. */
+  private static final int MAX_XZ_MEMORY_KIB = 256 << 10;
 
   private TraceStreams() {}
 
-  static InputStream decode(InputStream raw) throws IOException {
-    InputStream plain = decompress(new BufferedInputStream(raw, BUFFER_BYTES));
+  /** Returns the text of a stream that {@link #decompress} gave. */
+  static InputStream decode(InputStream plain) throws IOException {
     Charset charset = TextFiles.charsetOf(peek(plain));
     return charset.equals(UTF_8)
         ? plain
@@ -33,7 +38,8 @@ final class TraceStreams {
             .get();
   }
 
-  private static InputStream decompress(BufferedInputStream in) throws IOException {
+  static InputStream decompress(InputStream raw) throws IOException {
+    InputStream in = new BufferedInputStream(raw, BUFFER_BYTES);
     String magic = HexFormat.of().formatHex(peek(in));
     InputStream decompressed;
     if (magic.startsWith("1f8b")) {
@@ -45,6 +51,7 @@ final class TraceStreams {
     } else if (magic.startsWith("fd377a585a00")) {
       decompressed =
           XZCompressorInputStream.builder()
+              .setMemoryLimitKiB(MAX_XZ_MEMORY_KIB)
               .setInputStream(in)
               .setDecompressConcatenated(true)
               .get();
@@ -58,7 +65,26 @@ final class TraceStreams {
     return new BufferedInputStream(decompressed, BUFFER_BYTES);
   }
 
-  private static byte[] peek(InputStream buffered) throws IOException {
+  /** Refuses the files that hold a trace, but that another program must unpack or print first. */
+  static void refuseContainers(byte[] start, String name) {
+    String text = new String(start, ISO_8859_1);
+    String remedy;
+    if (text.startsWith("ustar", 257)) {
+      remedy = "a tar archive; unpack it, or pipe 'tar -xOf FILE' into 'fermata replay -'";
+    } else if (text.startsWith("PK\3\4")) {
+      remedy = "a zip archive or a workbook; unpack it, or save the sheet as CSV";
+    } else if (text.startsWith("PERFILE2")) {
+      remedy = "perf's binary file; give what 'perf script' prints from it";
+    } else if (text.startsWith("tracing", 3) && text.charAt(0) == 0x17) {
+      remedy = "trace-cmd's binary file; give what 'trace-cmd report' prints from it";
+    } else {
+      return;
+    }
+    throw new UserException(name + " is " + remedy);
+  }
+
+  /** Returns the first bytes of a stream that {@link #decompress} gave, and leaves them in it. */
+  static byte[] peek(InputStream buffered) throws IOException {
     buffered.mark(MAGIC_BYTES);
     byte[] start = buffered.readNBytes(MAGIC_BYTES);
     buffered.reset();

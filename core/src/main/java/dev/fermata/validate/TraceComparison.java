@@ -7,12 +7,12 @@ import dev.fermata.replay.ReplayRules;
 import dev.fermata.replay.Routing;
 import dev.fermata.trace.Irregularities;
 import dev.fermata.trace.TraceFile;
+import dev.fermata.trace.TraceOptions;
 import dev.fermata.trace.TraceRecord;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -35,18 +35,20 @@ public record TraceComparison(
   /** Replays a trace that has measured times. */
   public static Times replay(Device device, Path trace, Consumer<String> notes) throws IOException {
     Times times = new Times(new ArrayList<>(), new ArrayList<>());
-    try (TraceFile load = new TraceFile(trace, Optional.empty(), Optional.empty(), notes)) {
-      new Replay(load, Routing.toOne(device), ReplayRules.DEFAULT, new Irregularities())
+    Irregularities irregularities = new Irregularities();
+    try (TraceFile load = new TraceFile(trace, TraceOptions.DEFAULT, irregularities)) {
+      new Replay(load, Routing.toOne(device), ReplayRules.DEFAULT, irregularities)
           .observedBy((_, measuredNs, responseNs) -> {
             if (measuredNs == TraceRecord.UNKNOWN) {
               throw new UserException(
-                  trace + " has no measured times; give a disksim-validate, msr or csv trace");
+                  trace + " has no measured times; give a trace with response times");
             }
             times.measuredNs().add(measuredNs);
             times.modelNs().add(responseNs);
           })
           .run();
     }
+    irregularities.describe().forEach(notes);
     return times;
   }
 

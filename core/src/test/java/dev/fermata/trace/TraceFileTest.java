@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.fermata.input.UserException;
-import dev.fermata.model.Operation;
 import dev.fermata.stats.RequestLog;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -16,13 +15,12 @@ import java.math.RoundingMode;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -31,13 +29,12 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.apache.commons.compress.compressors.CompressorStreamFactory;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class TraceFileTest {
+class TraceFileTest extends TraceReading {
   /** The same three requests in every format. */
   private static final Map<TraceFormat, String> SAMPLES =
       new EnumMap<>(
@@ -78,53 +75,59 @@ class TraceFileTest {
                   RequestLog.HEADER
                       + "\n0,read,8192,4096,0,5\n0,write,1048576,512,1500000,1500005\n0,read,12288,4096,3500000,3500005\n"));
 
+  static {
+    SAMPLES.put(
+        TraceFormat.BIOSNOOP,
+        """
+        TIME(s)     COMM           PID     DISK      T SECTOR     BYTES  LAT(ms)
+        0.000000    cat            697     sda       R 16         4096      0.25
+        0.001750    a "b; #2       700     sda       W 2048       512       0.50
+        0.003350    ?              0       sda       R 24         4096      0.10
+        """);
+    SAMPLES.put(
+        TraceFormat.PERF,
+        """
+        cat   697 [001]  88.100000: block:block_rq_issue: 8,0 RA 4096 () 16 + 8 [cat]
+        swapper 0 [001]  88.100900: block:block_rq_complete: 8,0 RA () 16 + 8 [0]
+        a b   700 [000]  88.101500: block:block_rq_issue: 8,0 WS 512 () 2048 + 1 [a b]
+        cat   697 [000]  88.103500: block:block_rq_issue: 8,0 R 4096 () 24 + 8 0x2,0,4 [cat]
+        """);
+    SAMPLES.put(
+        TraceFormat.FTRACE,
+        """
+        # tracer: nop
+           cat-697 [001] d..1. 88.100000: block_rq_issue: 8,0 RA 4096 () 16 + 8 none,0,0 [cat]
+        <idle>-0   [001] ..s1. 88.100900: block_rq_complete: 8,0 RA () 16 + 8 none,0,0 [0]
+           a b-700 [000] d..1. 88.101500: block_rq_issue: 8,0 WS 512 () 2048 + 1 be,0,4 [a b]
+           cat-697 [000] d..1. 88.103500: block_rq_issue: 8,0 R 4096 () 24 + 8 be,0,4 [cat]
+        """);
+    SAMPLES.put(
+        TraceFormat.FIO_LOG,
+        "1, 1000000, 0, 4096, 8192, 0\n2, 500000, 1, 512, 1048576, 0\n4, 500000, 0, 4096, 12288, 0x4004\n");
+    SAMPLES.put(
+        TraceFormat.SYSTOR,
+        "1456135200.013118000,0.000806,R,4,8192,4096\n1456135200.016618000,,R,4,12288,4096\n1456135200.014618000,0.1,W,4,1048576,512\n");
+    SAMPLES.put(
+        TraceFormat.TENCENT,
+        "1538323200,16,8,0,1283\n1538323200.0015,2048,1,1,1283\n1538323200.0035,24,8,0,1283\n");
+    SAMPLES.put(
+        TraceFormat.FIU,
+        "89966527000000 697 cat 16 8 R 6 0 5d41\n89966528500000 700 a b 2048 1 W 6 0 402a\n89966530500000 697 7z 24 8 R 6 0 bc4b\n");
+    SAMPLES.put(
+        TraceFormat.COLUMNS,
+        "Size (bytes),Type,LBA,Arrival time (ms)\n4096,Read,16,7\n512,Write,2048,8.5\n4096,Read,24,10.5\n");
+  }
+
   private static final List<String> EXPECTED =
       List.of("0 read 8192+4096", "1500000 write 1048576+512", "3500000 read 12288+4096");
 
-  @TempDir Path directory;
-
-  private final List<String> notes = new ArrayList<>();
-
-  private TraceFile open(
-      byte[] bytes, Optional<TraceFormat> format, Optional<Irregularities> skipped)
-      throws IOException {
-    return new TraceFile(Files.write(directory.resolve("t"), bytes), format, skipped, notes::add);
-  }
-
-  private static List<String> requests(TraceFile trace) throws IOException {
-    List<String> requests = new ArrayList<>();
-    try (trace) {
-      for (TraceRecord record = new TraceRecord(); trace.next(record); ) {
-        boolean forced = record.forceUnitAccess && record.operation == Operation.WRITE;
-        requests.add(
-            "%d %s %d+%d%s"
-                .formatted(
-                    record.timeNs,
-                    record.operation.label(),
-                    record.offsetBytes,
-                    record.lengthBytes,
-                    forced ? " fua" : ""));
-      }
-    }
-    return requests;
-  }
-
-  private List<String> requests(byte[] bytes) throws IOException {
-    return requests(open(bytes, Optional.empty(), Optional.empty()));
-  }
-
-  private List<String> requests(String text) throws IOException {
-    return requests(text.getBytes(UTF_8));
-  }
-
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "BLKTRACE", mode = EnumSource.Mode.EXCLUDE)
   void eachFormatIsDetectedAndReadAsPeopleSaveIt(TraceFormat format) throws IOException {
     String text = SAMPLES.get(format);
-    try (TraceFile trace = open(text.getBytes(UTF_8), Optional.empty(), Optional.empty())) {
-      assertThat(trace.format()).isEqualTo(format);
-    }
     assertThat(requests(text)).isEqualTo(EXPECTED);
+    assertThat(this.format).isEqualTo(format.label());
+    assertThat(requests(text, "--format " + format.label())).isEqualTo(EXPECTED);
     assertThat(requests(text.strip())).isEqualTo(EXPECTED);
     assertThat(
             requests(
@@ -164,12 +167,10 @@ class TraceFileTest {
   void twoFormatsWithDifferentUnitsAreBothNamed() throws IOException {
     assertThat(requests("10 0 0 8 1\n25 0 0 8 0\n"))
         .containsExactly("10000000 read 0+4096", "25000000 write 0+4096");
-    assertThat(notes)
-        .singleElement()
-        .asString()
+    assertThat(warnings())
         .contains(
             "mqsim (times in nanoseconds)",
-            "disksim (milliseconds)",
+            "disksim (times in milliseconds)",
             "read as disksim",
             "--format");
   }
@@ -194,6 +195,96 @@ class TraceFileTest {
         .containsExactly("0 read 0+512", "300000 flush 0+0", "500000 discard 512+512");
   }
 
+  @Test
+  void fioDiscardsShortWaitsAndSendsNoFlushForARange() throws IOException {
+    assertThat(
+            requests(
+                "fio version 2 iolog\n/f wait 99 0\n/f read 0 512\n/f wait 100\n/f sync_file_range 0 0\n/f wait 60 0\n/f wait 60 0\n/f write 0 512\n"))
+        .containsExactly("0 read 0+512", "100000 write 0+512");
+    assertThat(irregularities.counts())
+        .isEqualTo(Map.of("short_waits_ignored", 3L, "sync_file_range_skipped", 1L));
+  }
+
+  @Test
+  void fioLatencyLogsOfEachVersion() throws IOException {
+    assertThat(requests("9, 2000000, 2, 4096, 8192\n9, 8000000, 1, 512, 0\n"))
+        .containsExactly("0 write 0+512", "6000000 discard 8192+4096");
+    assertThat(requests("9, 70, 0, 512, 0, 0, 8000100\n9, 80, 1, 512, 512, 0, 8000350\n"))
+        .containsExactly("0 read 0+512", "250 write 512+512");
+    Path rates =
+        Files.writeString(
+            directory.resolve("j_bw.1.log"), "1, 900, 0, 512, 0, 0\n2, 5, 0, 512, 512, 0\n");
+    assertThat(requests(rates, "")).containsExactly("0 read 0+512", "1000000 read 512+512");
+    assertThat(records.getFirst().measuredNs).isEqualTo(TraceRecord.UNKNOWN);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          5, 700, 0, 4096                     | log_offset=1
+          5, 700, 1, 4096, 1                  | log_offset=1
+          5, 700, 0, 4096, 0x4004             | log_offset=1
+          500, 700, 1, 0, 0                   | without log_avg_msec
+          500, 700, 0, 0, 0, 0                | without log_avg_msec
+          PERFILE2h                           | perf script
+          """)
+  void whatLacksTheRequestsIsRefusedWithTheRemedy(String line, String remedy) {
+    assertThatThrownBy(() -> requests(line)).hasMessageContaining(remedy);
+  }
+
+  @Test
+  void tencentsWritesAreNotDiskSimsSectorsNorTheReverse() throws IOException {
+    assertThat(requests("1538323200,800,8,1,11\n1538323203,16,24,1,10\n"))
+        .containsExactly("0 write 409600+4096", "3000000000 write 8192+12288");
+    assertThat(records).extracting(record -> record.device).containsExactly("11", "10");
+    assertThat(warnings()).contains("whole seconds");
+    assertThat(requests("1538323200 0 800 1 1\n1538423200 0 16 1 0\n", "--format mqsim"))
+        .isEqualTo(requests("1538323200 0 800 1 1\n1538423200 0 16 1 0\n"));
+  }
+
+  @Test
+  void systorsUnansweredRequestsAreCountedAndJoinedFilesAreOne() throws IOException {
+    String header = "Timestamp,Response,IOType,LUN,Offset,Size\n";
+    assertThat(
+            requests(
+                header + "5.5,0.1,R,0,0,512\n5.6,,,0,0,512\n" + header + "5.25,-3,W,0,512,512\n"))
+        .containsExactly("0 write 512+512", "250000000 read 0+512");
+    assertThat(irregularities.counts())
+        .isEqualTo(Map.of("unknown_operations_skipped", 1L, "reordered", 1L));
+  }
+
+  @Test
+  void theTimeUnitSettlesWhatTwoFormatsLeaveOpen() throws IOException {
+    assertThat(requests("10 0 0 8 1\n25 0 0 8 0\n", "--time-unit us"))
+        .containsExactly("10000 read 0+4096", "25000 write 0+4096");
+    assertThat(warnings()).isEmpty();
+    assertThat(requests("0,16,512,R,1.5\n", "--time-unit ms"))
+        .containsExactly("1500000 read 8192+512");
+  }
+
+  @Test
+  void sortingReachesOneWindowAndKeepsEqualTimesInOrder() throws IOException {
+    int count = 3 * SortWindow.RECORDS;
+    Random random = new Random(1);
+    long[] times =
+        LongStream.range(0, count)
+            .map(i -> i == 0 ? 0 : (i + random.nextInt(SortWindow.RECORDS)) / 3)
+            .toArray();
+    requests(
+        IntStream.range(0, count)
+            .mapToObj(i -> times[i] + " R " + i + " 1\n")
+            .collect(Collectors.joining()),
+        "--columns time:ns,op,offset:bytes,length:bytes");
+    assertThat(records.stream().map(record -> (int) record.offsetBytes).toList())
+        .isEqualTo(
+            IntStream.range(0, count)
+                .boxed()
+                .sorted(Comparator.comparingLong(i -> times[i]))
+                .toList());
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
@@ -215,9 +306,8 @@ class TraceFileTest {
     byte[] text = (SAMPLES.get(TraceFormat.SPC) + line).getBytes(UTF_8);
     assertThatThrownBy(() -> requests(text))
         .hasMessageContainingAll("t:4: ", problem, "--bad-lines skip");
-    Irregularities skipped = new Irregularities();
-    assertThat(requests(open(text, Optional.empty(), Optional.of(skipped)))).isEqualTo(EXPECTED);
-    assertThat(skipped.counts()).isEqualTo(Map.of("bad_lines_skipped", 1L));
+    assertThat(requests(text, "--bad-lines skip")).isEqualTo(EXPECTED);
+    assertThat(irregularities.counts()).isEqualTo(Map.of("bad_lines_skipped", 1L));
   }
 
   @Test
@@ -236,13 +326,13 @@ class TraceFileTest {
         BigDecimal.valueOf(
             random.nextLong(Long.MAX_VALUE) >> random.nextInt(63), random.nextInt(14));
     BigDecimal expected = number.movePointRight(6).setScale(0, RoundingMode.HALF_UP);
-    byte[] line = number.toPlainString().getBytes(UTF_8);
-    Fields fields = new Fields();
-    fields.split(line, 0, line.length);
+    Fields fields = Fields.of(number.toPlainString(), Fields.Syntax.LOOSE);
     if (expected.compareTo(BigDecimal.valueOf(Long.MAX_VALUE / 2)) > 0) {
-      assertThatThrownBy(() -> fields.scaled(0, 6, "time")).isInstanceOf(UserException.class);
+      assertThatThrownBy(() -> fields.nanoseconds(0, Unit.MILLISECONDS, "time"))
+          .isInstanceOf(UserException.class);
     } else {
-      assertThat(fields.scaled(0, 6, "time")).isEqualTo(expected.longValueExact());
+      assertThat(fields.nanoseconds(0, Unit.MILLISECONDS, "time"))
+          .isEqualTo(expected.longValueExact());
     }
   }
 

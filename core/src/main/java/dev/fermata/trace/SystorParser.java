@@ -1,0 +1,43 @@
+package dev.fermata.trace;
+
+/** Fujitsu's traces of virtual desktops (Lee and others, SYSTOR 2017). They are not sorted. */
+final class SystorParser extends FixedColumns {
+  private static final Irregularities.Kind UNTYPED =
+      new Irregularities.Kind(
+          "unknown_operations_skipped", "their IOType is blank, as no response was captured");
+
+  SystorParser(Reading reading) {
+    super(
+        reading,
+        "time:s,response:s,op,device,offset:bytes,length:bytes",
+        "Timestamp,Response,IOType,LUN,Offset,Size",
+        Timing.FROM_EARLIEST);
+  }
+
+  @Override
+  public Line parse(Fields fields, TraceRecord record) {
+    fields.require(6, 6, "time_s,response_s,R|W,lun,offset,bytes");
+    record.device = fields.numberedDevice(3);
+    record.offsetBytes = fields.whole(4, "offset");
+    record.lengthBytes = fields.whole(5, "length");
+    record.timeNs = timeNs(fields, 0);
+    if (fields.length(2) == 0) {
+      reading.count(UNTYPED);
+      return Line.DROPPED;
+    }
+    record.operation = LineParser.readOrWrite(fields, 2);
+    // Lost packets left some response times blank or irregular.
+    if (fields.length(1) > 0 && fields.letter(1, 0) != '-') {
+      record.measuredNs = fields.nanoseconds(1, timeUnit, "response time");
+    }
+    return Line.RECORD;
+  }
+
+  /** Without its header, only its dates tell it from any other table of six columns. */
+  @Override
+  public void prepare(Sample sample) {
+    if (reading.options().format().isEmpty() && likeness(sample) == Likeness.POSSIBLE) {
+      throw reading.refusal("has neither SYSTOR's header nor its dates; give --format");
+    }
+  }
+}
