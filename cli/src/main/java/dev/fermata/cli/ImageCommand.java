@@ -153,6 +153,11 @@ final class ImageCommand {
               new Merge(
                       image, Optional.ofNullable(onto), flatten, keepFree, Optional.ofNullable(out))
                   .run(SERVERS, Fermata::note);
+          if (result.newerBytes() > 0) {
+            Fermata.note(
+                Words.size(result.newerBytes())
+                    + " of free blocks is kept, since it was written after its file system's superblock, perhaps by something else; if it is not wanted, mount the file system once, and merge again");
+          }
           System.out.printf(
               "%s with %s of data became one with %s; %s was free space%n",
               Words.count(result.logs(), "layer", "layers"),

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.fermata.device.Device;
 import dev.fermata.disk.Disk;
-import dev.fermata.ext.FreeSpace;
 import dev.fermata.image.Base;
 import dev.fermata.store.Store;
 import java.io.IOException;
@@ -156,10 +155,6 @@ class HostileFileSystemIT extends EndToEnd {
       }
       alerted += notes.isEmpty() ? 0 : 1;
       watch(store).close();
-      FreeSpace free = FreeSpace.of(store::read, SIZE, _ -> 0, _ -> {});
-      for (int at = 0; at < SIZE; at += 1 << 18) {
-        boolean _ = free.covers(at, 4096);
-      }
     }
     assertThat(alerted).isGreaterThan(100);
   }

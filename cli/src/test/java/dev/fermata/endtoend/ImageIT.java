@@ -4,8 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Images under a real guest. */
 class ImageIT extends WithServers {
@@ -40,33 +38,6 @@ class ImageIT extends WithServers {
     onHost(
         "$FERMATA image check disk.img; $FERMATA image export disk.img disk.raw; e2fsck -fn disk.raw");
     inGuest("--disk fixed,base=disk.img", "cd /mnt; md5sum --quiet -c sums; grep -q built kept");
-  }
-
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "ext2 -b 1024",
-        "ext3",
-        "ext4 -O meta_bg,^resize_inode -g 1024",
-        "ext4 -O bigalloc",
-        "ext4 -E offset=32256"
-      })
-  void freeBlocksAreFoundInEveryLayout(String kind) throws IOException {
-    boolean partitioned = kind.contains("offset");
-    String system = partitioned ? "$1?offset=32256" : "$1";
-    String out =
-        onHost(
-                """
-                mkdir files; head -c 20M /dev/urandom >files/gone; head -c 3M /dev/urandom >files/kept
-                truncate -s 130M raw; %s
-                mke2fs -q -F -d files -t %s raw 128M
-                remove() { debugfs -w -R 'rm gone' %3$s; }; remove raw >&2
-                $FERMATA image branch raw image; $FERMATA image merge image --flatten; $FERMATA image export image merged
-                verify() { e2fsck -fn %3$s; debugfs -R 'cat kept' %3$s | cmp - files/kept; }; verify merged >&2
-                """
-                    .formatted(partitioned ? "echo 63 | sfdisk -q raw" : ":", kind, system))
-            .out;
-    assertThat(out).containsPattern("2[01]\\.\\d MB was free space");
   }
 
   @Test

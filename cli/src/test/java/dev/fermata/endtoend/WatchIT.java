@@ -140,6 +140,60 @@ class WatchIT extends WithServers {
     assertThat(summary("/disks/0/model/watch_alerts")).isEqualTo(csv("out/alerts.csv").size());
   }
 
+  /** An inode of 256 bytes holds 60 in the place of its block map, and about 70 in an attribute. */
+  private static final String INLINE_FILES =
+      """
+      cd /mnt; mkdir log tree tree/sub bin; echo secret >decoy
+      for name in good slow head tail leaves zeroed punched cut; do seq 40 >log/$name; done
+      for name in head tail spread; do seq 40 >bin/$name; done
+      for name in 1 2 3 4 5 6 7; do echo $name >tree/$name; echo $name >tree/sub/$name; done
+      """;
+
+  @ParameterizedTest
+  @CsvSource({"has_journal, defaults", "^has_journal, defaults", "has_journal, data=journal"})
+  void filesThatLieInTheirInodesAreWatchedToo(String feature, String mountOptions)
+      throws IOException {
+    Launch.Result result =
+        watch(
+            "--fs none",
+            "",
+            "yes | head -c 64M >/dev/vda; mkfs.ext4 -q -F -I 256 -E nodiscard -O inline_data,%s /dev/vda 64M; mount -o %s /dev/vda /mnt\n"
+                    .formatted(feature, mountOptions)
+                + INLINE_FILES
+                + "sync; for file in log/tail tree tree/sub; do debugfs -R \"stat $file\" /dev/vda | grep -q 'system.data ([1-9]'; done",
+            """
+            set -e; cd /mnt
+            for i in $(seq 12); do echo $i >>log/good; echo $i >>log/new; sync log/good log/new; sleep 6; done
+            seq 2000 >>log/slow; sleep 100; for i in $(seq 30); do echo $i >log/more-$i; done; sync; sleep 1000
+            poke() { printf X | dd of=$1 bs=1 seek=$2 conv=notrunc status=none; }
+            poke log/head 3; poke log/tail 100; poke bin/head 3; poke bin/tail 100; poke log/good 3
+            poke log/leaves 100; seq 2000 >>log/leaves; truncate -s 70 log/cut
+            dd if=/dev/zero of=log/zeroed bs=4k count=1 conv=notrunc status=none
+            fallocate -n -l 8k bin/spread; fallocate -n -l 8k log/punched; fallocate -p -l 4k log/punched
+            rm tree/7; echo x >tree/sub/a-name-too-long-for-the-inode-$(seq -s - 30); sync
+            """);
+    assertThat(csv("out/alerts.csv"))
+        .as("alerts before the first violation")
+        .noneMatch(row -> Long.parseLong(row.get("time_ns")) < 1000e9);
+    assertThat(alerts())
+        .filteredOn(
+            alert -> !alert.matches("/bin/.*: modification time changed|/tree/(7|sub/a-).*"))
+        .containsExactlyInAnyOrder(
+            "/log/head: overwritten, though append-only",
+            "/log/tail: overwritten, though append-only",
+            "/log/good: overwritten, though append-only",
+            "/log/leaves: overwritten, though append-only",
+            "/log/zeroed: overwritten, though append-only",
+            "/log/punched: overwritten, though append-only",
+            "/log/cut: truncated, though append-only",
+            "/bin/head: contents changed",
+            "/bin/tail: contents changed");
+    assertThat(alerts())
+        .anyMatch(alert -> alert.matches("/tree/7: (deleted|renamed or unlinked)"))
+        .anyMatch(alert -> alert.matches("/tree/sub/a-name.*: created"));
+    assertThat(result.err).containsOnlyOnce("watch cannot see reads of /decoy");
+  }
+
   @Test
   void aRefusedChangeNeverReachesTheDisk() throws IOException {
     Launch.Result result =

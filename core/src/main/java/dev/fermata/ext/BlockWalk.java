@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
 /** Follows one inode's extent tree or indirect blocks. */
@@ -21,12 +22,14 @@ final class BlockWalk {
 
   private final Volume volume;
   private final LongConsumer mapBlocks;
+  private final Consumer<Volume.Extent> unwritten;
   private final Set<Long> visited = new HashSet<>();
   private final List<Volume.Extent> extents = new ArrayList<>();
 
-  BlockWalk(Volume volume, LongConsumer mapBlocks) {
+  BlockWalk(Volume volume, LongConsumer mapBlocks, Consumer<Volume.Extent> unwritten) {
     this.volume = volume;
     this.mapBlocks = mapBlocks;
+    this.unwritten = unwritten;
   }
 
   List<Volume.Extent> walk(Inode inode) throws IOException {
@@ -66,11 +69,16 @@ final class BlockWalk {
             mapBlock(
                 Integer.toUnsignedLong(node.getInt(at + 4)) | (long) node.getChar(at + 8) << 32),
             depth - 1);
-      } else if (node.getChar(at + 4) <= LONGEST_WRITTEN) {
-        add(
-            Integer.toUnsignedLong(node.getInt(at)),
-            (long) node.getChar(at + 6) << 32 | Integer.toUnsignedLong(node.getInt(at + 8)),
-            node.getChar(at + 4));
+        continue;
+      }
+      long logical = Integer.toUnsignedLong(node.getInt(at));
+      long block = (long) node.getChar(at + 6) << 32 | Integer.toUnsignedLong(node.getInt(at + 8));
+      int length = node.getChar(at + 4);
+      if (length <= LONGEST_WRITTEN) {
+        add(logical, block, length);
+      } else {
+        volume.spend(1);
+        unwritten.accept(new Volume.Extent(logical, block, length - LONGEST_WRITTEN));
       }
     }
   }

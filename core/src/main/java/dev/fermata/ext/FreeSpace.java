@@ -2,112 +2,153 @@ package dev.fermata.ext;
 
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.function.LongUnaryOperator;
 
-/** Says which of a disk's bytes its ext2, ext3 and ext4 file systems surely do not use. */
+/**
+ * Says which of a disk's bytes its ext2, ext3 and ext4 file systems surely do not use. A file
+ * system must say that it is at rest, and its {@link Allocation} must bear that out.
+ */
 public final class FreeSpace {
-  public static final FreeSpace NONE = new FreeSpace((_, _) -> {}, _ -> 0);
+  /** A disk that does not change meanwhile. */
+  public interface Source extends Bytes {
+    long sizeBytes();
 
-  /** The ages of writes are known for blocks of this size. */
-  private static final int AGE_BYTES = 4096;
+    /** Returns an offset, not before the given one, up to which there are surely only zeros. */
+    long skipZeros(long offsetBytes) throws IOException;
 
-  private final Bytes disk;
-  private final LongUnaryOperator writtenAt;
-  private final List<Superblock> systems = new ArrayList<>();
-
-  // The group that was asked about last.
-  private long groupStartBytes = -1;
-  private BitSet free = new BitSet();
-  private long bitmapWrittenAt;
-
-  private FreeSpace(Bytes disk, LongUnaryOperator writtenAt) {
-    this.disk = disk;
-    this.writtenAt = writtenAt;
+    /** Returns a number that is greater the later the offset was last written. */
+    long writtenAt(long offsetBytes);
   }
 
-  /** Takes, for an offset, a number that is greater the later it was last written. */
-  public static FreeSpace of(
-      Bytes disk, long sizeBytes, LongUnaryOperator writtenAt, Consumer<String> notes)
-      throws IOException {
-    FreeSpace space = new FreeSpace(disk, writtenAt);
-    for (int sectorBytes : new int[] {512, 4096}) {
-      for (Partition partition :
-          space.systems.isEmpty()
-              ? Partition.find(disk, sizeBytes, sectorBytes)
-              : List.<Partition>of()) {
-        try {
-          Superblock.read(disk, partition).ifPresent(space.systems::add);
-        } catch (Corruption e) {
-          notes.accept("free blocks are kept, since " + e.getMessage());
+  public enum Verdict {
+    /** In use, or not known to be otherwise. */
+    KEEP,
+    FREE,
+    /** Free, but newer than the superblock, so something else may have put it there. */
+    WRITTEN_SINCE
+  }
+
+  private record Proved(Superblock superblock, Allocation allocation, long closedAt) {}
+
+  /** A file system, and the table in which it was found. */
+  private record Found(Superblock superblock, List<Partition> table) {}
+
+  private final Source disk;
+  private final List<Proved> systems = new ArrayList<>();
+
+  /** Knows of no free space until it has {@linkplain #survey surveyed}. */
+  public FreeSpace(Source disk) {
+    this.disk = disk;
+  }
+
+  /** Reads the file systems, and tells why any one's free blocks cannot be known. */
+  public void survey(Consumer<String> notes) throws IOException {
+    List<Found> all = find(notes);
+    for (Found found : all) {
+      Superblock superblock = found.superblock();
+      try {
+        Optional<String> doubt =
+            overlaps(found, all)
+                ? Optional.of(
+                    "it overlaps a partition or another file system; wipefs removes a stale one")
+                : doubtAbout(superblock);
+        if (doubt.isPresent()) {
+          notes.accept(kept(superblock.partition(), doubt.get()));
+        } else {
+          systems.add(
+              new Proved(
+                  superblock,
+                  Allocation.prove(superblock, disk),
+                  disk.writtenAt(superblock.partition().startBytes() + Superblock.AT)));
         }
+      } catch (Corruption e) {
+        notes.accept(
+            kept(superblock.partition(), e.getMessage() + "; run e2fsck -f, and merge again"));
       }
     }
-    if (space.systems.removeIf(system -> !hasUsableBitmaps(system))) {
-      notes.accept(
-          "free blocks are kept, since the file system was not unmounted cleanly; mount it once, or run e2fsck, and merge again");
-    }
-    return space;
   }
 
-  /**
-   * Allocations that are only in a journal do not show, nor can small blocks' ages be told apart.
-   */
-  private static boolean hasUsableBitmaps(Superblock system) {
-    return !system.needsRepair()
-        && (system.isClean()
-            || (system.blockBytes() == AGE_BYTES && system.offsetOf(0) % AGE_BYTES == 0));
+  private static String kept(Partition partition, String reason) {
+    return "the free blocks of %s are kept, since %s"
+        .formatted(
+            partition.number() == 0 ? "the file system" : "partition " + partition.number(),
+            reason);
   }
 
-  /** Returns whether all of the range is free. It is quickest in ascending order. */
-  public boolean covers(long offsetBytes, int lengthBytes) throws IOException {
-    for (Superblock system : systems) {
-      if (offsetBytes >= system.offsetOf(system.firstDataBlock())
-          && offsetBytes + lengthBytes <= system.offsetOf(system.blocks())) {
-        long last = (offsetBytes + lengthBytes - 1 - system.offsetOf(0)) / system.blockBytes();
-        for (long block = (offsetBytes - system.offsetOf(0)) / system.blockBytes();
-            block <= last;
-            block++) {
-          if (!isFree(system, block - system.firstDataBlock())
-              || writtenAt.applyAsLong(offsetBytes) > bitmapWrittenAt) {
-            return false;
+  /** An image does not know its sector size, and a disk may have remains of an earlier layout. */
+  private List<Found> find(Consumer<String> notes) throws IOException {
+    List<Partition> small = Partition.find(disk, disk.sizeBytes(), 512);
+    List<Partition> large = Partition.find(disk, disk.sizeBytes(), 4096);
+    List<Partition> whole = new ArrayList<>(List.of(new Partition(0, 0, disk.sizeBytes())));
+    whole.addAll(small.getFirst().number() == 0 ? large : small);
+    Map<Long, Optional<Found>> byStart = new TreeMap<>();
+    for (List<Partition> table : List.of(small, large, whole)) {
+      for (Partition partition : table) {
+        if (byStart.putIfAbsent(partition.startBytes(), Optional.empty()) == null) {
+          List<Partition> rivals = partition.number() == 0 ? whole : table;
+          try {
+            byStart.put(
+                partition.startBytes(),
+                Superblock.read(disk, partition).map(found -> new Found(found, rivals)));
+          } catch (Corruption e) {
+            notes.accept(kept(partition, String.valueOf(e.getMessage())));
           }
         }
-        return true;
       }
     }
-    return false;
+    return byStart.values().stream().flatMap(Optional::stream).toList();
   }
 
-  private boolean isFree(Superblock system, long index) throws IOException {
-    long group = index / system.blocksPerGroup();
-    if (groupStartBytes != system.offsetOf(group * system.blocksPerGroup())) {
-      groupStartBytes = system.offsetOf(group * system.blocksPerGroup());
-      try {
-        load(system, group);
-      } catch (Corruption e) {
-        free.clear();
+  private static boolean overlaps(Found found, List<Found> all) {
+    Partition own = found.superblock().extent();
+    return found.table().stream()
+            .anyMatch(other ->
+                other.number() != own.number() && own.overlaps(other) && other.number() != 0)
+        || all.stream()
+            .map(other -> other.superblock().extent())
+            .anyMatch(other -> !other.equals(own) && own.overlaps(other));
+  }
+
+  private Optional<String> doubtAbout(Superblock superblock) throws IOException {
+    if (superblock.hasUnknownFeatures()) {
+      return Optional.of("it has features that Fermata does not know");
+    } else if (superblock.hasExternalJournal()) {
+      return Optional.of("its journal is on another device, and may refer to them");
+    } else if (superblock.hasErrors()) {
+      return Optional.of("it is marked as having errors; run e2fsck -f, and merge again");
+    } else if (superblock.needsRecovery() || !Journal.isEmpty(superblock, disk)) {
+      return Optional.of(
+          "it was not unmounted cleanly; mount it once, or run e2fsck -f, and merge again");
+    } else if (!superblock.isClean()) {
+      return Optional.of(
+          "it was not unmounted cleanly, and has not been checked since; run e2fsck -f, and merge again");
+    }
+    return Optional.empty();
+  }
+
+  /** Judges a range that was written as one. */
+  public Verdict judge(long offsetBytes, int lengthBytes) {
+    for (Proved system : systems) {
+      Superblock superblock = system.superblock();
+      if (offsetBytes >= superblock.offsetOf(superblock.firstDataBlock())
+          && offsetBytes + lengthBytes <= superblock.offsetOf(superblock.blocks())) {
+        long from = offsetBytes - superblock.offsetOf(0);
+        for (long block = from / superblock.blockBytes();
+            block * superblock.blockBytes() < from + lengthBytes;
+            block++) {
+          if (!system.allocation().isFree(block)) {
+            return Verdict.KEEP;
+          }
+        }
+        return disk.writtenAt(offsetBytes) > system.closedAt()
+            ? Verdict.WRITTEN_SINCE
+            : Verdict.FREE;
       }
     }
-    return free.get((int) (index % system.blocksPerGroup() >> system.clusterShift()));
-  }
-
-  private void load(Superblock system, long group) throws IOException {
-    Volume volume = new Volume(system, disk);
-    GroupDescriptor descriptor = volume.descriptor(group);
-    long blocks =
-        Math.min(
-            system.blocksPerGroup(),
-            system.blocks() - system.firstDataBlock() - group * system.blocksPerGroup());
-    int clusters = (int) Math.ceilDiv(blocks, 1L << system.clusterShift());
-    free = BitSet.valueOf(volume.block(descriptor.blockBitmap())).get(0, clusters);
-    free.flip(0, clusters);
-    bitmapWrittenAt = writtenAt.applyAsLong(system.offsetOf(descriptor.blockBitmap()));
-    if (descriptor.bitmapIsUnwritten()
-        || (system.isClean() && free.cardinality() != descriptor.freeClusters())) {
-      free.clear();
-    }
+    return Verdict.KEEP;
   }
 }

@@ -3,10 +3,13 @@ package dev.fermata.ext;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** An inode's fields, with the offsets of the kernel's ext4 documentation. */
 public final class Inode {
   public static final long ROOT = 2;
+  static final long BAD_BLOCKS = 1;
 
   static final int MAP_AT = 0x28;
   static final int MAP_BYTES = 60;
@@ -29,6 +32,10 @@ public final class Inode {
   private static final int TYPE_DIRECTORY = 0x4000;
   private static final int TYPE_FILE = 0x8000;
   private static final int TYPE_SYMLINK = 0xa000;
+
+  /** Pipes, character devices, block devices and sockets. */
+  private static final Set<Integer> TYPES_SPECIAL = Set.of(0x1000, 0x2000, 0x6000, 0xc000);
+
   private static final int FLAG_INDEX = 0x1000;
   private static final int FLAG_EXTENTS = 0x80000;
   private static final int FLAG_INLINE_DATA = 0x10000000;
@@ -54,6 +61,20 @@ public final class Inode {
     return raw.getChar(MODE) & TYPE_MASK;
   }
 
+  boolean hasKnownType() {
+    return isDirectory()
+        || type() == TYPE_FILE
+        || type() == TYPE_SYMLINK
+        || TYPES_SPECIAL.contains(type());
+  }
+
+  /** Returns a copy that is a plain file's, for the list of bad blocks, which has no type. */
+  Inode asFile() {
+    Inode copy = new Inode(ByteBuffer.allocate(raw.limit()).put(0, raw, 0, raw.limit()));
+    copy.raw.putChar(MODE, (char) TYPE_FILE);
+    return copy;
+  }
+
   public boolean isDirectory() {
     return type() == TYPE_DIRECTORY;
   }
@@ -66,9 +87,14 @@ public final class Inode {
     return (raw.getInt(FLAGS) & FLAG_EXTENTS) != 0;
   }
 
+  /** Returns whether ext4's inline_data keeps the contents in the inode. */
+  public boolean isInline() {
+    return (raw.getInt(FLAGS) & FLAG_INLINE_DATA) != 0;
+  }
+
   /** Returns false if the place of its block map holds the data itself, or a device's number. */
   public boolean hasBlocks() {
-    return (raw.getInt(FLAGS) & FLAG_INLINE_DATA) == 0
+    return !isInline()
         && (isDirectory()
             || type() == TYPE_FILE
             || (type() == TYPE_SYMLINK && sizeBytes() >= MAP_BYTES));
@@ -107,9 +133,43 @@ public final class Inode {
         | (precise ? Integer.toUnsignedLong(raw.getInt(MTIME_EXTRA)) : 0);
   }
 
-  /** Returns the extended attributes that are in the inode itself. */
-  public ByteBuffer ownAttributes() {
-    return raw.slice(EXTRA_SIZE + extraBytes(), raw.limit() - EXTRA_SIZE - extraBytes());
+  private List<Attribute> attributes() throws Corruption {
+    int at = EXTRA_SIZE + extraBytes();
+    return Attribute.allIn(raw.slice(at, raw.limit() - at).order(ByteOrder.LITTLE_ENDIAN));
+  }
+
+  /** Returns the extended attributes that are in the inode itself, less the one with contents. */
+  public Set<Attribute> ownAttributes() throws Corruption {
+    return attributes().stream()
+        .filter(attribute -> !attribute.isInlineData())
+        .collect(Collectors.toSet());
+  }
+
+  /** Returns the inline contents that follow those in the place of the block map. */
+  ByteBuffer inlineRest() throws Corruption {
+    return attributes().stream()
+        .filter(Attribute::isInlineData)
+        .map(Attribute::value)
+        .findFirst()
+        .orElse(ByteBuffer.allocate(0))
+        .order(ByteOrder.LITTLE_ENDIAN);
+  }
+
+  /**
+   * Returns what an inode without blocks holds, as the block that it would be: a small file's
+   * contents, a link's target, or a device's number.
+   */
+  public ByteBuffer ownBlock(int blockBytes) throws Corruption {
+    ByteBuffer block = ByteBuffer.allocate(blockBytes).put(map());
+    if (isInline()) {
+      block.put(inlineRest());
+    }
+    return ByteBuffer.allocate(blockBytes).put(0, block, 0, contentBytes(blockBytes));
+  }
+
+  /** Returns how much of its first block counts. */
+  public int contentBytes(int blockBytes) {
+    return TYPES_SPECIAL.contains(type()) ? MAP_BYTES : (int) Math.min(sizeBytes(), blockBytes);
   }
 
   /** Returns the block with its other extended attributes, or 0. */
@@ -118,7 +178,7 @@ public final class Inode {
   }
 
   /** Returns the block map, or what stands in its place. */
-  public ByteBuffer map() {
+  ByteBuffer map() {
     return raw.slice(MAP_AT, MAP_BYTES).order(ByteOrder.LITTLE_ENDIAN);
   }
 }

@@ -74,6 +74,13 @@ public final class Journal {
     }
   }
 
+  /** Returns whether a recovery would replay nothing, whatever the file system's flags say. */
+  static boolean isEmpty(Superblock superblock, Bytes disk) throws IOException {
+    Journal journal = new Journal(superblock);
+    journal.load(disk);
+    return journal.head == 0;
+  }
+
   public boolean exists() {
     return !byLogical.isEmpty();
   }

@@ -33,6 +33,11 @@ public record Partition(int number, long startBytes, long lengthBytes) {
     }
   }
 
+  boolean overlaps(Partition other) {
+    return startBytes < other.startBytes + other.lengthBytes
+        && other.startBytes < startBytes + lengthBytes;
+  }
+
   /** Returns the partitions that lie within the disk, or else the whole of it. */
   public static List<Partition> find(Bytes disk, long sizeBytes, int sectorBytes)
       throws IOException {

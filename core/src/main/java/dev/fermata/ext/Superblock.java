@@ -8,7 +8,7 @@ import java.util.stream.LongStream;
 
 /** A file system's geometry, with the field offsets of the kernel's ext4 documentation. */
 public final class Superblock {
-  private static final int AT = 1024;
+  static final int AT = 1024;
   private static final int BYTES = 1024;
   private static final int MAGIC = 0xef53;
 
@@ -27,7 +27,9 @@ public final class Superblock {
   private static final int FEATURE_INCOMPAT = 0x60;
   private static final int FEATURE_RO_COMPAT = 0x64;
   private static final int UUID_AT = 0x68;
+  private static final int RESERVED_GDT_BLOCKS = 0xce;
   private static final int JOURNAL_INUM = 0xe0;
+  private static final int LAST_ORPHAN = 0xe8;
   private static final int DESC_SIZE = 0xfe;
   private static final int FIRST_META_BG = 0x104;
   private static final int BLOCKS_COUNT_HI = 0x150;
@@ -42,6 +44,27 @@ public final class Superblock {
   private static final int INCOMPAT_64BIT = 0x80;
   private static final int RO_COMPAT_SPARSE_SUPER = 0x1;
   private static final int RO_COMPAT_BIGALLOC = 0x200;
+  private static final int RO_COMPAT_GDT_CSUM = 0x10;
+  private static final int RO_COMPAT_METADATA_CSUM = 0x400;
+  private static final int RO_COMPAT_ORPHAN_PRESENT = 0x10000;
+
+  /**
+   * dir_prealloc, has_journal, ext_attr, resize_inode, dir_index, sparse_super2, fast_commit,
+   * stable_inodes and orphan_file.
+   */
+  private static final int KNOWN_COMPAT = 0x1e3d;
+
+  /**
+   * filetype, needs_recovery, meta_bg, extent, 64bit, mmp, flex_bg, ea_inode, metadata_csum_seed,
+   * large_dir, inline_data, encrypt and casefold.
+   */
+  private static final int KNOWN_INCOMPAT = 0x3e7d6;
+
+  /**
+   * sparse_super, large_file, huge_file, uninit_bg, dir_nlink, extra_isize, quota, bigalloc,
+   * metadata_csum, read-only, project, verity and orphan_present.
+   */
+  private static final int KNOWN_RO_COMPAT = 0x1b77b;
 
   private final Partition partition;
   private final ByteBuffer raw;
@@ -70,13 +93,14 @@ public final class Superblock {
         && clusterShift() >= 0
         && clusterShift() <= 16
         && blocksPerGroup() > 0
+        && blocksPerGroup() % (1L << clusterShift()) == 0
         && blocksPerGroup() >> clusterShift() <= 8L * blockBytes()
         && inodesPerGroup() > 0
         && inodesPerGroup() <= 8L * blockBytes()
         && firstDataBlock() <= 1
         && isPowerOfTwo(inodeBytes(), 128, blockBytes())
         && isPowerOfTwo(descriptorBytes(), 32, 1024)
-        && blocks() > 0
+        && blocks() > firstDataBlock()
         && blocks() <= partition.lengthBytes() / blockBytes();
   }
 
@@ -113,6 +137,11 @@ public final class Superblock {
     return partition;
   }
 
+  /** Returns the part of its partition that it fills. */
+  Partition extent() {
+    return new Partition(partition.number(), partition.startBytes(), blocks() * blockBytes());
+  }
+
   public int blockBytes() {
     return 1024 << raw.getInt(LOG_BLOCK_SIZE);
   }
@@ -136,6 +165,14 @@ public final class Superblock {
 
   long blocksPerGroup() {
     return unsigned(BLOCKS_PER_GROUP);
+  }
+
+  long groups() {
+    return Math.ceilDiv(blocks() - firstDataBlock(), blocksPerGroup());
+  }
+
+  long firstBlockOf(long group) {
+    return firstDataBlock() + group * blocksPerGroup();
   }
 
   long inodesPerGroup() {
@@ -162,12 +199,35 @@ public final class Superblock {
     return has(FEATURE_COMPAT, COMPAT_HAS_JOURNAL) ? unsigned(JOURNAL_INUM) : 0;
   }
 
+  boolean hasExternalJournal() {
+    return has(FEATURE_COMPAT, COMPAT_HAS_JOURNAL) && journalInode() == 0;
+  }
+
+  /** Returns whether a group may leave its bitmap and its inodes unwritten. */
+  boolean hasLazyGroups() {
+    return has(FEATURE_RO_COMPAT, RO_COMPAT_GDT_CSUM | RO_COMPAT_METADATA_CSUM);
+  }
+
+  boolean hasUnknownFeatures() {
+    return unsigned(REV_LEVEL) > 1
+        || has(FEATURE_COMPAT, ~KNOWN_COMPAT)
+        || has(FEATURE_INCOMPAT, ~KNOWN_INCOMPAT)
+        || has(FEATURE_RO_COMPAT, ~KNOWN_RO_COMPAT);
+  }
+
   boolean isClean() {
     return raw.getChar(STATE) == STATE_CLEAN;
   }
 
-  boolean needsRepair() {
-    return (raw.getChar(STATE) & STATE_ERRORS) != 0 || has(FEATURE_INCOMPAT, INCOMPAT_RECOVER);
+  boolean hasErrors() {
+    return (raw.getChar(STATE) & STATE_ERRORS) != 0;
+  }
+
+  /** Returns whether the next mount has a journal to replay, or orphans to delete. */
+  boolean needsRecovery() {
+    return has(FEATURE_INCOMPAT, INCOMPAT_RECOVER)
+        || has(FEATURE_RO_COMPAT, RO_COMPAT_ORPHAN_PRESENT)
+        || unsigned(LAST_ORPHAN) != 0;
   }
 
   /** Returns the block that has a group's descriptor. */
@@ -178,11 +238,27 @@ public final class Superblock {
       return AT / blockBytes() + 1 + index;
     }
     long first = index * perBlock;
-    return firstDataBlock() + first * blocksPerGroup() + (hasBackup(first) ? 1 : 0);
+    return firstBlockOf(first) + (hasBackup(first) ? 1 : 0);
+  }
+
+  /** Returns how many blocks at a group's start are for superblocks and descriptors. */
+  long headerBlocks(long group) {
+    long perBlock = blockBytes() / descriptorBytes();
+    long superblocks =
+        group == 0 ? AT / blockBytes() + 1 - firstDataBlock() : hasBackup(group) ? 1 : 0;
+    if (!has(FEATURE_INCOMPAT, INCOMPAT_META_BG)) {
+      long table = Math.ceilDiv(groups(), perBlock) + raw.getChar(RESERVED_GDT_BLOCKS);
+      return superblocks + (hasBackup(group) ? table : 0);
+    } else if (group / perBlock < unsigned(FIRST_META_BG)) {
+      return superblocks + (hasBackup(group) ? unsigned(FIRST_META_BG) : 0);
+    }
+    return superblocks + (group % perBlock <= 1 || group % perBlock == perBlock - 1 ? 1 : 0);
   }
 
   private boolean hasBackup(long group) {
-    if (has(FEATURE_COMPAT, COMPAT_SPARSE_SUPER2)) {
+    if (group == 0) {
+      return true;
+    } else if (has(FEATURE_COMPAT, COMPAT_SPARSE_SUPER2)) {
       return group == unsigned(BACKUP_BGS) || group == unsigned(BACKUP_BGS + 4);
     }
     return !has(FEATURE_RO_COMPAT, RO_COMPAT_SPARSE_SUPER)

@@ -93,28 +93,26 @@ public final class Volume {
    * read, and so even if it turns out to be corrupt.
    */
   public List<Extent> extents(Inode inode, LongConsumer mapBlocks) throws IOException {
-    return new BlockWalk(this, mapBlocks).walk(inode);
+    return new BlockWalk(this, mapBlocks, _ -> {}).walk(inode);
   }
 
   /**
-   * Lists a directory, less its dots. The index of a hashed directory is made to look like empty
-   * entries, so both kinds are read alike.
+   * Lists a directory, given its extents. The index of a hashed directory is made to look like
+   * empty entries, so both kinds are read alike.
    */
-  public void list(List<Extent> directory, Entries entries) throws IOException {
-    for (Extent extent : directory) {
+  public void list(Inode directory, List<Extent> extents, Entries entries) throws IOException {
+    if (!directory.hasBlocks()) {
+      // The parent's number, and then two runs of entries, each like a small block.
+      ByteBuffer map = directory.map();
+      entries.accept(new byte[] {'.', '.'}, Integer.toUnsignedLong(map.getInt()));
+      listBlock(map.slice().order(ByteOrder.LITTLE_ENDIAN), entries);
+      listBlock(directory.inlineRest(), entries);
+    }
+    for (Extent extent : extents) {
       for (long i = 0; i < extent.count(); i++) {
         listBlock(block(extent.block() + i), entries);
       }
     }
-  }
-
-  /** Lists a directory that lies in its inode. */
-  public void listInline(Inode directory, Entries entries) throws IOException {
-    Corruption.unless(
-        directory.sizeBytes() <= Inode.MAP_BYTES,
-        "a directory continues in an extended attribute, which is not supported");
-    listBlock(
-        directory.map().slice(4, Inode.MAP_BYTES - 4).order(ByteOrder.LITTLE_ENDIAN), entries);
   }
 
   private static void listBlock(ByteBuffer block, Entries entries) throws IOException {
@@ -131,9 +129,7 @@ public final class Volume {
               && at + length <= block.limit(),
           "a directory entry has an impossible length");
       block.get(at + ENTRY_HEADER_BYTES, name);
-      boolean dots =
-          name.length == 0 || (name.length <= 2 && name[0] == '.' && name[name.length - 1] == '.');
-      if (!dots) {
+      if (name.length > 0) {
         entries.accept(name, inode);
       }
       at += length;

@@ -2,6 +2,7 @@ package dev.fermata.image;
 
 import dev.fermata.ext.FreeSpace;
 import dev.fermata.input.UserException;
+import dev.fermata.store.StoreFailure;
 import dev.fermata.store.Zeros;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -17,8 +18,7 @@ import java.util.function.Consumer;
  * the rest in logical order.
  *
  * <p>He keeps shadows of the allocation bitmaps while the disk runs. A log has every write in
- * order, so here the same shadow is worked out afterwards: a block is free if its bitmap says so
- * and was written after it.
+ * order, so here {@link FreeSpace} works out afterwards what is free.
  *
  * @param onto the base to keep; by default the lowest
  * @param flatten whether to keep no base at all
@@ -28,8 +28,35 @@ public record Merge(
     Path image, Optional<Path> onto, boolean flatten, boolean keepFree, Optional<Path> out) {
   private static final RedoLog.Visitor NOBODY = (_, _, _, _) -> {};
 
-  /** The data in the merged logs, in the result, and dropped as free. */
-  public record Result(int logs, long beforeBytes, long afterBytes, long freeBytes) {}
+  /**
+   * The data in the merged logs, in the result, and dropped as free.
+   *
+   * @param newerBytes what is free, but was kept as newer than its file system's superblock
+   */
+  public record Result(
+      int logs, long beforeBytes, long afterBytes, long freeBytes, long newerBytes) {}
+
+  private record Contents(Image image) implements FreeSpace.Source {
+    @Override
+    public void read(long offsetBytes, ByteBuffer into) throws IOException {
+      image.read(offsetBytes, into);
+    }
+
+    @Override
+    public long sizeBytes() {
+      return image.sizeBytes();
+    }
+
+    @Override
+    public long skipZeros(long offsetBytes) throws IOException {
+      return image.skipZeros(offsetBytes);
+    }
+
+    @Override
+    public long writtenAt(long offsetBytes) {
+      return image.map.place(offsetBytes / RedoLog.BLOCK_BYTES);
+    }
+  }
 
   public Result run(Base.Servers servers, Consumer<String> notes) throws IOException {
     if (out.isEmpty() && Header.read(image).frozen()) {
@@ -46,14 +73,7 @@ public record Merge(
         log.scan(merged.visitor(0));
         beforeBytes += log.scannedDataBytes();
       }
-      FreeSpace free =
-          keepFree
-              ? FreeSpace.NONE
-              : FreeSpace.of(
-                  source::read,
-                  source.sizeBytes(),
-                  at -> source.map.place(at / RedoLog.BLOCK_BYTES),
-                  notes);
+      FreeSpace free = freeSpaceOf(source, notes);
       RedoLog.create(file.draft, source.sizeBytes(), baseOf(logs.getFirst(), file.draft));
       Copy copy;
       try (RedoLog target = new RedoLog(file.draft, true)) {
@@ -71,8 +91,21 @@ public record Merge(
         target.commit(false);
       }
       file.publish();
-      return new Result(logs.size(), beforeBytes, copy.keptBytes, copy.freeBytes);
+      return new Result(logs.size(), beforeBytes, copy.keptBytes, copy.freeBytes, copy.newerBytes);
     }
+  }
+
+  private FreeSpace freeSpaceOf(Image source, Consumer<String> notes) throws IOException {
+    FreeSpace free = new FreeSpace(new Contents(source));
+    try {
+      if (!keepFree) {
+        free.survey(notes);
+      }
+    } catch (StoreFailure e) {
+      // As when a base's server is away. If the merge itself needs the block, it fails later.
+      notes.accept("free blocks are kept, since the disk cannot all be read: " + e.getMessage());
+    }
+    return free;
   }
 
   private int firstMerged(Chain chain) throws IOException {
@@ -135,6 +168,7 @@ public record Merge(
     long next;
     long keptBytes;
     long freeBytes;
+    long newerBytes;
 
     Copy(RedoLog target, FreeSpace free) {
       this.target = target;
@@ -142,7 +176,9 @@ public record Merge(
     }
 
     void add(long block, ByteBuffer data) throws IOException {
-      if (free.covers(block * RedoLog.BLOCK_BYTES, RedoLog.BLOCK_BYTES)) {
+      FreeSpace.Verdict verdict = free.judge(block * RedoLog.BLOCK_BYTES, RedoLog.BLOCK_BYTES);
+      newerBytes += verdict == FreeSpace.Verdict.WRITTEN_SINCE ? RedoLog.BLOCK_BYTES : 0;
+      if (verdict == FreeSpace.Verdict.FREE) {
         freeBytes += RedoLog.BLOCK_BYTES;
         return;
       } else if (block != next || !row.hasRemaining()) {

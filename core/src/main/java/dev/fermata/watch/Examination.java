@@ -49,7 +49,7 @@ final class Examination {
         touchShared(entry, judge.before().block(block), after.block(block));
       } else if (entry.role() == WatchTable.Role.DATA) {
         if (node.isGuarded()) {
-          judge.compareData(node, entry.index() + block - entry.block(), block, block);
+          judge.compareData(node, entry.index() + block - entry.block(), block);
         }
       } else if (entry.role() == WatchTable.Role.ATTRIBUTES) {
         judge.compareAttributes(node, block);
@@ -125,6 +125,7 @@ final class Examination {
     node.children().forEach(this::forget);
     table.dropBlocks(node);
     node.growth = null;
+    table.transit.end(node);
     if (node.moved) {
       table.release(node);
     }
@@ -142,7 +143,7 @@ final class Examination {
     try {
       extents = after.extents(now, mapBlocks::add);
       if (was != null && node.isGuarded() && !now.isDirectory()) {
-        judge.compareMaps(node, extents, was.sizeBytes() == now.sizeBytes());
+        judge.compareContents(node, was, now, extents, journalled);
       }
       table.dropBlocks(node);
     } finally {
@@ -163,12 +164,15 @@ final class Examination {
       after.block(now.attributeBlock());
       table.add(node, WatchTable.Role.ATTRIBUTES, now.attributeBlock(), 1, 0);
     }
+    if (now.isInline() && !now.isDirectory() && node.has(Node.READ)) {
+      findings.unseenReads = node;
+    }
     if (now.isDirectory()) {
       if (node.depth() > 2 * Rules.MAX_DEPTH
           || (was == null && !directoriesEntered.add(node.inodeNumber()))) {
         throw new Corruption("a directory lies within itself, has two names, or is over 512 deep");
       }
-      relist(node, now, extents, was != null);
+      relist(node, was, now, extents);
     } else if (node.has(Node.APPEND)) {
       node.growth =
           node.growth == null ? new Growth(loading ? now.sizeBytes() : 0, journalled) : node.growth;
@@ -176,13 +180,13 @@ final class Examination {
     }
   }
 
-  private void relist(Node directory, Inode inode, List<Volume.Extent> extents, boolean wasKnown)
+  private void relist(Node directory, @Nullable Inode was, Inode inode, List<Volume.Extent> extents)
       throws IOException {
     boolean coversAll = directory.has(Node.CHANGE | Node.APPEND | Node.READ);
     Map<byte[], Long> found = new TreeMap<>(Arrays::compareUnsigned);
     Volume.Entries collector =
         (name, number) -> {
-          if (coversAll || directory.child(name) != null) {
+          if (!isDots(name) && (coversAll || directory.child(name) != null)) {
             after.spend(1);
             Long other = found.put(name, number);
             if (other != null && other != number) {
@@ -190,18 +194,15 @@ final class Examination {
             }
           }
         };
-    if (inode.hasBlocks()) {
-      after.list(extents, collector);
-    } else {
-      after.listInline(inode, collector);
-    }
+    after.list(inode, extents, collector);
+    boolean leftInode = was != null && was.isInline() && !inode.isInline();
     Set<ByteBuffer> replaced = new HashSet<>();
     for (Node child : directory.children()) {
       Long number = found.get(child.name);
       if (child.inode == 0 || (number != null && number == child.inodeNumber())) {
         continue;
       }
-      if (number == null && !journalled && mayBeSplitting(inode, extents)) {
+      if (number == null && !journalled && (leftInode || mayBeSplitting(inode, extents))) {
         findings.doubts.put(directory, "lost the watched name " + child.path());
       } else {
         leave(child, number != null);
@@ -213,11 +214,15 @@ final class Examination {
       if (known == null || known.inode == 0) {
         Node child = known == null ? directory.adopt(new Node(directory, entry.getKey())) : known;
         bind(child, entry.getValue());
-        if (wasKnown && !replaced.contains(ByteBuffer.wrap(child.name))) {
+        if (was != null && !replaced.contains(ByteBuffer.wrap(child.name))) {
           reportCreated(child);
         }
       }
     }
+  }
+
+  private static boolean isDots(byte[] name) {
+    return name.length <= 2 && name[0] == '.' && name[name.length - 1] == '.';
   }
 
   /** A hashed directory moves entries to new blocks, and a plain one does as it becomes hashed. */

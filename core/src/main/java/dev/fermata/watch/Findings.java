@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** What one write, or one loading of the rules, has turned up. */
 final class Findings {
@@ -17,11 +18,18 @@ final class Findings {
 
   final Set<Node> examined = new HashSet<>();
 
+  /** A file whose reads are to be reported, but look like those of any inode near it. */
+  @Nullable Node unseenReads;
+
   /** Whether the file system's layout is another, so that the rules must be loaded again. */
   boolean layoutChanged;
 
   void report(Node node, String event) {
     violations.add(new Finding(node.path(), node.moved ? event + " under its new name" : event));
+  }
+
+  void reportOverwritten(Node node) {
+    report(node, node.has(Node.CHANGE) ? "contents changed" : "overwritten, though append-only");
   }
 
   /** Reports on the node if a rule guards it, and otherwise on the guarded files below. */

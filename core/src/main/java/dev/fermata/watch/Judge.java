@@ -1,7 +1,9 @@
 package dev.fermata.watch;
 
+import dev.fermata.ext.Corruption;
 import dev.fermata.ext.Inode;
 import dev.fermata.ext.Volume;
+import dev.fermata.store.Zeros;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -10,17 +12,22 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /** Griffin's access check functions: compares a file before a write and after it. */
-record Judge(Volume before, Volume after, long nowNs, Findings findings) {
-  /** Takes the file's block with this index, and where it was and is; -1 for a hole. */
-  void compareData(Node node, long index, long wasAt, long nowAt) throws IOException {
-    ByteBuffer was = before.block(wasAt);
-    ByteBuffer now = nowAt < 0 ? ByteBuffer.allocate(was.limit()) : after.block(nowAt);
-    if (was.equals(now)) {
-      return;
-    } else if (node.has(Node.CHANGE)) {
-      findings.report(node, "contents changed");
-    } else if (node.growth != null && !node.growth.allows(index * was.limit(), was, now, nowNs)) {
-      findings.report(node, "overwritten, though append-only");
+record Judge(Volume before, Volume after, Transit transit, long nowNs, Findings findings) {
+  /** Takes a write to the file's block with this index. */
+  void compareData(Node node, long index, long block) throws IOException {
+    if (index == 0 && transit.has(node)) {
+      arrive(node, after.block(block));
+    } else {
+      compareBlocks(node, index, before.block(block), after.block(block));
+    }
+  }
+
+  private void compareBlocks(Node node, long index, ByteBuffer was, ByteBuffer now) {
+    if (!was.equals(now)
+        && (node.has(Node.CHANGE)
+            || (node.growth != null
+                && !node.growth.allows(index * was.limit(), was, now, nowNs)))) {
+      findings.reportOverwritten(node);
     }
   }
 
@@ -32,7 +39,7 @@ record Judge(Volume before, Volume after, long nowNs, Findings findings) {
   }
 
   /** Access times and change times do not count. */
-  void compareInodes(Node node, Inode was, Inode now) {
+  void compareInodes(Node node, Inode was, Inode now) throws Corruption {
     if (!node.isGuarded()) {
       return;
     } else if (!was.permissions().equals(now.permissions())) {
@@ -48,8 +55,6 @@ record Judge(Volume before, Volume after, long nowNs, Findings findings) {
     }
     if (was.sizeBytes() != now.sizeBytes()) {
       findings.report(node, "size changed from " + was.sizeBytes() + " to " + now.sizeBytes());
-    } else if (!was.hasBlocks() && !was.map().equals(now.map())) {
-      findings.report(node, "contents changed");
     } else if (was.modified() != now.modified()) {
       findings.report(node, "modification time changed");
     }
@@ -62,13 +67,61 @@ record Judge(Volume before, Volume after, long nowNs, Findings findings) {
     }
   }
 
-  /** Blocks may move, as in defragmenting, as long as their contents go with them. */
-  void compareMaps(Node node, List<Volume.Extent> extents, boolean sameSize) throws IOException {
+  /** Contents may move, out of the inode or as in defragmenting, as long as they stay the same. */
+  void compareContents(
+      Node node, Inode was, Inode now, List<Volume.Extent> extents, boolean journalled)
+      throws IOException {
+    int blockBytes = after.superblock().blockBytes();
+    if (!was.hasBlocks()) {
+      transit.begin(node, was.ownBlock(blockBytes).limit(was.contentBytes(blockBytes)), nowNs);
+    }
+    boolean inTransit = transit.has(node);
+    boolean hasFirst = !extents.isEmpty() && extents.getFirst().logical() == 0;
+    if (inTransit) {
+      ByteBuffer first = hasFirst ? after.block(extents.getFirst().block()) : hole(now, 0);
+      transit.shorten(node, now.contentBytes(blockBytes));
+      // The inode lets go of the data first. Without a journal, its new block may still be stale.
+      if (!now.hasBlocks()
+          || transit.matches(node, first)
+          || (journalled && !Zeros.areAll(first))) {
+        arrive(node, first);
+      }
+    }
+    long stillMapped = compareMaps(node, now, extents, inTransit ? 1 : 0);
+    if (was.sizeBytes() == now.sizeBytes()
+        && node.has(Node.CHANGE)
+        && extents.stream().mapToLong(Volume.Extent::count).sum()
+            > stillMapped + (inTransit && hasFirst ? 1 : 0)) {
+      findings.report(node, "contents changed");
+    }
+  }
+
+  private void arrive(Node node, ByteBuffer firstBlock) {
+    if (!transit.matches(node, firstBlock)) {
+      findings.reportOverwritten(node);
+    }
+    transit.end(node);
+  }
+
+  /** Returns what a file has where no block is mapped. */
+  private ByteBuffer hole(Inode inode, long index) throws Corruption {
+    int blockBytes = after.superblock().blockBytes();
+    return index == 0 && !inode.hasBlocks()
+        ? inode.ownBlock(blockBytes)
+        : ByteBuffer.allocate(blockBytes);
+  }
+
+  /** Compares the blocks from an index on that have moved, and counts those still mapped. */
+  private long compareMaps(Node node, Inode now, List<Volume.Extent> extents, long from)
+      throws IOException {
     NavigableMap<Long, Volume.Extent> byIndex = new TreeMap<>();
     extents.forEach(extent -> byIndex.put(extent.logical(), extent));
     long stillMapped = 0;
     for (WatchTable.Entry old : WatchTable.blocksOf(node)) {
       for (int i = 0; old.role() == WatchTable.Role.DATA && i < old.count(); i++) {
+        if (old.index() + i < from) {
+          continue;
+        }
         Map.Entry<Long, Volume.Extent> found = byIndex.floorEntry(old.index() + i);
         long within = found == null ? 0 : old.index() + i - found.getKey();
         long nowAt =
@@ -77,14 +130,14 @@ record Judge(Volume before, Volume after, long nowNs, Findings findings) {
                 : found.getValue().block() + within;
         stillMapped += nowAt < 0 ? 0 : 1;
         if (nowAt != old.block() + i) {
-          compareData(node, old.index() + i, old.block() + i, nowAt);
+          compareBlocks(
+              node,
+              old.index() + i,
+              before.block(old.block() + i),
+              nowAt < 0 ? hole(now, old.index() + i) : after.block(nowAt));
         }
       }
     }
-    if (sameSize
-        && node.has(Node.CHANGE)
-        && extents.stream().mapToLong(Volume.Extent::count).sum() > stillMapped) {
-      findings.report(node, "contents changed");
-    }
+    return stillMapped;
   }
 }

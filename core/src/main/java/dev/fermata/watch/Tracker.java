@@ -123,6 +123,7 @@ final class Tracker {
         new Judge(
             new Volume(system.superblock(), system.journal().before(disk)),
             new Volume(system.superblock(), system.journal().now(after)),
+            table.transit,
             nowNs,
             findings);
     return new Examination(table, judge, system.journal().exists());
@@ -139,7 +140,7 @@ final class Tracker {
 
   /** Returns false for the many transfers that need no further look. */
   boolean concerns(long offsetBytes, long lengthBytes) {
-    if (!doubts.isEmpty() || hasAnchorIn(offsetBytes, lengthBytes)) {
+    if (!doubts.isEmpty() || !table.transit.isEmpty() || hasAnchorIn(offsetBytes, lengthBytes)) {
       return true;
     } else if (loaded == null) {
       return false;
@@ -238,6 +239,7 @@ final class Tracker {
         findings.report(doubt.getKey(), doubt.getValue().event());
       }
     }
+    table.transit.takeBefore(timeNs).forEach(findings::reportOverwritten);
     return findings;
   }
 

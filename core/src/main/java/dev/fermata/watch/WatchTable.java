@@ -46,6 +46,8 @@ final class WatchTable {
           Comparator.comparingLong(Node::inodeNumber).thenComparingInt(node -> node.serial));
   private int serials;
 
+  final Transit transit = new Transit();
+
   private int nextSerial() {
     serials = serials == Integer.MAX_VALUE ? 1 : serials + 1;
     return serials;
@@ -112,6 +114,7 @@ final class WatchTable {
     byInode.remove(node);
     node.inode = 0;
     node.growth = null;
+    transit.end(node);
   }
 
   /** Returns the nodes of the inodes from {@code first} to {@code last}. */

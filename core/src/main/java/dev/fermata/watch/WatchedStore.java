@@ -30,6 +30,9 @@ public final class WatchedStore implements Store {
   private final Consumer<Alert> alerts;
   private @Nullable LongSupplier clock;
 
+  /** Is null once it has been told. */
+  private @Nullable Consumer<String> unseenReadsNote;
+
   WatchedStore(
       Store store,
       Traits traits,
@@ -47,6 +50,7 @@ public final class WatchedStore implements Store {
   /** Takes the disk as it is now to be what it should be. The clock stamps the alerts. */
   public void start(LongSupplier nowNs, Consumer<String> notes) throws IOException {
     clock = nowNs;
+    unseenReadsNote = notes;
     for (Tracker tracker : trackers) {
       raise(tracker.load(nowNs()), false);
       List<String> absent = tracker.absentPaths();
@@ -73,6 +77,12 @@ public final class WatchedStore implements Store {
   }
 
   private void raise(Findings findings, boolean refused) {
+    if (findings.unseenReads != null && unseenReadsNote != null) {
+      unseenReadsNote.accept(
+          "watch cannot see reads of %s, or of any file that inline_data keeps in its inode; make it larger than an inode"
+              .formatted(findings.unseenReads.path()));
+      unseenReadsNote = null;
+    }
     findings.violations.forEach(
         found -> alerts.accept(new Alert(nowNs(), found.path(), found.event(), refused)));
   }
@@ -154,8 +164,9 @@ public final class WatchedStore implements Store {
         };
     Findings findings = new Findings();
     for (Tracker tracker : trackers) {
-      findings.violations.addAll(
-          tracker.inspect(offsetBytes, lengthBytes, after, nowNs()).violations);
+      Findings own = tracker.inspect(offsetBytes, lengthBytes, after, nowNs());
+      findings.violations.addAll(own.violations);
+      findings.unseenReads = own.unseenReads == null ? findings.unseenReads : own.unseenReads;
     }
     boolean refused = refuses && !findings.violations.isEmpty();
     raise(findings, refused);

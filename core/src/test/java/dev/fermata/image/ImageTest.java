@@ -229,7 +229,7 @@ class ImageTest {
     }
     Merge.Result result =
         new Merge(file, Optional.empty(), false, false, Optional.empty()).run(LOCAL, _ -> {});
-    assertThat(result).isEqualTo(new Merge.Result(1, 11 * 4096, 8 * 4096, 0));
+    assertThat(result).isEqualTo(new Merge.Result(1, 11 * 4096, 8 * 4096, 0, 0));
     assertThat(Arrays.copyOfRange(Files.readAllBytes(file), 2 * 4096, (int) Files.size(file)))
         .isEqualTo(Arrays.copyOf(contents(file), 8 * 4096));
   }
