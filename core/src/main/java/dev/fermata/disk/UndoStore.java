@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.store.ForwardingStore;
 import dev.fermata.store.Store;
 import dev.fermata.store.Zeros;
 import java.io.IOException;
@@ -24,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * model has said whether it fails or when it is durable; so this keeps what each sector held
  * before, until that is known. Discards wait for their completion instead, and are then durable.
  */
-final class UndoStore implements Store {
+final class UndoStore extends ForwardingStore {
   private static final int SECTOR_BYTES = 512;
   private static final byte[] ZEROS = new byte[SECTOR_BYTES];
 
@@ -48,7 +49,6 @@ final class UndoStore implements Store {
 
   private record Discard(long offsetBytes, long lengthBytes, boolean keepsSpace) {}
 
-  private final Store store;
   private final LinkedHashMap<Long, Sector> sectors = new LinkedHashMap<>();
   private final List<Discard> discards = new ArrayList<>();
   private final IdentityHashMap<Request, Long> flushes = new IdentityHashMap<>();
@@ -59,7 +59,7 @@ final class UndoStore implements Store {
   private int pruneAt = ASSUMED_CACHE_SECTORS;
 
   UndoStore(Store store) {
-    this.store = store;
+    super(store);
   }
 
   /**
@@ -108,11 +108,6 @@ final class UndoStore implements Store {
   @Override
   public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
     zero(new Discard(offsetBytes, lengthBytes, true));
-  }
-
-  @Override
-  public boolean sync() throws IOException {
-    return store.sync();
   }
 
   private void zero(Discard discard) throws IOException {
@@ -239,20 +234,5 @@ final class UndoStore implements Store {
     long lostBytes = (long) sectors.size() * SECTOR_BYTES;
     sectors.clear();
     return lostBytes;
-  }
-
-  @Override
-  public void read(long offsetBytes, ByteBuffer into) throws IOException {
-    store.read(offsetBytes, into);
-  }
-
-  @Override
-  public boolean isBlank() throws IOException {
-    return store.isBlank();
-  }
-
-  @Override
-  public void close() throws IOException {
-    store.close();
   }
 }

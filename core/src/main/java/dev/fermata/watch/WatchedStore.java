@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.fermata.blueprint.Traits;
 import dev.fermata.ext.Bytes;
+import dev.fermata.store.ForwardingStore;
 import dev.fermata.store.Store;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
@@ -19,12 +20,11 @@ import org.jspecify.annotations.Nullable;
  * A store whose every transfer is shown to the trackers first. Until it is started it only passes
  * them on.
  */
-public final class WatchedStore implements Store {
+public final class WatchedStore extends ForwardingStore {
   private interface Change {
     void make() throws IOException;
   }
 
-  private final Store store;
   private final List<Tracker> trackers = new ArrayList<>();
   private final boolean refuses;
   private final Consumer<Alert> alerts;
@@ -39,7 +39,7 @@ public final class WatchedStore implements Store {
       Map<Integer, Node> rules,
       boolean refuses,
       Consumer<Alert> alerts) {
-    this.store = store;
+    super(store);
     this.refuses = refuses;
     this.alerts = alerts;
     rules
@@ -132,11 +132,6 @@ public final class WatchedStore implements Store {
     change(offsetBytes, lengthBytes, null, () -> store.writeZeros(offsetBytes, lengthBytes));
   }
 
-  @Override
-  public boolean sync() throws IOException {
-    return store.sync();
-  }
-
   /** Takes the new data, or null for zeros. */
   private void change(long offsetBytes, long lengthBytes, @Nullable ByteBuffer data, Change change)
       throws IOException {
@@ -180,15 +175,5 @@ public final class WatchedStore implements Store {
     if (refused) {
       throw StoreFailure.refusal();
     }
-  }
-
-  @Override
-  public boolean isBlank() throws IOException {
-    return store.isBlank();
-  }
-
-  @Override
-  public void close() throws IOException {
-    store.close();
   }
 }
