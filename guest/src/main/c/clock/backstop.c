@@ -6,11 +6,11 @@
 #include <unistd.h>
 
 #include "clock.h"
+#include "core/stopwatch.h"
 #include "counted.h"
 #include "host.h"
 #include "interrupts.h"
 #include "mailbox.h"
-#include "stopwatch.h"
 
 /* Nearly all code traps or idles sooner than this, and a host timer costs microseconds. */
 enum { MIN_WAIT_NS = 4000000, BOOT_MIN_WAIT_NS = 500000, SLACK_NS = 1000000 };

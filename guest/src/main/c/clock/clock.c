@@ -4,12 +4,12 @@
 #include <stdatomic.h>
 
 #include "backstop.h"
+#include "core/stopwatch.h"
 #include "counted.h"
 #include "host.h"
 #include "interrupts.h"
 #include "lines.h"
 #include "mailbox.h"
-#include "stopwatch.h"
 
 /* The kernel's boot spins on the clock to time its RAID-6 routines. A CPU that seems this slow gets
  * through those waits that much sooner. */

@@ -1,4 +1,4 @@
-/* The library's half of ../hypercall.h. */
+/* The library's half of ../protocol/hypercall.h. */
 #pragma once
 
 #include <stdbool.h>

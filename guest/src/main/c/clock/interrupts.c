@@ -5,11 +5,11 @@
 #include <string.h>
 
 #include "clock.h"
+#include "core/timer.h"
 #include "guest_ram.h"
 #include "host.h"
 #include "lines.h"
 #include "mailbox.h"
-#include "timer.h"
 
 /* What a real CPU takes to enter a handler. */
 enum { ENTRY_NS = 300 };

@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "../hypercall.h"
+#include "../protocol/hypercall.h"
 
 enum { MAX_DISKS = 26 };
 

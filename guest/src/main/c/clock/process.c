@@ -6,13 +6,13 @@
 
 #include "backstop.h"
 #include "clock.h"
+#include "core/stopwatch.h"
+#include "core/trap_cost.h"
 #include "counted.h"
 #include "host.h"
 #include "hypercalls.h"
 #include "interrupts.h"
 #include "mailbox.h"
-#include "stopwatch.h"
-#include "trap_cost.h"
 #include "tsc.h"
 #include "xsave.h"
 

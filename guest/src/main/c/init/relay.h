@@ -3,7 +3,7 @@
 
 #include <sys/types.h>
 
-#include "../hypercall.h"
+#include "../protocol/hypercall.h"
 
 /* From here on init runs ahead of every other process, and its time is not charged. */
 void relay_start(void);

@@ -1,10 +1,10 @@
-/* Init's half of ../hypercall.h. */
+/* Init's half of ../protocol/hypercall.h. */
 #pragma once
 
 #include <stddef.h>
 #include <stdint.h>
 
-#include "../hypercall.h"
+#include "../protocol/hypercall.h"
 
 long simulator_tell(enum hypercall call, int64_t value);
 long simulator_send(enum hypercall call, int64_t value, const char* bytes, size_t length);

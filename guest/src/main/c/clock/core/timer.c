@@ -1,10 +1,10 @@
 #include "timer.h"
 
-#include "backstop.h"
-#include "clock.h"
-#include "host.h"
-#include "interrupts.h"
-#include "mailbox.h"
+#include "../backstop.h"
+#include "../clock.h"
+#include "../host.h"
+#include "../interrupts.h"
+#include "../mailbox.h"
 
 static int64_t due_ns = NEVER;
 static int64_t period_ns;

@@ -1,7 +1,7 @@
 #include "trap_cost.h"
 
-#include "clock.h"
-#include "mailbox.h"
+#include "../clock.h"
+#include "../mailbox.h"
 #include "median.h"
 
 enum {

@@ -2,7 +2,7 @@
 
 #include <stdbool.h>
 
-#include "host.h"
+#include "../host.h"
 #include "median.h"
 
 /* A CPU clock costs more than the wall clock, so short stretches trust the wall clock. A
