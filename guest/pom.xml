@@ -27,13 +27,27 @@
         <version>3.6.4</version>
         <executions>
           <execution>
-            <phase>compile</phase>
+            <phase>generate-sources</phase>
             <goals>
               <goal>exec</goal>
             </goals>
             <configuration>
               <executable>sh</executable>
-              <commandlineArgs>build-native target/native ${native.flags}</commandlineArgs>
+              <commandlineArgs>build-native target ${native.flags}</commandlineArgs>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.build.sourceDirectory}</root>
+                <root>${project.build.directory}/generated-sources/protocol</root>
+              </compileSourceRoots>
             </configuration>
           </execution>
         </executions>

@@ -5,11 +5,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "clock.h"
-#include "core/stopwatch.h"
-#include "counted.h"
+#include "cpu.h"
 #include "host.h"
-#include "interrupts.h"
 #include "mailbox.h"
 
 /* Nearly all code traps or idles sooner than this, and a host timer costs microseconds. */
@@ -20,49 +17,33 @@ static volatile int64_t rings_at_ns = NEVER;
 static int64_t host_seen_ns; /* The host's clock reads at least this. */
 static volatile pid_t watched;
 static volatile bool missed;
-
-static void stop_kernel(const ucontext_t* interrupted) {
-  clock_pause();
-  if (!interrupts_stack_holds(interrupted->uc_mcontext.gregs[REG_RSP])) {
-    interrupts_allow_on_their_stack(true);
-    if (!mailbox->counted) {
-      clock_set_exempt(false); /* The kernel may be spinning on the clock. */
-      clock_catch_up();
-    } else if (counted_kernel_is_spinning() && interrupts_next_due_ns() != NEVER) {
-      clock_charge(interrupts_next_due_ns() - clock_now_ns());
-      clock_catch_up();
-    }
-    interrupts_allow_on_their_stack(false);
-  }
-  clock_resume();
-}
+static kernel_stopper stop_kernel;
 
 static void ring(int signal, siginfo_t* info, void* context) {
   (void)signal, (void)info;
   int saved_errno = errno;
-  stopwatch_note_interruption(rings_at_ns);
+  host_timebase.interrupted_ns = rings_at_ns;
   rings_at_ns = NEVER;
   if (watched) {
     syscall(SYS_kill, watched, SIGALRM);
-  } else if (clock_is_paused()) {
+  } else if (!stop_kernel(((ucontext_t*)context)->uc_mcontext.gregs[REG_RSP])) {
     missed = true;
-  } else {
-    stop_kernel(context);
   }
   errno = saved_errno;
 }
 
-int backstop_create(void) {
+int backstop_create(kernel_stopper stopper) {
+  stop_kernel = stopper;
   struct sigaction action = {.sa_sigaction = ring,
                              .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESTART};
-  sigaction(SIGRTMIN, &action, NULL);
+  HOST(sigaction)(SIGRTMIN, &action, NULL);
   struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID, .sigev_signo = SIGRTMIN};
   event._sigev_un._tid = gettid();
   return HOST(timer_create)(CLOCK_MONOTONIC, &event, &timer);
 }
 
 static int64_t wait_ns(void) {
-  int64_t due_in_ns = mailbox->counted ? 0 : clock_host_ns_until(interrupts_next_due_ns());
+  int64_t due_in_ns = mailbox->counted ? 0 : cpu_clock_host_ns_until(&cpu, cpu_next_due_ns());
   int64_t least_ns = mailbox->user_runs ? MIN_WAIT_NS : BOOT_MIN_WAIT_NS;
   return due_in_ns > least_ns ? due_in_ns : least_ns;
 }

@@ -1,13 +1,18 @@
 /* A host timer that stops running code soon after an interrupt falls due.
  *
- * It need not be exact, since the clock waits at the interrupt's time (see clock.h). So it is armed
- * lazily: it may ring early, and is set again only when it would ring late. */
+ * It need not be exact, since the clock waits at the interrupt's time (see cpu_clock.h). So it is
+ * armed lazily: it may ring early, and is set again only when it would ring late. */
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <sys/types.h>
 
-int backstop_create(void);
+/* Is called from a signal handler when the timer rings outside a process's run, with the stack
+ * pointer of the code that was stopped. Returns false if the clock was paused. */
+typedef bool (*kernel_stopper)(uintptr_t stack);
+
+int backstop_create(kernel_stopper stopper);
 bool backstop_is_armed(void);
 void backstop_arm(void);
 

@@ -14,6 +14,7 @@
 
 #include "clock.h"
 #include "counted.h"
+#include "dispatch.h"
 #include "host.h"
 #include "lines.h"
 #include "mailbox.h"
@@ -37,7 +38,7 @@ WRAPPER int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length) {
   const struct sockaddr_un* local = address.__sockaddr_un__;
   unsigned disk;
   if (mailbox && local->sun_family == AF_UNIX &&
-      sscanf(local->sun_path, "fermata-disk-%u", &disk) == 1 && disk < MAX_DISKS) {
+      sscanf(local->sun_path, DISK_SOCKET_PREFIX "%u", &disk) == 1 && disk < MAX_DISKS) {
     control_fds[disk] = fd;
     return dup2(FD_FIRST_DISK + disk, fd) < 0 ? -1 : 0;
   }
@@ -100,7 +101,7 @@ WRAPPER ssize_t write(int fd, const void* buffer, size_t bytes) {
 
 WRAPPER ssize_t read(int fd, void* buffer, size_t bytes) {
   int line = lines_find(fd);
-  if (line >= 0) return lines_read(line, buffer, bytes);
+  if (line >= 0) return dispatch_read(line, buffer, bytes);
   if (!counted_is_random_source(fd)) return syscall(SYS_read, fd, buffer, bytes);
   counted_fill_random(buffer, bytes);
   return bytes;

@@ -9,6 +9,7 @@
 
 #include "clock.h"
 #include "host.h"
+#include "mailbox.h"
 #include "tsc.h"
 
 /* The kernel's largest allocation, so that no buffer lies across two chunks. */
@@ -19,6 +20,7 @@ enum { HUGE_PAGE_BYTES = 2 << 20, ADVICE_COLLAPSE = 25 };
 static int ram_fd = -1;
 static uintptr_t mapped_start, mapped_end;
 static uintptr_t start, end; /* Of the whole chunks. */
+static bool is_guarded;
 static bool filled[MAX_CHUNKS];
 static signal_handler kernel_handler;
 
@@ -37,7 +39,10 @@ static bool fill(uintptr_t address) {
   for (size_t at = 0; at < CHUNK_BYTES; at += HUGE_PAGE_BYTES)
     syscall(SYS_madvise, first + at, 1, MADV_POPULATE_WRITE);
   syscall(SYS_madvise, first, CHUNK_BYTES, ADVICE_COLLAPSE);
-  syscall(SYS_madvise, first, CHUNK_BYTES, MADV_POPULATE_WRITE);
+  if (syscall(SYS_madvise, first, CHUNK_BYTES, MADV_POPULATE_WRITE) < 0 && errno == EINVAL) {
+    /* A host before Linux 5.14 lacks that advice. */
+    for (size_t at = 0; at < CHUNK_BYTES; at += PAGE_BYTES) *(volatile char*)(first + at) |= 0;
+  }
   errno = saved_errno;
   return true;
 }
@@ -66,15 +71,20 @@ static int install(struct sigaction action, struct sigaction* old) {
 }
 
 void guest_ram_note_mapping(void* address, size_t bytes, int fd) {
+  if (ram_fd < 0 || fd != ram_fd) return;
   /* Later the kernel adds what it had kept in reserve below. */
-  if (fd == ram_fd && (uintptr_t)address + bytes == mapped_start) mapped_start = (uintptr_t)address;
-  if (fd != ram_fd || start || bytes < LEAST_RAM_BYTES || bytes / CHUNK_BYTES >= MAX_CHUNKS) return;
+  if ((uintptr_t)address + bytes == mapped_start) mapped_start = (uintptr_t)address;
+  if (start || bytes < LEAST_RAM_BYTES || bytes / CHUNK_BYTES >= MAX_CHUNKS) return;
   mapped_start = (uintptr_t)address;
   mapped_end = mapped_start + bytes;
   start = (mapped_start + CHUNK_BYTES - 1) / CHUNK_BYTES * CHUNK_BYTES;
   end = mapped_end / CHUNK_BYTES * CHUNK_BYTES;
   if (!kernel_handler) install((struct sigaction){.sa_flags = SA_SIGINFO | SA_ONSTACK}, NULL);
-  syscall(SYS_mprotect, start, end - start, PROT_NONE);
+  is_guarded = syscall(SYS_mprotect, start, end - start, PROT_NONE) == 0;
+}
+
+void guest_ram_check(void) {
+  if (!mailbox->counted && !is_guarded) mailbox_report(FLAW_RAM);
 }
 
 int guest_ram_set_fault_action(const struct sigaction* action, struct sigaction* old) {

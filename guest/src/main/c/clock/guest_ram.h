@@ -3,20 +3,21 @@
  * touch of each chunk fills the whole chunk with the clock paused. */
 #pragma once
 
-#include <bits/types/siginfo_t.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 /* signal.h is left out for the sake of host_calls.c. */
 struct sigaction;
-typedef void (*signal_handler)(int, siginfo_t*, void*);
 
 /* Returns the descriptor of a new memory file for the RAM. */
 int guest_ram_create(void);
 
 /* Is told of every mapping, and picks out the RAM's. */
 void guest_ram_note_mapping(void* address, size_t bytes, int fd);
+
+/* Reports a flaw unless the kernel, which has booted, keeps its RAM in that file. */
+void guest_ram_check(void);
 
 bool guest_ram_contains(uintptr_t address, size_t bytes);
 

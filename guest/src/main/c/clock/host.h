@@ -1,13 +1,19 @@
 /* The host's own functions and clocks, behind the wrappers of this library. */
 #pragma once
 
+#include <bits/types/siginfo_t.h>
 #include <dlfcn.h>
 #include <stdint.h>
 #include <sys/syscall.h>
 #include <time.h>
 
-#define NEVER INT64_MAX
-#define NS_PER_SECOND 1000000000LL
+#include "core/stopwatch.h"
+#include "core/units.h"
+
+enum { PAGE_BYTES = 4096 };
+
+/* signal.h is left out for the sake of host_calls.c. */
+typedef void (*signal_handler)(int, siginfo_t*, void*);
 
 /* Marks a function that replaces libc's for the kernel. Everything else is hidden. */
 #define WRAPPER __attribute__((visibility("default")))
@@ -40,3 +46,6 @@ static inline int64_t host_clock_ns(clockid_t clock) {
 }
 
 static inline int64_t host_ns(void) { return host_clock_ns(CLOCK_MONOTONIC); }
+
+/* For stopwatches. A task is the id of its CPU clock. */
+extern struct timebase host_timebase;

@@ -1,13 +1,10 @@
 #include "lines.h"
 
-#include <errno.h>
 #include <stdio.h>
-#include <string.h>
-#include <sys/epoll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "clock.h"
+#include "cpu.h"
 #include "host.h"
 #include "mailbox.h"
 
@@ -25,12 +22,12 @@ static uint8_t bells;
 /* The kernel needs something that it can poll and configure; nothing is ever sent on it. */
 void lines_create_doorbell(void) {
   int ends[2];
-  if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) < 0) {
+  if (HOST(socketpair)(AF_UNIX, SOCK_STREAM, 0, ends) < 0) {
     perror("cannot create the doorbell");
     _exit(1);
   }
   dup2(ends[0], FD_DOORBELL);
-  close(ends[0]);
+  HOST(close)(ends[0]);
   fds[DOORBELL] = FD_DOORBELL;
 }
 
@@ -54,7 +51,7 @@ bool lines_raise_requested(void) {
   return wanted;
 }
 
-bool lines_are_raised(void) { return raised != 0; }
+uint32_t lines_raised(void) { return raised; }
 
 int lines_find(int fd) {
   for (int line = 0; fd > 0 && line < LINE_COUNT; line++) {
@@ -63,47 +60,22 @@ int lines_find(int fd) {
   return -1;
 }
 
-ssize_t lines_read(int line, void* buffer, size_t bytes) {
-  if (!(raised & (1u << line))) {
-    errno = EAGAIN;
-    return -1;
-  }
-  clock_pause();
-  clock_set_dispatching(false);
+void lines_listen(int fd, uint64_t cookie) {
+  if (fd <= 0 || fd >= MAX_FD) return;
+  cookies[fd] = cookie;
+  if (!cookie && lines_find(fd) >= 0) raised &= ~(1u << lines_find(fd));
+}
+
+uint64_t lines_cookie(int line) { return cookies[fds[line]]; }
+
+size_t lines_take(int line, uint64_t* value) {
   raised &= ~(1u << line);
-  uint64_t value = 1;
   if (line == DOORBELL) {
-    value = bells;
+    *value = bells;
     bells = 0;
-    bytes = 1;
-  } else if (mailbox->interrupt_taken_ns[line] == NEVER) {
-    mailbox->interrupt_taken_ns[line] = clock_now_ns();
+    return sizeof bells;
   }
-  bytes = bytes < sizeof value ? bytes : sizeof value;
-  memcpy(buffer, &value, bytes);
-  clock_resume_at_once();
-  return bytes;
-}
-
-WRAPPER int epoll_ctl(int epoll, int operation, int fd, struct epoll_event* event) {
-  int result = HOST(epoll_ctl)(epoll, operation, fd, event);
-  if (result == 0 && fd > 0 && fd < MAX_FD) {
-    cookies[fd] = operation == EPOLL_CTL_DEL ? 0 : event->data.u64;
-    if (!cookies[fd] && lines_find(fd) >= 0) raised &= ~(1u << lines_find(fd));
-  }
-  return result;
-}
-
-WRAPPER int epoll_wait(int epoll, struct epoll_event* events, int capacity, int timeout) {
-  if (!clock_live) return HOST(epoll_wait)(epoll, events, capacity, timeout);
-  if (!raised) return 0;
-  clock_pause();
-  clock_set_dispatching(true);
-  int count = 0;
-  for (uint32_t rest = raised; rest && count < capacity; rest &= rest - 1) {
-    events[count++] =
-        (struct epoll_event){.events = EPOLLIN, .data.u64 = cookies[fds[__builtin_ctz(rest)]]};
-  }
-  clock_resume();
-  return count;
+  if (mailbox->interrupt_taken_ns[line] == NEVER) mailbox->interrupt_taken_ns[line] = cpu_now_ns();
+  *value = 1;
+  return sizeof *value;
 }

@@ -5,10 +5,11 @@
 #include <sys/wait.h>
 
 #include "backstop.h"
-#include "clock.h"
+#include "core/overruns.h"
+#include "core/spinning.h"
 #include "core/stopwatch.h"
 #include "core/trap_cost.h"
-#include "counted.h"
+#include "cpu.h"
 #include "host.h"
 #include "hypercalls.h"
 #include "interrupts.h"
@@ -16,10 +17,7 @@
 #include "tsc.h"
 #include "xsave.h"
 
-enum { SYSTEM_CALL_STOP = SIGTRAP | 0x80, SYSTEM_CALL_BYTES = 2, AHEAD_SLOTS = 64 };
-
-/* An overrun this short is not worth taking a trap again for. */
-enum { SMALL_OVERRUN_NS = 1000 };
+enum { SYSTEM_CALL_STOP = SIGTRAP | 0x80, SYSTEM_CALL_BYTES = 2 };
 
 /* The kernel answers this stop by looking for other work, as after a timer interrupt. */
 static const int INTERRUPTED = W_STOPCODE(SIGALRM);
@@ -30,18 +28,14 @@ static int status;
 static struct user_regs_struct registers;
 static bool registers_are_fresh;
 
-/* Computing that a process did past an interrupt. It pays for that when it is next resumed, as if
- * it had been stopped on time. */
-static struct ahead {
-  pid_t pid;
-  int64_t ns;
-} aheads[AHEAD_SLOTS];
+static struct trap_costs costs;
+static struct overruns overruns;
 
 /* The address of the latest page fault, in the process faulted_pid. */
 static pid_t faulted_pid;
 static void* fault_address;
 
-static clockid_t cpu_clock(void) {
+static clockid_t host_cpu_clock(void) {
   enum { CPUCLOCK_SCHED = 2 }; /* The encoding of clock_getcpuclockid, without its system call. */
   return (clockid_t)(~(unsigned)pid << 3 | CPUCLOCK_SCHED);
 }
@@ -55,13 +49,13 @@ bool process_is_job_control(int stop) {
 static int64_t run_to_trap(void) {
   static struct stopwatch watch;
   xsave_forget();
-  stopwatch_start(&watch, cpu_clock());
+  stopwatch_start(&watch, &host_timebase, host_cpu_clock());
   if (HOST(ptrace)(request, pid, NULL, NULL) < 0) return -1;
   while (HOST(waitpid)(pid, &status, WUNTRACED | __WALL) < 0) {
     if (errno != EINTR) return -1;
   }
   if (process_is_job_control(status)) status = INTERRUPTED;
-  return stopwatch_stop(&watch);
+  return stopwatch_stop(&watch, &host_timebase);
 }
 
 /* Makes the process take the trap that it is stopped at once more, when it next runs. */
@@ -81,7 +75,8 @@ static void time_empty_trap(enum trap kind) {
   int expected = status;
   int64_t empty_ns = run_to_trap();
   if (empty_ns >= 0 && status == expected) {
-    trap_cost_add_sample(kind, empty_ns);
+    trap_cost_add_sample(&costs, kind, empty_ns);
+    mailbox->trap_cost_ns = costs.empty[TRAP_SYSTEM_CALL].value;
   } else {
     registers = rewound;
   }
@@ -101,37 +96,33 @@ static enum trap classify(int* tsc_bytes) {
 }
 
 static void charge_measured(enum trap kind, int64_t measured_ns) {
-  if (request == PTRACE_SYSEMU && trap_cost_wants_sample(kind)) time_empty_trap(kind);
-  int64_t overrun_ns = clock_advance(clock_scale(trap_cost_native_ns(kind, measured_ns)));
-  struct ahead* ahead = &aheads[pid % AHEAD_SLOTS];
+  if (request == PTRACE_SYSEMU && trap_cost_wants_sample(&costs, kind)) time_empty_trap(kind);
+  mailbox->uncertain_ns += cpu_clock_scale(&cpu, trap_cost_doubt_ns(&costs, kind));
+  int64_t run_ns = cpu_clock_scale(&cpu, trap_cost_native_ns(&costs, kind, measured_ns));
+  int64_t overrun_ns = cpu_clock_advance(&cpu, run_ns, cpu_limit_ns());
   bool repeatable = kind != TRAP_INTERRUPT || status == INTERRUPTED;
-  if (overrun_ns <= SMALL_OVERRUN_NS || !repeatable || request != PTRACE_SYSEMU ||
+  if (!overrun_is_worth_keeping(overrun_ns) || !repeatable || request != PTRACE_SYSEMU ||
       !WIFSTOPPED(status)) {
-    clock_charge(overrun_ns);
+    cpu_clock_charge(&cpu, overrun_ns, cpu_limit_ns());
     return;
   }
-  clock_charge(ahead->ns); /* Another process's, which may have ended. */
-  *ahead = (struct ahead){pid, overrun_ns};
+  cpu_clock_charge(&cpu, overruns_keep(&overruns, pid, overrun_ns), cpu_limit_ns());
   rewind_trap(&registers);
   status = INTERRUPTED;
 }
 
 static void charge_counted(enum trap kind, int64_t measured_ns) {
-  static const int64_t CHARGES_NS[TRAP_KINDS] = {[TRAP_SYSTEM_CALL] = COUNTED_SYSTEM_CALL_NS,
-                                                 [TRAP_PAGE_FAULT] = COUNTED_PAGE_FAULT_NS,
-                                                 [TRAP_TSC] = COUNTED_TSC_NS};
-  static int64_t untrapped_ns;
-  untrapped_ns += measured_ns;
+  static struct process_spin spin;
   if (status != INTERRUPTED) {
-    counted_note_trap(registers.rsp);
-    clock_charge(clock_scale(CHARGES_NS[kind]));
-  } else if (interrupts_next_due_ns() != NEVER &&
-             counted_process_is_spinning(untrapped_ns, registers.rsp)) {
-    clock_charge(interrupts_next_due_ns() - clock_now_ns());
-  } else {
+    process_spin_note_trap(&spin, registers.rsp);
+    cpu_compute(trap_cost_counted_ns(kind));
     return;
   }
-  untrapped_ns = 0;
+  process_spin_note_stop(&spin, measured_ns);
+  if (cpu_next_due_ns() != NEVER && process_spin_detect(&spin, registers.rsp)) {
+    mailbox->forced_ticks++;
+    cpu_clock_spin_to(&cpu, cpu_next_due_ns());
+  }
 }
 
 /* Charges a run to the clock. Returns whether the process can go on without the kernel. */
@@ -157,8 +148,7 @@ static bool absorb_trap(int64_t measured_ns) {
 
 /* Returns whether an interrupt is due before the process may run on. */
 static bool must_yield(void) {
-  struct ahead* ahead = &aheads[pid % AHEAD_SLOTS];
-  if (ahead->pid == pid) ahead->ns = clock_advance(ahead->ns);
+  overruns_pay(&overruns, pid, &cpu, cpu_limit_ns());
   return interrupts_are_pending();
 }
 
@@ -166,16 +156,15 @@ pid_t process_run(pid_t process, enum __ptrace_request resume, int* result) {
   pid = process;
   request = resume;
   registers_are_fresh = false;
-  bool exempt = hypercalls_is_exempt(pid);
-  clock_set_exempt(exempt);
-  mailbox->user_runs += !exempt;
+  cpu.exempt = hypercalls_is_exempt(pid);
+  mailbox->user_runs += !cpu.exempt;
   /* The kernel has mapped the page, but the host would fault on it again. */
   if (faulted_pid == pid) HOST(ptrace)(PTRACE_PEEKDATA, pid, (uintptr_t)fault_address & ~7UL, NULL);
   faulted_pid = 0;
 
   /* An interrupt since the kernel last looked may have woken a process that should run first. */
   status = INTERRUPTED;
-  clock_catch_up();
+  interrupts_catch_up();
   if (!interrupts_take_delivered()) {
     int64_t measured_ns;
     do {
@@ -186,7 +175,7 @@ pid_t process_run(pid_t process, enum __ptrace_request resume, int* result) {
       backstop_unwatch_process();
       if (measured_ns < 0) return -1;
     } while (absorb_trap(measured_ns));
-    clock_catch_up();
+    interrupts_catch_up();
     interrupts_take_delivered();
   }
   *result = status;

@@ -1,5 +1,6 @@
 #include "redirects.h"
 
+#include <stdbool.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -9,26 +10,29 @@
 #include "mailbox.h"
 #include "symbols.h"
 
-enum { PAGE_BYTES = 4096 };
-
 static void do_nothing(void) {}
 
-static void redirect(const char* name, void* to) {
+static bool redirect(const char* name, void* to) {
   unsigned char code[] = {0x48, 0xb8, 0, 0, 0,    0,
                           0,    0,    0, 0, 0xff, 0xe0}; /* movabs to, %rax; jmp *%rax */
   memcpy(code + 2, &to, sizeof to);
   uintptr_t from = symbols_find(name);
   uintptr_t page = from / PAGE_BYTES * PAGE_BYTES;
-  if (from && syscall(SYS_mprotect, page, from + sizeof code - page,
-                      PROT_READ | PROT_WRITE | PROT_EXEC) == 0) {
-    memcpy((void*)from, code, sizeof code);
-  }
+  if (!from || !to ||
+      syscall(SYS_mprotect, page, from + sizeof code - page, PROT_READ | PROT_WRITE | PROT_EXEC) <
+          0)
+    return false;
+  memcpy((void*)from, code, sizeof code);
+  return true;
 }
 
 void redirects_install(void) {
   /* User-Mode Linux fetches every path name with strncpy, which pads 4 KiB a byte at a time.
-   * That makes a stat ten times as slow as on a real machine. */
-  redirect("strncpy", dlsym(RTLD_DEFAULT, "strncpy"));
+   * That makes a stat ten times as slow as on a real machine, which only the measured clock sees.
+   */
+  if (!redirect("strncpy", dlsym(RTLD_DEFAULT, "strncpy")) && !mailbox->counted)
+    mailbox_report(FLAW_PATH_COPY);
   /* This mixes leftovers on the stack, and so the host's doings, into the random pool. */
-  if (mailbox->counted) redirect("add_interrupt_randomness", do_nothing);
+  if (mailbox->counted && !redirect("add_interrupt_randomness", do_nothing))
+    mailbox_report(FLAW_INTERRUPT_RANDOMNESS);
 }

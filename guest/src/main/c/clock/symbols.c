@@ -30,7 +30,8 @@ uintptr_t symbols_find(const char* wanted) {
   uintptr_t address = 0;
   int fd = open("/proc/self/exe", O_RDONLY | O_CLOEXEC);
   if (pread(fd, &header, sizeof header, 0) == sizeof header && header.e_type == ET_EXEC &&
-      header.e_shnum <= MAX_SECTIONS && pread(fd, sections, sizeof sections, header.e_shoff) > 0 &&
+      header.e_shnum <= MAX_SECTIONS && header.e_shstrndx < header.e_shnum &&
+      pread(fd, sections, sizeof sections, header.e_shoff) > 0 &&
       pread(fd, names, MAX_NAMES_BYTES, sections[header.e_shstrndx].sh_offset) > 0) {
     for (int i = 0; i < header.e_shnum && !address; i++) {
       const char* name = sections[i].sh_name < MAX_NAMES_BYTES ? names + sections[i].sh_name : "";

@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 #include "guest_ram.h"
+#include "mailbox.h"
 #include "symbols.h"
 
 enum { LEAST_STACK_BYTES = 8 << 10, MOST_STACK_BYTES = 256 << 10, TASK_WORDS = 8, PIDTYPE_PID = 0 };
@@ -33,4 +34,8 @@ int64_t task_current(void) {
     task = owner_of_stack(bytes);
   return task && task_pid && current_work && !current_work() ? task_pid(task, PIDTYPE_PID, NULL)
                                                              : 0;
+}
+
+void task_check(void) {
+  if (task_current() <= 0) mailbox_report(FLAW_TASKS);
 }

@@ -11,10 +11,13 @@
 #include <unistd.h>
 
 #include "clock.h"
+#include "cpu.h"
 #include "guest_ram.h"
 #include "host.h"
 #include "mailbox.h"
+#include "pauses.h"
 #include "process.h"
+#include "task.h"
 #include "tsc.h"
 #include "xsave.h"
 
@@ -40,7 +43,9 @@ static void finish_boot(void) {
   static bool booted;
   if (booted) return;
   booted = true;
-  clock_finish_boot();
+  cpu_finish_boot();
+  guest_ram_check();
+  task_check();
   tsc_finish_calibration();
   tsc_forbid();
 }
@@ -66,7 +71,7 @@ WRAPPER pid_t waitpid(pid_t pid, int* status, int options) {
     }
   }
   if (own_code) fetching_fault = result > 0 && *status == W_STOPCODE(SIGSEGV);
-  if (resumed && !own_code) clock_forgive_upkeep();
+  if (resumed && !own_code) waivers_waive_upkeep(&kernel_waivers);
   end_call((own_code && result > 0) || fetching_fault);
   return result;
 }

@@ -4,7 +4,7 @@
 #include <sys/ptrace.h>
 #include <x86intrin.h>
 
-#include "clock.h"
+#include "cpu.h"
 #include "host.h"
 #include "mailbox.h"
 
@@ -92,7 +92,7 @@ bool tsc_answer_kernel(const siginfo_t* fault, ucontext_t* context) {
 }
 
 void tsc_emulate(struct user_regs_struct* registers, int instruction_bytes) {
-  uint64_t cycles = clock_now_ns() * cycles_per_ns;
+  uint64_t cycles = cpu_now_ns() * cycles_per_ns;
   registers->rax = (uint32_t)cycles;
   registers->rdx = cycles >> 32;
   if (instruction_bytes == RDTSCP_BYTES) registers->rcx = 0; /* The CPU's number. */

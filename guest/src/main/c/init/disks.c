@@ -10,10 +10,10 @@
 #include "simulator.h"
 
 void disks_attach(void) {
-  modules_load(job_value("modules"), "virtio_blk", "");
-  const char* scheduler = job_value("scheduler");
+  modules_load(job_value(JOB_MODULES), "virtio_blk", "");
+  const char* scheduler = job_value(JOB_SCHEDULER);
   char letter = 'a';
-  for (char** rotational = job_values("rotational"); *rotational; rotational++, letter++) {
+  for (char** rotational = job_values(JOB_ROTATIONAL); *rotational; rotational++, letter++) {
     if (!write_text(*rotational, "/sys/block/vd%c/queue/rotational", letter)) {
       fail("the guest found no /dev/vd%c; its kernel needs CONFIG_VIRTIO_UML and CONFIG_VIRTIO_BLK",
            letter);
@@ -25,6 +25,7 @@ void disks_attach(void) {
 }
 
 void disks_mount_first(void) {
-  unsigned long flags = strtoul(job_value("mount-flags"), NULL, 10);
-  if (mount("/dev/vda", "/mnt", job_value("fs"), flags, job_value("mount-data")) < 0) fail("%m");
+  unsigned long flags = strtoul(job_value(JOB_MOUNT_FLAGS), NULL, 10);
+  if (mount("/dev/vda", "/mnt", job_value(JOB_FS), flags, job_value(JOB_MOUNT_DATA)) < 0)
+    fail("%m");
 }

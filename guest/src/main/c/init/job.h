@@ -1,6 +1,7 @@
-/* What to do, as the simulator sends it: KEY=VALUE entries, each ended by a NUL. Job.java lists the
- * keys. */
+/* What to do, as the simulator sends it. */
 #pragma once
+
+#include "../protocol/job_keys.h"
 
 void job_load(void);
 

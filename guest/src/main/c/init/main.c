@@ -30,11 +30,11 @@ enum { CANNOT_RUN = 126, NOT_FOUND = 127, MAX_OPEN_FILES = 1 << 20 };
 static int no_input;
 
 static void resemble_host(void) {
-  const char* hostname = job_value("hostname");
+  const char* hostname = job_value(JOB_HOSTNAME);
   if (sethostname(hostname, strlen(hostname)) < 0) warn("cannot set the guest's host name: %m");
-  umask(strtol(job_value("umask"), NULL, 8));
+  umask(strtol(job_value(JOB_UMASK), NULL, 8));
   setrlimit(RLIMIT_NOFILE,
-            &(struct rlimit){strtol(job_value("open-files"), NULL, 10), MAX_OPEN_FILES});
+            &(struct rlimit){strtol(job_value(JOB_OPEN_FILES), NULL, 10), MAX_OPEN_FILES});
   int any_socket = socket(AF_INET, SOCK_DGRAM, 0);
   ioctl(any_socket, SIOCSIFFLAGS, &(struct ifreq){.ifr_name = "lo", .ifr_flags = IFF_UP});
   close(any_socket);
@@ -63,8 +63,8 @@ static void run_stage(enum stage stage, void (*work)(void), enum stream output) 
 }
 
 static void format(void) {
-  char** arguments = job_values("format");
-  execve(arguments[0], arguments, job_values("format-env"));
+  char** arguments = job_values(JOB_FORMAT);
+  execve(arguments[0], arguments, job_values(JOB_FORMAT_ENV));
   fail("cannot run %s: %m", arguments[0]);
 }
 
@@ -75,13 +75,13 @@ static void mount_first_disk(void) {
 
 /* If the disk at /mnt hides the directory, the process stays in the host's, entered before. */
 static void become_caller(void) {
-  environ = job_values("env");
-  if (chdir(job_value("directory")) < 0) errno = 0;
+  environ = job_values(JOB_ENV);
+  if (chdir(job_value(JOB_DIRECTORY)) < 0) errno = 0;
 }
 
 static void set_up(void) {
   become_caller();
-  execl("/bin/sh", "sh", "-c", job_value("setup"), NULL);
+  execl("/bin/sh", "sh", "-c", job_value(JOB_SETUP), NULL);
   fail("cannot run /bin/sh: %m");
 }
 
@@ -92,7 +92,7 @@ static void drop_caches(void) {
 
 static void execute_command(void) {
   become_caller();
-  char** arguments = job_values("argument");
+  char** arguments = job_values(JOB_ARGUMENT);
   simulator_tell(CALL_STAGE, STAGE_COMMAND);
   execvp(arguments[0], arguments);
   int status = errno == ENOENT ? NOT_FOUND : CANNOT_RUN;
@@ -128,18 +128,18 @@ int main(int count, char** arguments) {
   umask(0);
   job_load();
   mounts_prepare();
-  modules_enable_autoload(job_value("modules"));
+  modules_enable_autoload(job_value(JOB_MODULES));
   disks_attach();
   resemble_host();
-  if (chdir(job_value("directory")) < 0) {
-    fail("cannot enter the working directory %s: %m; start from another", job_value("directory"));
+  if (chdir(job_value(JOB_DIRECTORY)) < 0) {
+    fail("cannot enter the working directory %s: %m; start from another", job_value(JOB_DIRECTORY));
   }
   no_input = open("/dev/null", O_RDONLY | O_CLOEXEC);
   relay_start();
 
-  if (job_value("format")) run_stage(STAGE_FORMAT, format, STREAM_LOG);
-  if (job_value("fs")) run_stage(STAGE_MOUNT, mount_first_disk, STREAM_LOG);
-  if (job_value("setup")) {
+  if (job_value(JOB_FORMAT)) run_stage(STAGE_FORMAT, format, STREAM_LOG);
+  if (job_value(JOB_FS)) run_stage(STAGE_MOUNT, mount_first_disk, STREAM_LOG);
+  if (job_value(JOB_SETUP)) {
     run_stage(STAGE_SETUP, set_up, STREAM_ERR);
     run_stage(STAGE_SETUP, drop_caches, STREAM_LOG);
   }

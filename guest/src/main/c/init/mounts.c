@@ -89,9 +89,10 @@ void mounts_prepare(void) {
   mount_or_fail("proc", "/proc", NULL);
   mount_or_fail("sysfs", "/sys", NULL);
   mount_devices();
-  modules_load(job_value("modules"), "overlay", "");
-  for (char** directory = job_values("scratch"); *directory; directory++) mount_scratch(*directory);
-  for (char** directory = job_values("share"); *directory; directory++) {
+  modules_load(job_value(JOB_MODULES), "overlay", "");
+  for (char** directory = job_values(JOB_SCRATCH); *directory; directory++)
+    mount_scratch(*directory);
+  for (char** directory = job_values(JOB_SHARE); *directory; directory++) {
     make_directories(*directory);
     mount_or_fail("hostfs", *directory, *directory);
   }

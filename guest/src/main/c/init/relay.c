@@ -48,11 +48,11 @@ static void open_stream(enum stream stream, const char* terminal_size) {
 }
 
 void relay_start(void) {
-  open_stream(STREAM_OUT, job_value("out-terminal"));
-  open_stream(STREAM_ERR, job_value("err-terminal"));
+  open_stream(STREAM_OUT, job_value(JOB_OUT_TERMINAL));
+  open_stream(STREAM_ERR, job_value(JOB_ERR_TERMINAL));
   open_stream(STREAM_LOG, NULL);
   /* One terminal for both keeps their order. */
-  if (job_value("out-terminal") && job_value("err-terminal"))
+  if (job_value(JOB_OUT_TERMINAL) && job_value(JOB_ERR_TERMINAL))
     stream_fds[STREAM_OUT] = stream_fds[STREAM_ERR];
 
   int doorbell = open("/dev/tty1", O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);

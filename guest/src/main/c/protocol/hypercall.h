@@ -1,5 +1,4 @@
-/* Calls from the guest's init to the simulator. Hypercall.java holds the other copy of these
- * numbers.
+/* Calls from the guest's init to the simulator.
  *
  * A call is a system call that no kernel has:
  *   syscall(HYPERCALL_NUMBER, call, value, buffer, bytes_to_send, bytes_to_receive)

@@ -1,7 +1,7 @@
 /* The median of the latest samples: it follows drift, and ignores the host's hiccups. */
 #pragma once
 
-#include <stdint.h>
+#include "units.h"
 
 enum { MEDIAN_WINDOW = 15 };
 

@@ -1,9 +1,5 @@
 #include "trap_cost.h"
 
-#include "../clock.h"
-#include "../mailbox.h"
-#include "median.h"
-
 enum {
   SAMPLE_EVERY = 37, /* A prime, so as not to keep step with a program's loop. */
   MAX_DEBT_NS = 20000,
@@ -15,42 +11,43 @@ enum {
 static const int64_t NATIVE_NS[TRAP_KINDS] = {
     [TRAP_SYSTEM_CALL] = 100, [TRAP_PAGE_FAULT] = 250, [TRAP_TSC] = 10, [TRAP_INTERRUPT] = 0};
 
-static struct median costs[TRAP_KINDS];
-static uint64_t traps[TRAP_KINDS];
+static const int64_t COUNTED_NS[TRAP_KINDS] = {
+    [TRAP_SYSTEM_CALL] = 1000, [TRAP_PAGE_FAULT] = 1000, [TRAP_TSC] = 100, [TRAP_INTERRUPT] = 0};
 
-/* Runs that measured less than an empty trap pay for those that measured more by chance. */
-static int64_t debt_ns;
-static bool after_fault;
-
-bool trap_cost_wants_sample(enum trap kind) {
+bool trap_cost_wants_sample(struct trap_costs* costs, enum trap kind) {
   if (kind == TRAP_INTERRUPT) return false;
-  return costs[kind].count < MEDIAN_WINDOW || ++traps[kind] % SAMPLE_EVERY == 0;
+  return costs->empty[kind].count < MEDIAN_WINDOW || ++costs->traps[kind] % SAMPLE_EVERY == 0;
 }
 
-void trap_cost_add_sample(enum trap kind, int64_t empty_trap_ns) {
-  median_add(&costs[kind], empty_trap_ns);
-  mailbox->trap_cost_ns = costs[TRAP_SYSTEM_CALL].value;
+void trap_cost_add_sample(struct trap_costs* costs, enum trap kind, int64_t empty_trap_ns) {
+  median_add(&costs->empty[kind], empty_trap_ns);
+}
+
+/* An interrupt cannot be taken again at will. Like a fault, it stops the process by a signal. */
+static const struct median* empty_trap(const struct trap_costs* costs, enum trap kind) {
+  return &costs->empty[kind == TRAP_INTERRUPT ? TRAP_PAGE_FAULT : kind];
 }
 
 /* After a fault the kernel changes the process's mappings on the host, and the process starts
  * slowly. Many such runs do next to nothing before they trap again, so their lower quartile is that
  * cost. */
-static int64_t without_remapping(int64_t run_ns) {
-  static int64_t quartile_ns;
-  if (!after_fault) return run_ns;
-  quartile_ns += run_ns > quartile_ns ? QUARTILE_STEP_NS : -3 * QUARTILE_STEP_NS;
-  quartile_ns = quartile_ns < 0                  ? 0
-                : quartile_ns > MAX_REMAPPING_NS ? MAX_REMAPPING_NS
-                                                 : quartile_ns;
-  return run_ns - quartile_ns;
+static int64_t without_remapping(struct trap_costs* costs, int64_t run_ns) {
+  if (!costs->after_fault) return run_ns;
+  int64_t step_ns = run_ns > costs->remapping_ns ? QUARTILE_STEP_NS : -3 * QUARTILE_STEP_NS;
+  costs->remapping_ns = min_ns(max_ns(costs->remapping_ns + step_ns, 0), MAX_REMAPPING_NS);
+  return run_ns - costs->remapping_ns;
 }
 
-int64_t trap_cost_native_ns(enum trap kind, int64_t measured_ns) {
-  /* An interrupt cannot be taken again at will. Like a fault, it stops the process by a signal. */
-  const struct median* cost = &costs[kind == TRAP_INTERRUPT ? TRAP_PAGE_FAULT : kind];
-  int64_t own_ns = without_remapping(measured_ns - cost->value) - debt_ns;
-  after_fault = kind == TRAP_PAGE_FAULT;
-  debt_ns = own_ns >= 0 ? 0 : -own_ns < MAX_DEBT_NS ? -own_ns : MAX_DEBT_NS;
-  mailbox->uncertain_ns += clock_scale(2 * NATIVE_NS[kind] + cost->spread / 2);
-  return NATIVE_NS[kind] + (own_ns > 0 ? own_ns : 0);
+int64_t trap_cost_native_ns(struct trap_costs* costs, enum trap kind, int64_t measured_ns) {
+  int64_t own_ns =
+      without_remapping(costs, measured_ns - empty_trap(costs, kind)->value) - costs->debt_ns;
+  costs->after_fault = kind == TRAP_PAGE_FAULT;
+  costs->debt_ns = min_ns(max_ns(-own_ns, 0), MAX_DEBT_NS);
+  return NATIVE_NS[kind] + max_ns(own_ns, 0);
 }
+
+int64_t trap_cost_doubt_ns(const struct trap_costs* costs, enum trap kind) {
+  return 2 * NATIVE_NS[kind] + empty_trap(costs, kind)->spread / 2;
+}
+
+int64_t trap_cost_counted_ns(enum trap kind) { return COUNTED_NS[kind]; }

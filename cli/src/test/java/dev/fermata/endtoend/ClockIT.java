@@ -11,6 +11,7 @@ import dev.fermata.store.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -233,16 +234,67 @@ class ClockIT extends EndToEnd {
     assertThat(summary("/virtual_seconds")).isCloseTo(101, within(0.5));
   }
 
+  /**
+   * Lets a kernel in the scratch directory find the usual one's modules, and returns the usual one.
+   */
+  private Path borrowModules() throws IOException {
+    Kernel kernel = InProcessGuest.kernel();
+    onHost("mkdir lib; ln -s %s/.. lib/modules".formatted(kernel.modules().orElseThrow()));
+    return kernel.file();
+  }
+
   /** Makes a kernel {@code linux}: the usual one, on the host that this C file imitates. */
   private void imitateHost(String source) throws IOException {
-    Kernel kernel = InProcessGuest.kernel();
     Files.writeString(
         scratch.resolve("linux"),
         "#!/bin/sh\nLD_PRELOAD=\"$LD_PRELOAD %s/host.so\" exec %s \"$@\"\n"
-            .formatted(scratch, kernel.file()));
+            .formatted(scratch, borrowModules()));
     onHost(
-        "chmod +x linux; mkdir lib; ln -s %s/.. lib/modules; cc -shared -fPIC -o host.so %s/cli/src/test/c/%s"
-            .formatted(kernel.modules().orElseThrow(), Launch.ROOT, source));
+        "chmod +x linux; cc -shared -fPIC -o host.so %s/cli/src/test/c/%s"
+            .formatted(Launch.ROOT, source));
+  }
+
+  /** Returns the lines of a quiet run, but for the one that is up to the host. */
+  private List<String> warnings(String options) throws IOException {
+    return inGuest("-q --fs none --scheduler none " + options, directReads(1) + " status=none")
+        .err
+        .lines()
+        .filter(line -> !line.contains("rdtsc"))
+        .toList();
+  }
+
+  @Test
+  void aKernelWithoutItsSymbolsSaysWhatEachClockLoses() throws IOException {
+    // Bytes 60 and 61 of an ELF file count its section headers.
+    onHost(
+        "cp %s linux; dd if=/dev/zero of=linux bs=1 seek=60 count=2 conv=notrunc"
+            .formatted(borrowModules()));
+    assertThat(warnings("--kernel linux"))
+        .satisfiesExactly(
+            line -> assertThat(line).contains("strncpy", "takes a path", "CONFIG_MODULES"),
+            line -> assertThat(line).contains("process 0"));
+    assertThat(warnings("--kernel linux --clock counted"))
+        .satisfiesExactly(
+            line -> assertThat(line).contains("may not repeat"),
+            line -> assertThat(line).contains("process 0"));
+    assertThat(csv("out/requests.csv")).extracting(row -> row.get("process")).containsOnly("0");
+  }
+
+  @Test
+  void aKernelThatKeepsItsRamElsewhereSaysSo() throws IOException {
+    imitateHost("no_memfd_host.c");
+    assertThat(warnings("--kernel linux"))
+        .anyMatch(line -> line.contains("host's page faults are charged"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"--memory 64MiB", "--clock counted"})
+  void theDistributionsKernelTakesEveryHook(String options) throws IOException {
+    assertThat(warnings(options)).isEmpty();
+    assertThat(csv("out/requests.csv"))
+        .isNotEmpty()
+        .extracting(row -> row.get("process"))
+        .doesNotContain("0");
   }
 
   @ParameterizedTest

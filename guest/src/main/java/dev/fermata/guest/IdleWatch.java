@@ -40,11 +40,11 @@ final class IdleWatch {
     }
     if (nowNs - quietSinceNs >= STALL_NS) {
       quietSinceNs = nowNs;
-      return Mailbox.BELL_STALL;
+      return Protocol.BELL_STALL;
     }
     if (inputStarved && !inspected && (commandReadsInput || untilNs - nowNs >= SHORT_SKIP_NS)) {
       inspected = true;
-      return Mailbox.BELL_IDLE;
+      return Protocol.BELL_IDLE;
     }
     return NO_BELL;
   }

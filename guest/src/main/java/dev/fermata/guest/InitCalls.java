@@ -3,6 +3,7 @@ package dev.fermata.guest;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.guest.Protocol.Call;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -12,25 +13,7 @@ import java.util.function.BooleanSupplier;
 
 /** Answers init's hypercalls, and so knows how far the run has come. See {@code hypercall.h}. */
 final class InitCalls {
-  private enum Call {
-    EXEMPT,
-    READ_JOB,
-    STAGE,
-    WRITE,
-    READ_INPUT,
-    AWAIT_INPUT,
-    EXITED,
-    DIRTY,
-    WARN,
-    FAIL,
-    DEADLOCK
-  }
-
   private static final List<Call> CALLS = List.of(Call.values());
-  private static final List<Stage> STAGES = List.of(Stage.values());
-
-  private static final int STREAM_ERR = 1;
-  private static final int STREAM_LOG = 2;
   private static final int REFUSED = -1;
   private static final int KEPT_LOG_CHARACTERS = 600;
 
@@ -89,7 +72,7 @@ final class InitCalls {
         idleWatch.foundReader();
         input.await(value, stopped);
       }
-      case STAGE -> begin(STAGES.get(Math.clamp(value, 0, STAGES.size() - 1)));
+      case STAGE -> Stage.numbered(value).ifPresent(this::begin);
       case EXITED -> {
         meter.commandEnded();
         exitStatus = OptionalInt.of((int) value);
@@ -113,13 +96,13 @@ final class InitCalls {
   }
 
   private long write(long stream) {
-    if (stream == STREAM_LOG) {
+    if (stream == Protocol.STREAM_LOG) {
       stageLog += sentText();
       stageLog = stageLog.substring(0, Math.min(stageLog.length(), KEPT_LOG_CHARACTERS));
       return 0;
     }
     try {
-      surroundings.write(stream == STREAM_ERR, mailbox.sent());
+      surroundings.write(stream == Protocol.STREAM_ERR, mailbox.sent());
       return 0;
     } catch (IOException e) {
       return REFUSED;
@@ -130,7 +113,7 @@ final class InitCalls {
     stage = next;
     stageLog = "";
     // Before the stage's program starts, since on a wrong clock it may never end.
-    Flaw.warnings(mailbox.flaws() & ~toldFlaws).forEach(surroundings::warn);
+    Flaws.warnings(mailbox.flaws() & ~toldFlaws).forEach(surroundings::warn);
     toldFlaws = mailbox.flaws();
     if (next == Stage.COMMAND) {
       meter.commandStarted();

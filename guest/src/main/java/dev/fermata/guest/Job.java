@@ -27,36 +27,38 @@ final class Job {
   static ByteBuffer encode(
       RunSettings settings, Kernel kernel, Optional<MountPlan> mount, Surroundings surroundings) {
     Job job = new Job();
-    kernel.modules().ifPresent(directory -> job.add("modules", directory));
-    scratchDirectories().forEach(directory -> job.add("scratch", directory));
+    kernel.modules().ifPresent(directory -> job.add(Protocol.JOB_MODULES, directory));
+    scratchDirectories().forEach(directory -> job.add(Protocol.JOB_SCRATCH, directory));
     settings.shares().stream()
         .map(Preflight::realPath)
         .sorted()
-        .forEach(directory -> job.add("share", directory));
+        .forEach(directory -> job.add(Protocol.JOB_SHARE, directory));
     settings
         .devices()
-        .forEach(device -> job.add("rotational", device.traits().rotational() ? 1 : 0));
+        .forEach(device -> job.add(Protocol.JOB_ROTATIONAL, device.traits().rotational() ? 1 : 0));
     // A scheduler in front of the disk must see requests as they are made, and who makes them.
     boolean diskSchedules =
         settings.devices().stream().anyMatch(device -> device.layers().hasScheduler());
     settings
         .scheduler()
         .or(() -> diskSchedules ? Optional.of("none") : Optional.empty())
-        .ifPresent(name -> job.add("scheduler", name));
+        .ifPresent(name -> job.add(Protocol.JOB_SCHEDULER, name));
     mount.ifPresent(job::addMount);
-    settings.setup().ifPresent(script -> job.add("setup", script));
+    settings.setup().ifPresent(script -> job.add(Protocol.JOB_SETUP, script));
     surroundings
         .terminal(false)
-        .ifPresent(window -> job.add("out-terminal", window.rows() + " " + window.columns()));
+        .ifPresent(
+            window -> job.add(Protocol.JOB_OUT_TERMINAL, window.rows() + " " + window.columns()));
     surroundings
         .terminal(true)
-        .ifPresent(window -> job.add("err-terminal", window.rows() + " " + window.columns()));
-    job.add("hostname", Caller.hostname());
-    job.add("umask", Caller.umask());
-    job.add("open-files", Caller.openFilesLimit());
-    job.add("directory", Path.of("").toAbsolutePath());
-    Caller.environment().forEach(entry -> job.addBytes("env", entry));
-    settings.command().forEach(argument -> job.addBytes("argument", argument));
+        .ifPresent(
+            window -> job.add(Protocol.JOB_ERR_TERMINAL, window.rows() + " " + window.columns()));
+    job.add(Protocol.JOB_HOSTNAME, Caller.hostname());
+    job.add(Protocol.JOB_UMASK, Caller.umask());
+    job.add(Protocol.JOB_OPEN_FILES, Caller.openFilesLimit());
+    job.add(Protocol.JOB_DIRECTORY, Path.of("").toAbsolutePath());
+    Caller.environment().forEach(entry -> job.addBytes(Protocol.JOB_ENV, entry));
+    settings.command().forEach(argument -> job.addBytes(Protocol.JOB_ARGUMENT, argument));
     return ByteBuffer.wrap(job.bytes.toByteArray());
   }
 
@@ -74,11 +76,11 @@ final class Job {
   }
 
   private void addMount(MountPlan plan) {
-    plan.formatCommand().forEach(argument -> add("format", argument));
-    plan.formatEnvironment().forEach(entry -> add("format-env", entry));
-    add("fs", plan.type().label());
-    add("mount-flags", plan.options().flags());
-    add("mount-data", plan.options().data());
+    plan.formatCommand().forEach(argument -> add(Protocol.JOB_FORMAT, argument));
+    plan.formatEnvironment().forEach(entry -> add(Protocol.JOB_FORMAT_ENV, entry));
+    add(Protocol.JOB_FS, plan.type().label());
+    add(Protocol.JOB_MOUNT_FLAGS, plan.options().flags());
+    add(Protocol.JOB_MOUNT_DATA, plan.options().data());
   }
 
   private void add(String key, Object value) {

@@ -12,11 +12,7 @@ import java.util.List;
 
 /** The running kernel, and the channels to it. Nothing of a run exists in the file system. */
 final class KernelProcess implements AutoCloseable {
-  // Positions in the list of descriptors below; mailbox.h has the others.
-  private static final String LIBRARY = "/proc/self/fd/6";
-  private static final String INIT = "/proc/self/fd/7";
-  private static final int DOORBELL_FD = 8;
-
+  private static final String OWN_DESCRIPTOR = "/proc/self/fd/";
   private static final int VIRTIO_ID_BLOCK = 2;
 
   /** Longer than a busy guest computes between two requests. */
@@ -24,7 +20,7 @@ final class KernelProcess implements AutoCloseable {
 
   private final MemorySegment token = Arena.ofAuto().allocate(1);
   private final List<Descriptor> ours = new ArrayList<>();
-  private final List<Descriptor> theirs = new ArrayList<>();
+  private final List<Descriptor> theirs;
   private final List<Descriptor> diskSockets = new ArrayList<>();
   private final Descriptor console;
   private final Descriptor questions;
@@ -33,33 +29,40 @@ final class KernelProcess implements AutoCloseable {
 
   /** Makes the channels; {@link #start} then boots. */
   KernelProcess(RunSettings settings) throws IOException {
+    Descriptor[] byNumber = new Descriptor[Protocol.FD_FIRST_DISK + settings.devices().size()];
     Descriptor nothing = Descriptor.openForReading(Path.of("/dev/null"));
-    theirs.add(nothing);
-    console = keepFirst(Descriptor.pipe());
-    theirs.add(theirs.getLast());
-    questions = keepFirst(Descriptor.pipe());
+    byNumber[Protocol.FD_STDIN] = nothing;
+    byNumber[Protocol.FD_DOORBELL] = nothing; // Holds the number for the library.
+    Descriptor.Pair consolePipe = Descriptor.pipe();
+    console = keep(consolePipe.first());
+    byNumber[Protocol.FD_STDOUT] = consolePipe.second();
+    byNumber[Protocol.FD_CONSOLE] = consolePipe.second();
+    Descriptor.Pair questionPipe = Descriptor.pipe();
+    questions = keep(questionPipe.first());
+    byNumber[Protocol.FD_ASK] = questionPipe.second();
     Descriptor.Pair answerPipe = Descriptor.pipe();
-    answers = answerPipe.second();
-    ours.add(answers);
-    theirs.add(answerPipe.first());
-    theirs.add(Descriptor.memoryFile(Mailbox.SIZE_BYTES));
-    mailbox =
-        new Mailbox(theirs.getLast().map(Mailbox.SIZE_BYTES, Arena.ofAuto()), settings.clock());
+    answers = keep(answerPipe.second());
+    byNumber[Protocol.FD_ANSWER] = answerPipe.first();
+    Descriptor memory = Descriptor.memoryFile(Protocol.MAILBOX_BYTES);
+    mailbox = new Mailbox(memory.map(Protocol.MAILBOX_BYTES, Arena.ofAuto()), settings.clock());
+    byNumber[Protocol.FD_MAILBOX] = memory;
     // Passed as descriptors, since neither LD_PRELOAD nor the kernel's command line takes every
     // path.
-    theirs.add(
-        Descriptor.openForReading(settings.nativeDirectory().resolve("libfermata-clock.so")));
-    theirs.add(Descriptor.openForReading(settings.nativeDirectory().resolve("fermata-init")));
-    theirs.add(nothing); // Holds the doorbell's number for the library.
+    byNumber[Protocol.FD_LIBRARY] =
+        Descriptor.openForReading(settings.nativeDirectory().resolve("libfermata-clock.so"));
+    byNumber[Protocol.FD_INIT] =
+        Descriptor.openForReading(settings.nativeDirectory().resolve("fermata-init"));
     for (int disk = 0; disk < settings.devices().size(); disk++) {
-      diskSockets.add(keepFirst(Descriptor.socketPair()));
+      Descriptor.Pair sockets = Descriptor.socketPair();
+      diskSockets.add(keep(sockets.first()));
+      byNumber[Protocol.FD_FIRST_DISK + disk] = sockets.second();
     }
+    theirs = List.of(byNumber);
   }
 
-  private Descriptor keepFirst(Descriptor.Pair pair) {
-    ours.add(pair.first());
-    theirs.add(pair.second());
-    return pair.first();
+  private Descriptor keep(Descriptor descriptor) {
+    ours.add(descriptor);
+    return descriptor;
   }
 
   Session start(Kernel kernel, long memoryBytes) throws IOException {
@@ -71,20 +74,24 @@ final class KernelProcess implements AutoCloseable {
                 "root=/dev/root",
                 "rootfstype=hostfs",
                 "ro",
-                "init=" + INIT,
+                "init=" + OWN_DESCRIPTOR + Protocol.FD_INIT,
                 "noreboot",
                 "lpj=30000000", // About right for any CPU, and saves timing a delay loop.
                 "uml_dir=/dev/null", // No management console, and so no files in the user's home.
                 "loglevel=7",
                 "con=null",
                 "ssl=null",
-                "con0=null,fd:2",
-                "con1=fd:" + DOORBELL_FD + ",null"));
+                "con0=null,fd:" + Protocol.FD_CONSOLE,
+                "con1=fd:" + Protocol.FD_DOORBELL + ",null"));
     for (int disk = 0; disk < diskSockets.size(); disk++) {
-      command.add("virtio_uml.device=fermata-disk-" + disk + ":" + VIRTIO_ID_BLOCK);
+      command.add(
+          "virtio_uml.device=" + Protocol.DISK_SOCKET_PREFIX + disk + ":" + VIRTIO_ID_BLOCK);
     }
     try {
-      return Session.start(command, List.of("LD_PRELOAD=" + LIBRARY, "TMPDIR=/dev/shm"), theirs);
+      return Session.start(
+          command,
+          List.of("LD_PRELOAD=" + OWN_DESCRIPTOR + Protocol.FD_LIBRARY, "TMPDIR=/dev/shm"),
+          theirs);
     } finally {
       theirs.forEach(Descriptor::close);
     }

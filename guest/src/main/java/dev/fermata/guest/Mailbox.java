@@ -3,60 +3,12 @@ package dev.fermata.guest;
 import static java.lang.foreign.ValueLayout.JAVA_DOUBLE;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import dev.fermata.model.DeviceModel;
+import dev.fermata.guest.Protocol.Question;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 
-/** The memory shared with the clock library. {@code mailbox.h} describes each field. */
+/** The memory shared with the clock library. {@code mailbox_layout.h} describes each field. */
 final class Mailbox {
-  static final int MAX_DISKS = 26;
-
-  enum Question {
-    ADVANCE,
-    KICK,
-    CONTROL,
-    IDLE,
-    HYPERCALL
-  }
-
-  static final int BELL_INPUT = 1;
-  static final int BELL_IDLE = 2;
-  static final int BELL_STALL = 4;
-
-  private static final long NOW_NS = 0;
-  private static final long SKIPPED_NS = 8;
-  private static final long USER_RUNS = 16;
-  private static final long PTRACE_ERRNO = 24;
-  private static final long UNCERTAIN_NS = 32;
-  private static final long FORCED_TICKS = 40;
-  private static final long TRAP_COST_NS = 48;
-  private static final long FLAWS = 56;
-
-  private static final long ASKED = 64;
-  private static final long QUESTION = 72;
-  private static final long SUBJECT = 80;
-  private static final long VALUE = 88;
-  private static final long PAYLOAD_BYTES = 96;
-  private static final long GUEST_SLEEPS = 104;
-
-  private static final long ANSWERED = 128;
-  private static final long RESULT = 136;
-  private static final long NEXT_EVENT_NS = 144;
-  private static final long ASK_WHEN_IDLE = 152;
-  private static final long COMPLETED_DISKS = 160;
-  private static final long SIMULATOR_SLEEPS = 168;
-  private static final long SPIN = 176;
-
-  private static final long CPU_SPEED = 192;
-  private static final long COUNTED = 200;
-  private static final long SEED = 208;
-  private static final long DOORBELL = 216;
-
-  private static final long INTERRUPT_TAKEN_NS = 256;
-  private static final int PAYLOAD = 4096;
-
-  static final int SIZE_BYTES = PAYLOAD + (64 << 10);
-
   private static final Question[] QUESTIONS = Question.values();
   private static final VarHandle LONG = JAVA_LONG.varHandle();
 
@@ -64,64 +16,65 @@ final class Mailbox {
 
   Mailbox(MemorySegment memory, ClockSettings clock) {
     this.memory = memory;
-    memory.set(JAVA_DOUBLE, CPU_SPEED, clock.cpuSpeed());
-    memory.set(JAVA_LONG, COUNTED, clock.isCounted() ? 1 : 0);
-    memory.set(JAVA_LONG, SEED, clock.seed());
-    memory.set(JAVA_LONG, NEXT_EVENT_NS, DeviceModel.NEVER);
-    for (int disk = 0; disk < MAX_DISKS; disk++) {
+    memory.set(JAVA_DOUBLE, Protocol.CPU_SPEED_AT, clock.cpuSpeed());
+    memory.set(JAVA_LONG, Protocol.COUNTED_AT, clock.isCounted() ? 1 : 0);
+    memory.set(JAVA_LONG, Protocol.SEED_AT, clock.seed());
+    memory.set(JAVA_LONG, Protocol.NEXT_EVENT_NS_AT, Protocol.NEVER);
+    for (int disk = 0; disk < Protocol.MAX_DISKS; disk++) {
       takeInterruptTime(disk);
     }
   }
 
   long nowNs() {
-    return memory.get(JAVA_LONG, NOW_NS);
+    return memory.get(JAVA_LONG, Protocol.NOW_NS_AT);
   }
 
   long skippedNs() {
-    return memory.get(JAVA_LONG, SKIPPED_NS);
+    return memory.get(JAVA_LONG, Protocol.SKIPPED_NS_AT);
   }
 
   long userRuns() {
-    return memory.get(JAVA_LONG, USER_RUNS);
+    return memory.get(JAVA_LONG, Protocol.USER_RUNS_AT);
   }
 
   long ptraceErrno() {
-    return memory.get(JAVA_LONG, PTRACE_ERRNO);
+    return memory.get(JAVA_LONG, Protocol.PTRACE_ERRNO_AT);
   }
 
   long uncertainNs() {
-    return memory.get(JAVA_LONG, UNCERTAIN_NS);
+    return memory.get(JAVA_LONG, Protocol.UNCERTAIN_NS_AT);
   }
 
   long forcedTicks() {
-    return memory.get(JAVA_LONG, FORCED_TICKS);
+    return memory.get(JAVA_LONG, Protocol.FORCED_TICKS_AT);
   }
 
   long trapCostNs() {
-    return memory.get(JAVA_LONG, TRAP_COST_NS);
+    return memory.get(JAVA_LONG, Protocol.TRAP_COST_NS_AT);
   }
 
-  /** Returns a bit for each {@link Flaw} that the library has found so far. */
+  /** Returns a bit for each {@link Protocol.Flaw} that the library has found so far. */
   long flaws() {
-    return memory.get(JAVA_LONG, FLAWS);
+    return memory.get(JAVA_LONG, Protocol.FLAWS_AT);
   }
 
   boolean hasQuestion() {
-    return (long) LONG.getVolatile(memory, ASKED) != memory.get(JAVA_LONG, ANSWERED);
+    return (long) LONG.getVolatile(memory, Protocol.ASKED_AT)
+        != memory.get(JAVA_LONG, Protocol.ANSWERED_AT);
   }
 
   /**
    * Says that the simulator is about to sleep. Returns false if a question came and it must not.
    */
   boolean prepareToSleep() {
-    LONG.setVolatile(memory, SIMULATOR_SLEEPS, 1L);
-    return !hasQuestion() || !take(SIMULATOR_SLEEPS);
+    LONG.setVolatile(memory, Protocol.SIMULATOR_SLEEPS_AT, 1L);
+    return !hasQuestion() || !take(Protocol.SIMULATOR_SLEEPS_AT);
   }
 
   /** Hands the turn back, and returns whether the guest must be woken for it. */
   boolean publishAnswer() {
-    LONG.setVolatile(memory, ANSWERED, memory.get(JAVA_LONG, ASKED));
-    return take(GUEST_SLEEPS);
+    LONG.setVolatile(memory, Protocol.ANSWERED_AT, memory.get(JAVA_LONG, Protocol.ASKED_AT));
+    return take(Protocol.GUEST_SLEEPS_AT);
   }
 
   private boolean take(long flag) {
@@ -130,51 +83,54 @@ final class Mailbox {
   }
 
   void setSpinning(boolean spin) {
-    memory.set(JAVA_LONG, SPIN, spin ? 1 : 0);
+    memory.set(JAVA_LONG, Protocol.SPIN_AT, spin ? 1 : 0);
   }
 
   Question question() {
-    return QUESTIONS[(int) memory.get(JAVA_LONG, QUESTION)];
+    return QUESTIONS[(int) memory.get(JAVA_LONG, Protocol.QUESTION_AT)];
   }
 
   int subject() {
-    return (int) memory.get(JAVA_LONG, SUBJECT);
+    return (int) memory.get(JAVA_LONG, Protocol.SUBJECT_AT);
   }
 
   long value() {
-    return memory.get(JAVA_LONG, VALUE);
+    return memory.get(JAVA_LONG, Protocol.VALUE_AT);
   }
 
   /** Returns the bytes that a hypercall sent. */
   MemorySegment sent() {
-    return memory.asSlice(PAYLOAD, memory.get(JAVA_LONG, PAYLOAD_BYTES));
+    return memory.asSlice(Protocol.PAYLOAD_AT, memory.get(JAVA_LONG, Protocol.PAYLOAD_BYTES_AT));
   }
 
   /** Returns the space for the bytes that a hypercall receives. */
   MemorySegment replySpace() {
-    return memory.asSlice(PAYLOAD);
+    return memory.asSlice(Protocol.PAYLOAD_AT, Protocol.HYPERCALL_MAX_BYTES);
   }
 
   void answer(long result, long nextEventNs, boolean askWhenIdle) {
-    memory.set(JAVA_LONG, RESULT, result);
-    memory.set(JAVA_LONG, NEXT_EVENT_NS, nextEventNs);
-    memory.set(JAVA_LONG, ASK_WHEN_IDLE, askWhenIdle ? 1 : 0);
+    memory.set(JAVA_LONG, Protocol.RESULT_AT, result);
+    memory.set(JAVA_LONG, Protocol.NEXT_EVENT_NS_AT, nextEventNs);
+    memory.set(JAVA_LONG, Protocol.ASK_WHEN_IDLE_AT, askWhenIdle ? 1 : 0);
   }
 
   void requestInterrupt(int disk) {
-    memory.set(JAVA_LONG, COMPLETED_DISKS, memory.get(JAVA_LONG, COMPLETED_DISKS) | 1L << disk);
+    memory.set(
+        JAVA_LONG,
+        Protocol.COMPLETED_DISKS_AT,
+        memory.get(JAVA_LONG, Protocol.COMPLETED_DISKS_AT) | 1L << disk);
   }
 
   /** Returns when the driver took the disk's interrupt, or NEVER if not since the last call. */
   long takeInterruptTime(int disk) {
-    long at = INTERRUPT_TAKEN_NS + (long) disk * Long.BYTES;
+    long at = Protocol.INTERRUPT_TAKEN_NS_AT + (long) disk * Long.BYTES;
     long takenNs = memory.get(JAVA_LONG, at);
-    memory.set(JAVA_LONG, at, DeviceModel.NEVER);
+    memory.set(JAVA_LONG, at, Protocol.NEVER);
     return takenNs;
   }
 
   /** Wakes init. Any thread may call this, at any time. */
   void ring(int bell) {
-    long _ = (long) LONG.getAndBitwiseOr(memory, DOORBELL, (long) bell);
+    long _ = (long) LONG.getAndBitwiseOr(memory, Protocol.DOORBELL_AT, (long) bell);
   }
 }

@@ -21,9 +21,9 @@ public final class Preflight {
 
   /** Throws a {@link UserException} for settings that cannot work together. */
   public static void checkSettings(RunSettings settings, Consumer<String> notes) {
-    if (settings.devices().size() > Mailbox.MAX_DISKS) {
+    if (settings.devices().size() > Protocol.MAX_DISKS) {
       throw new UserException(
-          "a guest takes at most " + Mailbox.MAX_DISKS + " disks; give fewer --disk options");
+          "a guest takes at most " + Protocol.MAX_DISKS + " disks; give fewer --disk options");
     }
     if (settings.fileSystem() != FileSystemType.NONE) {
       checkMount(settings.devices().getFirst(), notes);

@@ -136,7 +136,7 @@ final class Simulation implements AutoCloseable {
   Progress tick() {
     placementIsStale = init.stage() != Stage.BOOT;
     if (input.hasNews()) {
-      mailbox.ring(Mailbox.BELL_INPUT);
+      mailbox.ring(Protocol.BELL_INPUT);
     }
     Stage stage = init.stage();
     return meter.progress(

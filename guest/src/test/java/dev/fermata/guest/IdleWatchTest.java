@@ -12,9 +12,9 @@ class IdleWatchTest {
   @Test
   void looksForAReaderOnceAfterEachActivityAndOnlyWhileInputIsOpen() {
     assertThat(watch.beforeSkip(0, SECOND, 1, false)).isEqualTo(IdleWatch.NO_BELL);
-    assertThat(watch.beforeSkip(0, SECOND, 1, true)).isEqualTo(Mailbox.BELL_IDLE);
+    assertThat(watch.beforeSkip(0, SECOND, 1, true)).isEqualTo(Protocol.BELL_IDLE);
     assertThat(watch.beforeSkip(0, SECOND, 1, true)).isEqualTo(IdleWatch.NO_BELL);
-    assertThat(watch.beforeSkip(0, SECOND, 2, true)).isEqualTo(Mailbox.BELL_IDLE);
+    assertThat(watch.beforeSkip(0, SECOND, 2, true)).isEqualTo(Protocol.BELL_IDLE);
   }
 
   @Test
@@ -22,7 +22,7 @@ class IdleWatchTest {
     assertThat(watch.beforeSkip(0, 1000, 1, true)).isEqualTo(IdleWatch.NO_BELL);
     assertThat(watch.wantsToBeAsked(true, true)).isFalse();
     watch.foundReader();
-    assertThat(watch.beforeSkip(0, 1000, 1, true)).isEqualTo(Mailbox.BELL_IDLE);
+    assertThat(watch.beforeSkip(0, 1000, 1, true)).isEqualTo(Protocol.BELL_IDLE);
     assertThat(watch.wantsToBeAsked(true, true)).isTrue();
   }
 
@@ -32,7 +32,7 @@ class IdleWatchTest {
     assertThat(watch.beforeSkip(3599 * SECOND, 3600 * SECOND, 1, false))
         .isEqualTo(IdleWatch.NO_BELL);
     assertThat(watch.beforeSkip(3600 * SECOND, 3601 * SECOND, 1, false))
-        .isEqualTo(Mailbox.BELL_STALL);
+        .isEqualTo(Protocol.BELL_STALL);
     assertThat(watch.beforeSkip(3601 * SECOND, 3602 * SECOND, 1, false))
         .isEqualTo(IdleWatch.NO_BELL);
   }

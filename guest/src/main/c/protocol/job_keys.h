@@ -1,0 +1,22 @@
+/* The keys of the job, which is init's instructions: KEY=VALUE entries, each ended by a NUL. */
+#pragma once
+
+#define JOB_MODULES "modules"
+#define JOB_SCRATCH "scratch"
+#define JOB_SHARE "share"
+#define JOB_ROTATIONAL "rotational"
+#define JOB_SCHEDULER "scheduler"
+#define JOB_FORMAT "format"
+#define JOB_FORMAT_ENV "format-env"
+#define JOB_FS "fs"
+#define JOB_MOUNT_FLAGS "mount-flags"
+#define JOB_MOUNT_DATA "mount-data"
+#define JOB_SETUP "setup"
+#define JOB_OUT_TERMINAL "out-terminal"
+#define JOB_ERR_TERMINAL "err-terminal"
+#define JOB_HOSTNAME "hostname"
+#define JOB_UMASK "umask"
+#define JOB_OPEN_FILES "open-files"
+#define JOB_DIRECTORY "directory"
+#define JOB_ENV "env"
+#define JOB_ARGUMENT "argument"

@@ -1,0 +1,83 @@
+/* What the clock library shares with the simulator: descriptors, and a mailbox in shared memory. */
+#pragma once
+
+#include <stdint.h>
+
+#include "../clock/core/dial.h"
+#include "hypercall.h"
+
+enum { MAX_DISKS = 26 };
+
+/* The kernel is told that a disk's socket has this name, with the disk's number after it. */
+#define DISK_SOCKET_PREFIX "fermata-disk-"
+
+/* The descriptors that the kernel is started with. */
+enum {
+  FD_STDIN,
+  FD_STDOUT,
+  FD_CONSOLE,
+  FD_ASK,
+  FD_ANSWER,
+  FD_MAILBOX,
+  FD_LIBRARY,
+  FD_INIT,
+  FD_DOORBELL, /* Made by the library. */
+  FD_FIRST_DISK,
+};
+
+enum question {
+  ASK_ADVANCE,   /* A model's next event is due. */
+  ASK_KICK,      /* subject: the disk whose queue has new requests; value: the task, or 0. */
+  ASK_CONTROL,   /* subject: the disk whose socket has a vhost-user message. */
+  ASK_IDLE,      /* value: the time to which the clock is about to skip. */
+  ASK_HYPERCALL, /* subject, value, payload: see hypercall.h. */
+};
+
+/* What keeps a run from being right on this host or with this kernel. Flaws.java has the words. */
+enum flaw {
+  FLAW_RDTSC,
+  FLAW_RDTSCP,
+  FLAW_PATH_COPY,
+  FLAW_INTERRUPT_RANDOMNESS,
+  FLAW_TASKS,
+  FLAW_RAM,
+};
+
+/* Each side's words have cache lines of their own. */
+struct mailbox {
+  /* Written by the library as it runs. */
+  struct dial dial;
+  int64_t user_runs; /* How often a process other than init has been resumed. */
+  int64_t ptrace_errno;
+  int64_t uncertain_ns; /* An estimate of how far the measured clock may be off. */
+  int64_t forced_ticks; /* How often the counted clock has moved on for a spinning process. */
+  int64_t trap_cost_ns; /* Of an empty system call, on the host. */
+  int64_t flaws;        /* A bit for each enum flaw. */
+
+  /* A question. */
+  _Alignas(64) int64_t asked;
+  int64_t question;
+  int64_t subject;
+  int64_t value;
+  int64_t payload_bytes;
+  int64_t guest_sleeps; /* Set before a read of the pipe, and cleared by whoever writes to it. */
+
+  /* Its answer. */
+  _Alignas(64) int64_t answered;
+  int64_t result;
+  int64_t next_event_ns;
+  int64_t ask_when_idle;
+  int64_t completed_disks; /* Bits, cleared by the library. */
+  int64_t simulator_sleeps;
+  int64_t spin; /* Whether the simulator has a CPU of its own. */
+
+  /* The run's settings, and bits for the doorbell that the library clears. */
+  _Alignas(64) double cpu_speed;
+  int64_t counted;
+  int64_t seed;
+  int64_t doorbell;
+
+  /* When the driver took each disk's interrupt. The simulator resets it to NEVER. */
+  _Alignas(64) int64_t interrupt_taken_ns[MAX_DISKS];
+  _Alignas(4096) char payload[HYPERCALL_MAX_BYTES];
+};

@@ -1,0 +1,175 @@
+/* Prints Protocol.java, so that this folder's headers are the only definition of what C and Java
+ * share. Every value and offset comes from the compiler, which also refuses an enum with a member
+ * left out and a field whose type is not the one that Java reads. */
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "hypercall.h"
+#include "job_keys.h"
+#include "mailbox_layout.h"
+
+#pragma GCC diagnostic error "-Wswitch"
+
+#define MEMBER(prefix, name) \
+  case prefix##name:         \
+    return #name
+
+#define INT(name) printf("  static final int %s = %d;\n", #name, name)
+#define STRING(name) printf("  static final String %s = \"%s\";\n", #name, name)
+#define OFFSET(name, type, field)                     \
+  printf("  static final long %s_AT = %zu;\n", #name, \
+         _Generic(((struct mailbox*)0)->field, type   \
+                  : offsetof(struct mailbox, field)))
+
+static const char* name_of_question(int number) {
+  switch ((enum question)number) {
+    MEMBER(ASK_, ADVANCE);
+    MEMBER(ASK_, KICK);
+    MEMBER(ASK_, CONTROL);
+    MEMBER(ASK_, IDLE);
+    MEMBER(ASK_, HYPERCALL);
+  }
+  return NULL;
+}
+
+static const char* name_of_hypercall(int number) {
+  switch ((enum hypercall)number) {
+    MEMBER(CALL_, EXEMPT);
+    MEMBER(CALL_, READ_JOB);
+    MEMBER(CALL_, STAGE);
+    MEMBER(CALL_, WRITE);
+    MEMBER(CALL_, READ_INPUT);
+    MEMBER(CALL_, AWAIT_INPUT);
+    MEMBER(CALL_, EXITED);
+    MEMBER(CALL_, DIRTY);
+    MEMBER(CALL_, WARN);
+    MEMBER(CALL_, FAIL);
+    MEMBER(CALL_, DEADLOCK);
+  }
+  return NULL;
+}
+
+static const char* name_of_flaw(int number) {
+  switch ((enum flaw)number) {
+    MEMBER(FLAW_, RDTSC);
+    MEMBER(FLAW_, RDTSCP);
+    MEMBER(FLAW_, PATH_COPY);
+    MEMBER(FLAW_, INTERRUPT_RANDOMNESS);
+    MEMBER(FLAW_, TASKS);
+    MEMBER(FLAW_, RAM);
+  }
+  return NULL;
+}
+
+/* A member's ordinal in Java is its number in C, so there can be no gaps. */
+static void print_enum(const char* type, const char* (*name_of)(int)) {
+  enum { MAX_MEMBERS = 256 };
+  printf("  enum %s {\n", type);
+  for (int number = 0; number < MAX_MEMBERS; number++) {
+    if (!name_of(number)) continue;
+    if (number > 0 && !name_of(number - 1)) {
+      fprintf(stderr, "the enum %s has a gap before %s\n", type, name_of(number));
+      exit(1);
+    }
+    printf("    %s,\n", name_of(number));
+  }
+  puts("  }");
+}
+
+static void print_mailbox(void) {
+  printf("  static final int MAILBOX_BYTES = %zu;\n", sizeof(struct mailbox));
+  printf("  static final long NEVER = %lldL;\n", (long long)NEVER);
+  OFFSET(NOW_NS, int64_t, dial.now_ns);
+  OFFSET(SKIPPED_NS, int64_t, dial.skipped_ns);
+  OFFSET(USER_RUNS, int64_t, user_runs);
+  OFFSET(PTRACE_ERRNO, int64_t, ptrace_errno);
+  OFFSET(UNCERTAIN_NS, int64_t, uncertain_ns);
+  OFFSET(FORCED_TICKS, int64_t, forced_ticks);
+  OFFSET(TRAP_COST_NS, int64_t, trap_cost_ns);
+  OFFSET(FLAWS, int64_t, flaws);
+  OFFSET(ASKED, int64_t, asked);
+  OFFSET(QUESTION, int64_t, question);
+  OFFSET(SUBJECT, int64_t, subject);
+  OFFSET(VALUE, int64_t, value);
+  OFFSET(PAYLOAD_BYTES, int64_t, payload_bytes);
+  OFFSET(GUEST_SLEEPS, int64_t, guest_sleeps);
+  OFFSET(ANSWERED, int64_t, answered);
+  OFFSET(RESULT, int64_t, result);
+  OFFSET(NEXT_EVENT_NS, int64_t, next_event_ns);
+  OFFSET(ASK_WHEN_IDLE, int64_t, ask_when_idle);
+  OFFSET(COMPLETED_DISKS, int64_t, completed_disks);
+  OFFSET(SIMULATOR_SLEEPS, int64_t, simulator_sleeps);
+  OFFSET(SPIN, int64_t, spin);
+  OFFSET(COUNTED, int64_t, counted);
+  OFFSET(SEED, int64_t, seed);
+  OFFSET(DOORBELL, int64_t, doorbell);
+  OFFSET(CPU_SPEED, double, cpu_speed);
+  OFFSET(INTERRUPT_TAKEN_NS, int64_t, interrupt_taken_ns[0]);
+  OFFSET(PAYLOAD, char, payload[0]);
+}
+
+static void print_numbers(void) {
+  INT(HYPERCALL_MAX_BYTES);
+  INT(MAX_DISKS);
+  INT(FD_STDIN);
+  INT(FD_STDOUT);
+  INT(FD_CONSOLE);
+  INT(FD_ASK);
+  INT(FD_ANSWER);
+  INT(FD_MAILBOX);
+  INT(FD_LIBRARY);
+  INT(FD_INIT);
+  INT(FD_DOORBELL);
+  INT(FD_FIRST_DISK);
+  INT(BELL_INPUT);
+  INT(BELL_IDLE);
+  INT(BELL_STALL);
+  INT(STREAM_ERR);
+  INT(STREAM_LOG);
+  INT(STAGE_BOOT);
+  INT(STAGE_FORMAT);
+  INT(STAGE_MOUNT);
+  INT(STAGE_SETUP);
+  INT(STAGE_COMMAND);
+  INT(STAGE_UNMOUNT);
+  INT(STAGE_DONE);
+}
+
+static void print_strings(void) {
+  STRING(DISK_SOCKET_PREFIX);
+  STRING(JOB_MODULES);
+  STRING(JOB_SCRATCH);
+  STRING(JOB_SHARE);
+  STRING(JOB_ROTATIONAL);
+  STRING(JOB_SCHEDULER);
+  STRING(JOB_FORMAT);
+  STRING(JOB_FORMAT_ENV);
+  STRING(JOB_FS);
+  STRING(JOB_MOUNT_FLAGS);
+  STRING(JOB_MOUNT_DATA);
+  STRING(JOB_SETUP);
+  STRING(JOB_OUT_TERMINAL);
+  STRING(JOB_ERR_TERMINAL);
+  STRING(JOB_HOSTNAME);
+  STRING(JOB_UMASK);
+  STRING(JOB_OPEN_FILES);
+  STRING(JOB_DIRECTORY);
+  STRING(JOB_ENV);
+  STRING(JOB_ARGUMENT);
+}
+
+int main(void) {
+  puts("package dev.fermata.guest;\n");
+  puts("/** Made by print_java.c from the headers beside it, which describe each name. */");
+  puts("final class Protocol {");
+  puts("  private Protocol() {}");
+  print_enum("Question", name_of_question);
+  print_enum("Call", name_of_hypercall);
+  print_enum("Flaw", name_of_flaw);
+  print_mailbox();
+  print_numbers();
+  print_strings();
+  puts("}");
+  return fflush(stdout) != 0;
+}

@@ -1,0 +1,56 @@
+#include "spinning.h"
+
+#include "check.h"
+
+static const int64_t MS = 1000000;
+static const uint64_t STACK = 0x7f0000100000, MEBIBYTE = 1 << 20;
+
+static bool spins_after(struct process_spin* spin, int64_t used_ns, uint64_t stack) {
+  process_spin_note_stop(spin, used_ns);
+  return process_spin_detect(spin, stack);
+}
+
+TEST(a_thread_spins_after_2_s_and_then_every_2_ms_until_it_traps) {
+  struct process_spin spin = {0};
+  EQUAL(spins_after(&spin, 1999 * MS, STACK), false);
+  EQUAL(spins_after(&spin, 1 * MS, STACK), true);
+  EQUAL(spins_after(&spin, 1 * MS, STACK + 200), false);
+  EQUAL(spins_after(&spin, 1 * MS, STACK - 200), true);
+  process_spin_note_trap(&spin, STACK);
+  EQUAL(spins_after(&spin, 1999 * MS, STACK), false);
+}
+
+TEST(a_trap_starts_the_wait_again) {
+  struct process_spin spin = {0};
+  EQUAL(spins_after(&spin, 1500 * MS, STACK), false);
+  process_spin_note_trap(&spin, STACK);
+  EQUAL(spins_after(&spin, 1500 * MS, STACK), false);
+}
+
+TEST(one_threads_spinning_says_nothing_of_anothers) {
+  struct process_spin spin = {0};
+  EQUAL(spins_after(&spin, 2000 * MS, STACK), true);
+  EQUAL(spins_after(&spin, 100 * MS, STACK + MEBIBYTE), false);
+  process_spin_note_trap(&spin, STACK + MEBIBYTE);
+  EQUAL(spins_after(&spin, 2 * MS, STACK), true);
+}
+
+TEST(the_oldest_of_too_many_spinners_is_forgotten) {
+  struct process_spin spin = {0};
+  for (int i = 0; i <= MAX_SPINNERS; i++)
+    EQUAL(spins_after(&spin, 2000 * MS, STACK + i * MEBIBYTE), true);
+  EQUAL(spins_after(&spin, 2 * MS, STACK + MEBIBYTE), true);
+  EQUAL(spins_after(&spin, 2 * MS, STACK), false);
+}
+
+TEST(the_kernel_spins_after_250_ms_without_progress_and_then_every_2_ms) {
+  struct kernel_spin spin = {.progressed = true};
+  EQUAL(kernel_spin_detect(&spin, 1000 * MS), false);
+  EQUAL(kernel_spin_detect(&spin, 1249 * MS), false);
+  EQUAL(kernel_spin_detect(&spin, 1250 * MS), true);
+  EQUAL(kernel_spin_detect(&spin, 1251 * MS), false);
+  EQUAL(kernel_spin_detect(&spin, 1252 * MS), true);
+  spin.progressed = true;
+  EQUAL(kernel_spin_detect(&spin, 1260 * MS), false);
+  EQUAL(kernel_spin_detect(&spin, 1270 * MS), false);
+}
