@@ -49,7 +49,7 @@ final class Chain implements Closeable {
   private void openBottom(RedoLog lowest, Base.Servers servers) throws IOException {
     BaseName name = lowest.header().base();
     if (name.kind() == BaseName.Kind.SERVER) {
-      bottom = new FetchedBase(name, lowest.path, lowest.header().sizeBytes(), servers);
+      bottom = new FetchedBase(lowest.path, lowest.header(), servers);
     } else if (name.kind() == BaseName.Kind.RAW) {
       Path file = name.locate(lowest.path);
       RawBase raw = new RawBase(file);
@@ -57,6 +57,7 @@ final class Chain implements Closeable {
       if (!raw.stamp().equals(name.stamp())) {
         name.check(raw.hash(), file, lowest.path);
       }
+      lowest.header().checkSize(lowest.path, raw.sizeBytes());
     }
   }
 
@@ -96,6 +97,7 @@ final class Chain implements Closeable {
           .header()
           .base()
           .check(logs.get(i - 1).hash(), logs.get(i - 1).path, logs.get(i).path);
+      logs.get(i).header().checkSize(logs.get(i).path, logs.get(i - 1).header().sizeBytes());
     }
   }
 

@@ -22,9 +22,9 @@ final class FetchedBase implements Base {
   private final Image cache;
 
   /** If the server cannot be reached, only the cached blocks can be read. */
-  FetchedBase(BaseName name, Path image, long sizeBytes, Servers servers) throws IOException {
-    this.name = name;
-    this.sizeBytes = sizeBytes;
+  FetchedBase(Path image, Header header, Servers servers) throws IOException {
+    name = header.base();
+    sizeBytes = header.sizeBytes();
     Path file = image.resolveSibling("fetched-" + name.hash().substring(0, 16) + ".cache");
     Base reached = null;
     String problem = "";
@@ -38,10 +38,18 @@ final class FetchedBase implements Base {
     }
     server = reached;
     absence = problem;
-    if (reached != null) {
-      name.check(reached.hash(), UserException.quote(name.name()), image);
+    try {
+      if (reached != null) {
+        name.check(reached.hash(), UserException.quote(name.name()), image);
+        header.checkSize(image, reached.sizeBytes());
+      }
+      cache = openCache(file, sizeBytes);
+    } catch (IOException | UserException e) {
+      if (reached != null) {
+        reached.close();
+      }
+      throw e;
     }
-    cache = openCache(file, sizeBytes);
   }
 
   private static Image openCache(Path file, long sizeBytes) throws IOException {

@@ -29,6 +29,7 @@ record Header(long sizeBytes, BaseName base, boolean frozen, long entries, Strin
   private static final int FROZEN = 1;
   private static final long MAX_SIZE_BYTES = 1L << 60;
   private static final int HASH_BYTES = 32;
+  private static final String IMPOSSIBLE = "its header has an impossible value";
   private static final List<BaseName.Kind> KINDS = List.of(BaseName.Kind.values());
 
   ByteBuffer encode() {
@@ -73,6 +74,9 @@ record Header(long sizeBytes, BaseName base, boolean frozen, long entries, Strin
       BaseName.Kind kind = KINDS.get(block.getInt());
       long sizeBytes = Objects.checkIndex(block.getLong(), MAX_SIZE_BYTES + 1);
       long entries = Objects.checkIndex(block.getLong(), RedoLog.MAX_ENTRIES);
+      if ((flags & ~FROZEN) != 0 || sizeBytes == 0 || sizeBytes % 512 != 0) {
+        throw damaged(file, IMPOSSIBLE);
+      }
       String hash = HexFormat.of().formatHex(take(block, HASH_BYTES));
       String baseHash = HexFormat.of().formatHex(take(block, HASH_BYTES));
       String name = text(block);
@@ -83,7 +87,14 @@ record Header(long sizeBytes, BaseName base, boolean frozen, long entries, Strin
           entries,
           hash);
     } catch (IndexOutOfBoundsException | BufferUnderflowException e) {
-      throw damaged(file, "its header has an impossible value");
+      throw damaged(file, IMPOSSIBLE);
+    }
+  }
+
+  /** An image has its base's size. Takes that of a base whose hash is right. */
+  void checkSize(Path file, long baseBytes) {
+    if (baseBytes != sizeBytes) {
+      throw damaged(file, "its size is not its base's");
     }
   }
 

@@ -178,6 +178,24 @@ class ImageTest {
   }
 
   @Test
+  void aSizeThatNoImageCouldHaveIsRefused() throws IOException {
+    Path file = directory.resolve("forged");
+    for (long sizeBytes : List.of(0L, 100L)) {
+      RedoLog.create(file, sizeBytes, BaseName.NONE);
+      assertRefusedUntouched(file, "impossible value");
+    }
+    Path raw = Files.write(directory.resolve("raw"), new byte[4096]);
+    Base.Servers server = _ -> Base.open(raw, LOCAL);
+    Images.branch(raw, directory.resolve("on-raw"), LOCAL);
+    Images.branch(written("image", 1), directory.resolve("on-image"), LOCAL);
+    Images.createOnServer("raw", directory.resolve("on-server"), server);
+    for (String sound : List.of("on-raw", "on-image", "on-server")) {
+      RedoLog.create(file, 1L << 60, Header.read(directory.resolve(sound)).base());
+      assertThatThrownBy(() -> Image.open(file, server)).hasMessageContaining("not its base's");
+    }
+  }
+
+  @Test
   void damageThatComesAfterOpeningIsAnErrorAndNeverData() throws IOException {
     Path file = written("image", 3);
     try (Image image = Image.open(file, LOCAL);
