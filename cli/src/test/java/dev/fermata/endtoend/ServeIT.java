@@ -113,12 +113,14 @@ class ServeIT extends WithServers {
     String console =
         onHost(
                 Launch.ROOT
-                    + "/cli/src/test/sh/qemu-guest vhost 'echo written under QEMU | dd of=/dev/vda conv=fsync; time -p dd if=/dev/vda of=/dev/null bs=4k count=50 iflag=direct'")
+                    + "/cli/src/test/sh/qemu-guest vhost 'cd /sys/block/vda/queue; echo spins $(cat rotational; echo 0 >rotational; cat rotational); echo written under QEMU | dd of=/dev/vda conv=fsync; time -p dd if=/dev/vda of=/dev/null bs=4k count=50 iflag=direct'")
             .out;
-    assertThat(console).contains("50+0 records out");
+    assertThat(console).contains("50+0 records out", "spins 1 0");
     assertThat(Double.parseDouble(console.replaceFirst("(?s).*real ([\\d.]+).*", "$1")))
         .isBetween(1.0, 2.0);
-    assertThat(stop(server).out).contains("dropped a client");
+    assertThat(stop(server).out)
+        .contains("dropped a client", "echo 0 >/sys/block/vda/queue/rotational");
+    assertThat(summary().at("/serve/disks/0/durable").asBoolean()).isTrue();
     assertThat(Files.readString(scratch.resolve("disk.img"), ISO_8859_1))
         .startsWith("written under QEMU");
     assertThat(summary("/disks/0/flushes")).isPositive();

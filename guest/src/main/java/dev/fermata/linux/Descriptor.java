@@ -9,6 +9,8 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -32,6 +34,7 @@ public final class Descriptor implements Closeable {
   private static final int SYS_MUNMAP = 11;
   private static final int SYS_IOCTL = 16;
   private static final int SYS_SENDTO = 44;
+  private static final int SYS_SENDMSG = 46;
   private static final int SYS_RECVMSG = 47;
   private static final int SYS_SOCKETPAIR = 53;
   private static final int SYS_FCNTL = 72;
@@ -54,6 +57,8 @@ public final class Descriptor implements Closeable {
   private static final int TIOCGWINSZ = 0x5413;
 
   private static final int CMSG_HEADER_BYTES = 16;
+  private static final int SOL_SOCKET = 1;
+  private static final int SCM_RIGHTS = 1;
   private static final int MSG_DONTWAIT = 0x40;
   private static final int STAT_BYTES = 144;
   private static final int STAT_SIZE = 48;
@@ -150,6 +155,22 @@ public final class Descriptor implements Closeable {
       MemorySegment status = arena.allocate(STAT_BYTES, Long.BYTES);
       Libc.checked("fstat", Libc.syscall(SYS_FSTAT, number, status.address(), 0));
       return status.get(JAVA_LONG, STAT_SIZE);
+    }
+  }
+
+  /** Writes a short message to a Unix socket, with copies of descriptors, as a front end does. */
+  public void send(MemorySegment bytes, List<Descriptor> passed) throws IOException {
+    try (Arena arena = Arena.ofConfined()) {
+      MemorySegment vector = arena.allocateFrom(JAVA_LONG, bytes.address(), bytes.byteSize());
+      MemorySegment control =
+          arena.allocate(CMSG_HEADER_BYTES + (long) Integer.BYTES * passed.size(), Long.BYTES);
+      ByteBuffer fields = control.asByteBuffer().order(ByteOrder.nativeOrder());
+      fields.putLong(control.byteSize()).putInt(SOL_SOCKET).putInt(SCM_RIGHTS);
+      passed.forEach(descriptor -> fields.putInt(descriptor.number));
+      MemorySegment header =
+          arena.allocateFrom(
+              JAVA_LONG, 0, 0, vector.address(), 1, control.address(), control.byteSize(), 0);
+      Libc.checked("sendmsg", Libc.syscall(SYS_SENDMSG, number, header.address(), 0));
     }
   }
 

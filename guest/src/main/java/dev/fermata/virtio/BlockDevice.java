@@ -38,7 +38,9 @@ public final class BlockDevice {
   private static final long F_FLUSH = 1L << 9;
   private static final long F_DISCARD = 1L << 13;
   private static final long F_INDIRECT_DESC = 1L << 28;
+  private static final long F_EVENT_IDX = 1L << 29;
   private static final long F_VERSION_1 = 1L << 32;
+  private static final long F_RING_PACKED = 1L << 34;
 
   static final int T_IN = 0;
   static final int T_OUT = 1;
@@ -84,6 +86,7 @@ public final class BlockDevice {
 
   private final MemorySegment stagingBytes = MemorySegment.ofBuffer(staging);
 
+  private long acknowledged;
   private int inFlight;
 
   public BlockDevice(Traits traits, Store store, String serial, Listener listener) {
@@ -102,9 +105,23 @@ public final class BlockDevice {
         | (traits.discard() ? F_DISCARD : 0);
   }
 
+  /**
+   * Takes the features that the driver will use. Returns false if they lay the rings out in a way
+   * that was not offered. Other bits may be the front end's own.
+   */
+  boolean acknowledge(long features) {
+    acknowledged = features & features();
+    queue.allowIndirect((acknowledged & F_INDIRECT_DESC) != 0);
+    return (features & (F_EVENT_IDX | F_RING_PACKED)) == 0;
+  }
+
+  boolean isIdle() {
+    return inFlight == 0;
+  }
+
   /** Returns whether the driver takes a write to be durable once it is answered. */
   boolean isWriteThrough() {
-    return (features() & F_FLUSH) == 0;
+    return (acknowledged & F_FLUSH) == 0;
   }
 
   byte[] config() {
@@ -180,7 +197,7 @@ public final class BlockDevice {
     long sector = stagingBytes.get(JAVA_LONG_UNALIGNED, 0);
     long sectors = Integer.toUnsignedLong(stagingBytes.get(JAVA_INT_UNALIGNED, 8));
     int flags = stagingBytes.get(JAVA_INT_UNALIGNED, 12);
-    return (traits.discard() && flags == 0)
+    return ((acknowledged & F_DISCARD) != 0 && flags == 0)
         ? place(request, Operation.DISCARD, sector, sectors * SECTOR_BYTES, nowNs)
         : unsupported(request);
   }
@@ -207,6 +224,9 @@ public final class BlockDevice {
       return false;
     }
     request.set(operation, sector * SECTOR_BYTES, lengthBytes, nowNs);
+    // A driver that will never flush the cache must not be answered from it.
+    request.setForceUnitAccess(
+        operation == Operation.WRITE && traits.writeCache() && isWriteThrough());
     return true;
   }
 

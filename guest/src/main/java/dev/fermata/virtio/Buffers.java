@@ -2,11 +2,12 @@ package dev.fermata.virtio;
 
 import dev.fermata.linux.Libc;
 import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
 
 /** The readable or the writable buffers of a descriptor chain, used as one stream of bytes. */
 final class Buffers {
-  private final long[] addresses = new long[Virtqueue.MAX_CHAIN];
-  private final long[] lengths = new long[Virtqueue.MAX_CHAIN];
+  private long[] addresses = new long[Virtqueue.MAX_CHAIN];
+  private long[] lengths = new long[Virtqueue.MAX_CHAIN];
   private int count;
   private long totalBytes;
   private int current;
@@ -21,11 +22,13 @@ final class Buffers {
 
   /** Appends a range of this process's memory that has been checked to be the guest's. */
   void add(long address, long lengthBytes) {
-    if (lengthBytes > 0) {
-      addresses[count] = address;
-      lengths[count++] = lengthBytes;
-      totalBytes += lengthBytes;
+    if (count == addresses.length) {
+      addresses = Arrays.copyOf(addresses, 2 * count);
+      lengths = Arrays.copyOf(lengths, 2 * count);
     }
+    addresses[count] = address;
+    lengths[count++] = lengthBytes;
+    totalBytes += lengthBytes;
   }
 
   long totalBytes() {

@@ -40,4 +40,31 @@ final class GuestMemory {
     }
     return INVALID;
   }
+
+  /**
+   * Appends a guest-physical range, which may run on from one region into the next. Returns false
+   * if part of it is in none.
+   */
+  boolean gather(long address, long lengthBytes, Buffers into) {
+    for (long done = 0; done < lengthBytes; ) {
+      long step = gatherFromOneRegion(address + done, lengthBytes - done, into);
+      if (step == 0) {
+        return false;
+      }
+      done += step;
+    }
+    return true;
+  }
+
+  private long gatherFromOneRegion(long address, long mostBytes, Buffers into) {
+    for (Region region : regions) {
+      long offset = address - region.physical();
+      if (offset >= 0 && offset < region.bytes().byteSize()) {
+        long step = Math.min(mostBytes, region.bytes().byteSize() - offset);
+        into.add(region.bytes().address() + offset, step);
+        return step;
+      }
+    }
+    return 0;
+  }
 }

@@ -48,7 +48,7 @@ final class PacedQueue implements BlockDevice.Listener {
   boolean takeNews() {
     boolean had = news;
     news = false;
-    return had;
+    return had && device.queue.wantsInterrupt();
   }
 
   boolean isBusy() {

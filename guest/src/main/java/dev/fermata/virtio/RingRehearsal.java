@@ -41,6 +41,7 @@ final class RingRehearsal {
       MemorySegment memory = arena.allocate(2L * DATA, DATA);
       PacedQueue queue = new PacedQueue(disk, store, _ -> {});
       queue.device.memory.setRegions(List.of(new GuestMemory.Region(0, 0, memory)));
+      boolean _ = queue.device.acknowledge(queue.device.features());
       boolean _ = queue.device.queue.start(ENTRIES, 0, AVAILABLE, USED, 0);
       describe(memory, 0, HEADER, 16, Virtqueue.F_NEXT);
       describe(memory, 2, STATUS, 1, Virtqueue.F_WRITE);
@@ -51,6 +52,7 @@ final class RingRehearsal {
         memory.set(JAVA_SHORT, AVAILABLE + Short.BYTES, (short) i);
         queue.takeRequests();
         long _ = queue.answerWhatIsDue();
+        boolean _ = queue.takeNews();
       }
     }
   }

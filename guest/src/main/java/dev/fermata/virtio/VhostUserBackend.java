@@ -5,6 +5,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
@@ -23,6 +24,7 @@ public final class VhostUserBackend implements AutoCloseable {
   private static final int GET_FEATURES = 1;
   private static final int SET_FEATURES = 2;
   private static final int SET_OWNER = 3;
+  private static final int RESET_OWNER = 4;
   private static final int SET_MEM_TABLE = 5;
   private static final int SET_VRING_NUM = 8;
   private static final int SET_VRING_ADDR = 9;
@@ -36,6 +38,7 @@ public final class VhostUserBackend implements AutoCloseable {
   private static final int SET_VRING_ENABLE = 18;
   private static final int SET_BACKEND_REQ_FD = 21;
   private static final int GET_CONFIG = 24;
+  private static final int SET_CONFIG = 25;
 
   private static final long F_PROTOCOL_FEATURES = 1L << 30;
   private static final long PROTOCOL_F_REPLY_ACK = 1L << 3;
@@ -45,6 +48,7 @@ public final class VhostUserBackend implements AutoCloseable {
   private static final long PROTOCOL_F_BACKEND_REQ = 1L << 5;
 
   private static final int FLAG_VERSION = 1;
+  private static final int FLAG_VERSION_MASK = 3;
   private static final int FLAG_REPLY = 4;
   private static final int FLAG_NEED_REPLY = 8;
 
@@ -52,7 +56,7 @@ public final class VhostUserBackend implements AutoCloseable {
   private static final int MAX_PAYLOAD_BYTES = 4096;
   private static final int CONFIG_HEADER_BYTES = 12;
   private static final int MAX_PASSED = 8;
-  private static final int MAX_MAPPINGS = 8192;
+  private static final int RING_INDEX_MASK = 0xff;
 
   private final Descriptor socket;
   private final BlockDevice device;
@@ -67,10 +71,7 @@ public final class VhostUserBackend implements AutoCloseable {
    */
   private final Map<Integer, Descriptor> kept = new HashMap<>();
 
-  /** Old mappings are kept to the end, since a request in flight may point into one. */
-  private final Arena mappings = Arena.ofShared();
-
-  private int mapped;
+  private Arena mappings = Arena.ofShared();
   private int ringEntries;
   private int ringBase;
   private long descriptorsAt;
@@ -87,14 +88,16 @@ public final class VhostUserBackend implements AutoCloseable {
     try {
       receive(0, HEADER_BYTES);
       int size = message.clear().getInt(8);
-      if (size < 0 || size > MAX_PAYLOAD_BYTES) {
+      if ((message.getInt(4) & FLAG_VERSION_MASK) != FLAG_VERSION) {
+        throw new IOException("a vhost-user message is not of version 1");
+      } else if (size < 0 || size > MAX_PAYLOAD_BYTES) {
         throw new IOException(
             "a vhost-user message claims " + Integer.toUnsignedString(size) + " bytes");
       }
       receive(HEADER_BYTES, size);
       message.position(HEADER_BYTES).limit(HEADER_BYTES + size);
       dispatch(message.getInt(0));
-    } catch (java.nio.BufferUnderflowException e) {
+    } catch (BufferUnderflowException e) {
       throw new IOException("a vhost-user message is too short for its type", e);
     } finally {
       passed.forEach(Descriptor::close);
@@ -120,12 +123,20 @@ public final class VhostUserBackend implements AutoCloseable {
       case GET_FEATURES -> reply(device.features() | F_PROTOCOL_FEATURES);
       case GET_PROTOCOL_FEATURES ->
           reply(PROTOCOL_F_REPLY_ACK | PROTOCOL_F_CONFIG | PROTOCOL_F_BACKEND_REQ);
-      case GET_VRING_BASE -> reply((long) device.queue.stop() << Integer.SIZE);
+      case GET_VRING_BASE -> {
+        int _ = ringStateValue();
+        stopRing();
+        reply((long) ringBase << Integer.SIZE);
+      }
       case GET_CONFIG -> replyWithConfig();
       default -> {
         boolean accepted = apply(request);
         if ((message.getInt(4) & FLAG_NEED_REPLY) != 0) {
           reply(accepted ? 0 : 1);
+        } else if (!accepted && request != SET_CONFIG) {
+          // The front end would go on as if it had worked, and its guest would hang.
+          throw new IOException(
+              "a vhost-user message of type " + request + " is invalid or not supported");
         }
       }
     }
@@ -133,28 +144,61 @@ public final class VhostUserBackend implements AutoCloseable {
 
   private boolean apply(int request) throws IOException {
     switch (request) {
-      case SET_OWNER, SET_FEATURES, SET_PROTOCOL_FEATURES, SET_VRING_ERR, SET_VRING_ENABLE -> {}
-      case SET_BACKEND_REQ_FD, SET_VRING_CALL -> keep(request);
+      case SET_OWNER, RESET_OWNER, SET_PROTOCOL_FEATURES, SET_VRING_ERR -> {}
+      case SET_FEATURES -> {
+        long features = message.getLong();
+        if ((features & F_PROTOCOL_FEATURES) == 0) {
+          device.queue.enable(true);
+        }
+        return device.acknowledge(features);
+      }
+      case SET_VRING_ENABLE -> device.queue.enable(ringStateValue() != 0);
+      case SET_BACKEND_REQ_FD -> keep(request);
+      case SET_VRING_CALL -> keepForRing(request);
       case SET_MEM_TABLE -> {
         return mapMemory();
       }
       case SET_VRING_NUM -> ringEntries = ringStateValue();
-      case SET_VRING_BASE -> ringBase = ringStateValue();
+      case SET_VRING_BASE -> ringBase = ringStateValue() & 0xffff;
       case SET_VRING_ADDR -> {
-        message.getLong(); // The ring's index and flags.
+        int _ = ringStateValue(); // Its flags are for migration.
         descriptorsAt = message.getLong();
         usedAt = message.getLong();
         availableAt = message.getLong();
+        return !device.queue.isStarted() || startRing();
       }
       case SET_VRING_KICK -> {
-        keep(request);
-        return device.queue.start(ringEntries, descriptorsAt, availableAt, usedAt, ringBase);
+        keepForRing(request);
+        return startRing();
       }
       default -> {
         return false;
       }
     }
     return true;
+  }
+
+  private void stopRing() {
+    if (device.queue.isStarted()) {
+      ringBase = device.queue.stop();
+    }
+  }
+
+  /** A ring that is running goes on from where it is. */
+  private boolean startRing() {
+    stopRing();
+    return device.queue.start(ringEntries, descriptorsAt, availableAt, usedAt, ringBase);
+  }
+
+  private void keepForRing(int request) throws IOException {
+    checkRingIndex((int) message.getLong() & RING_INDEX_MASK);
+    keep(request);
+  }
+
+  private static void checkRingIndex(int index) throws IOException {
+    if (index != 0) {
+      throw new IOException("a vhost-user message is for a second queue; give num-queues=1");
+    }
   }
 
   private void keep(int request) {
@@ -173,32 +217,39 @@ public final class VhostUserBackend implements AutoCloseable {
     return Optional.ofNullable(kept.get(SET_VRING_CALL));
   }
 
-  private int ringStateValue() {
-    return (int) (message.getLong() >>> Integer.SIZE);
+  private int ringStateValue() throws IOException {
+    checkRingIndex(message.getInt());
+    return message.getInt();
   }
 
+  /** The old mappings go, so no request may be in flight that points into them. */
   private boolean mapMemory() throws IOException {
-    if ((int) message.getLong() != passed.size()) {
+    if ((int) message.getLong() != passed.size() || !device.isIdle()) {
       return false;
     }
-    List<GuestMemory.Region> regions = new ArrayList<>();
-    for (Descriptor file : passed) {
-      long physical = message.getLong();
-      long sizeBytes = message.getLong();
-      long user = message.getLong();
-      long fileOffset = message.getLong();
-      if (sizeBytes <= 0
-          || fileOffset < 0
-          || sizeBytes > file.sizeBytes() - fileOffset
-          || ++mapped > MAX_MAPPINGS) {
-        return false;
+    Arena unused = Arena.ofShared();
+    try {
+      List<GuestMemory.Region> regions = new ArrayList<>();
+      for (Descriptor file : passed) {
+        long physical = message.getLong();
+        long sizeBytes = message.getLong();
+        long user = message.getLong();
+        long fileOffset = message.getLong();
+        if (sizeBytes <= 0 || fileOffset < 0 || sizeBytes > file.sizeBytes() - fileOffset) {
+          return false;
+        }
+        regions.add(
+            new GuestMemory.Region(
+                physical, user, file.map(fileOffset + sizeBytes, unused).asSlice(fileOffset)));
       }
-      regions.add(
-          new GuestMemory.Region(
-              physical, user, file.map(fileOffset + sizeBytes, mappings).asSlice(fileOffset)));
+      device.memory.setRegions(regions);
+      Arena old = mappings;
+      mappings = unused;
+      unused = old;
+      return !device.queue.isStarted() || startRing();
+    } finally {
+      unused.close();
     }
-    device.memory.setRegions(regions);
-    return true;
   }
 
   /** An empty payload tells the front end that it asked for a range outside the configuration. */

@@ -65,7 +65,6 @@ public final class VhostUserServer implements FrontEnd {
       Pace pace,
       BooleanSupplier stop) {
     Doorbells bells = new Doorbells();
-
     boolean controlWaits = false;
     try {
       while (!stop.getAsBoolean()) {
@@ -80,15 +79,21 @@ public final class VhostUserServer implements FrontEnd {
           LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(sleepMillis));
           continue;
         }
-        int ready = bells.await(socket, backend.kick().orElse(null), sleepMillis);
+        // A kick stays in its descriptor until the ring is running. A ring without one is polled.
+        boolean running = queue.device.queue.takesRequests();
+        Descriptor kick = running ? backend.kick().orElse(null) : null;
+        boolean polls = running && kick == null;
+        int ready = bells.await(socket, kick, polls ? 0 : sleepMillis);
         controlWaits = (ready & Doorbells.FIRST) != 0;
         if (controlWaits && !queue.isBusy()) {
           backend.serveMessage();
           controlWaits = false;
-        } else if (!controlWaits && ready != 0) {
-          bells.silence(backend.kick().orElseThrow());
+        } else if (!controlWaits && kick != null && ready != 0) {
+          bells.silence(kick);
           queue.takeRequests();
           pace.active();
+        } else if (!controlWaits && polls && queue.device.queue.hasRequests()) {
+          queue.takeRequests();
         }
       }
     } catch (EOFException e) {

@@ -5,6 +5,8 @@ import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT_UNALIGNED;
 
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 
 /** A split virtqueue with indirect descriptors, from the device's side. */
@@ -14,6 +16,9 @@ final class Virtqueue {
   /** The most descriptors in one request. It also ends a chain that loops. */
   static final int MAX_CHAIN = 1024;
 
+  /** The used ring counts a chain's bytes in 32 bits. */
+  private static final long MAX_CHAIN_BYTES = (1L << 32) - 1;
+
   private static final int DESCRIPTOR_BYTES = 16;
   private static final int DESCRIPTOR_LENGTH = 8;
   private static final int DESCRIPTOR_FLAGS = 12;
@@ -22,6 +27,7 @@ final class Virtqueue {
   static final int F_WRITE = 2;
   private static final int F_INDIRECT = 4;
 
+  private static final int AVAILABLE_F_NO_INTERRUPT = 1;
   private static final int RING_INDEX = 2;
   private static final int RING_ENTRIES = 4;
   private static final int AVAILABLE_ENTRY_BYTES = 2;
@@ -39,6 +45,14 @@ final class Virtqueue {
   }
 
   private final GuestMemory memory;
+  private final Buffers tableParts = new Buffers();
+  private final MemorySegment tableCopy =
+      Arena.ofAuto().allocate((long) MAX_CHAIN * DESCRIPTOR_BYTES);
+  private boolean allowsIndirect;
+
+  /** The specification begins with it disabled, but QEMU 7.1 never enables a disk's ring. */
+  private boolean enabled = true;
+
   private int size;
   private long descriptors;
   private long available;
@@ -66,8 +80,31 @@ final class Virtqueue {
             && used != GuestMemory.INVALID;
     size = valid ? entries : 0;
     nextAvailable = (short) base;
-    nextUsed = (short) base;
+    nextUsed = valid ? (short) unsignedShort(used + RING_INDEX) : 0;
     return valid;
+  }
+
+  void allowIndirect(boolean allowed) {
+    allowsIndirect = allowed;
+  }
+
+  /** A disabled ring keeps its requests for later. */
+  void enable(boolean on) {
+    enabled = on;
+  }
+
+  boolean isStarted() {
+    return size > 0;
+  }
+
+  boolean takesRequests() {
+    return isStarted() && enabled;
+  }
+
+  /** Returns whether the driver wants an interrupt for what has been handed back. */
+  boolean wantsInterrupt() {
+    VarHandle.fullFence(); // The driver clears its flag, and then looks at the used ring again.
+    return isStarted() && (unsignedShort(available) & AVAILABLE_F_NO_INTERRUPT) == 0;
   }
 
   /** Stops using the rings, and returns the index of the next request. */
@@ -76,13 +113,17 @@ final class Virtqueue {
     return Short.toUnsignedInt(nextAvailable);
   }
 
-  /** Takes the next request, if there is one. */
-  boolean poll(Chain chain) {
-    if (size == 0) {
+  boolean hasRequests() {
+    if (!takesRequests()) {
       return false;
     }
     int waiting = (unsignedShort(available + RING_INDEX) - nextAvailable) & 0xffff;
-    if (waiting == 0 || waiting > size) { // More than the ring holds: its index is corrupt.
+    return waiting > 0 && waiting <= size; // With more than the ring holds, its index is corrupt.
+  }
+
+  /** Takes the next request, if there is one. */
+  boolean poll(Chain chain) {
+    if (!hasRequests()) {
       return false;
     }
     VarHandle.acquireFence();
@@ -95,7 +136,8 @@ final class Virtqueue {
     chain.writable.clear();
     chain.malformed = false;
     chain.statusAddress = GuestMemory.INVALID;
-    if (!follow(chain)) {
+    if (!follow(chain)
+        || chain.readable.totalBytes() + chain.writable.totalBytes() > MAX_CHAIN_BYTES) {
       chain.malformed = true;
     }
     return true;
@@ -111,26 +153,27 @@ final class Virtqueue {
       long descriptor = table + (long) index * DESCRIPTOR_BYTES;
       long length =
           Integer.toUnsignedLong(MEMORY.get(JAVA_INT_UNALIGNED, descriptor + DESCRIPTOR_LENGTH));
-      long address = memory.fromPhysical(MEMORY.get(JAVA_LONG_UNALIGNED, descriptor), length);
+      long address = MEMORY.get(JAVA_LONG_UNALIGNED, descriptor);
       int flags = unsignedShort(descriptor + DESCRIPTOR_FLAGS);
       if ((flags & F_INDIRECT) != 0) {
-        if (indirect || address == GuestMemory.INVALID || length % DESCRIPTOR_BYTES != 0) {
+        if (indirect || !allowsIndirect || length % DESCRIPTOR_BYTES != 0) {
           return false;
         }
         indirect = true;
-        table = address;
+        table = memory.fromPhysical(address, length);
         entries = length / DESCRIPTOR_BYTES;
+        if (table == GuestMemory.INVALID) {
+          table = tableCopy.address();
+          entries = copyTable(address, length);
+        }
         index = 0;
         continue;
       }
       boolean writable = (flags & F_WRITE) != 0;
       boolean usable =
-          address != GuestMemory.INVALID && (writable || chain.writable.totalBytes() == 0);
-      if (usable) {
-        (writable ? chain.writable : chain.readable).add(address, length);
-      } else {
-        chain.malformed = true;
-      }
+          (writable || chain.writable.totalBytes() == 0)
+              && memory.gather(address, length, writable ? chain.writable : chain.readable);
+      chain.malformed |= !usable;
       if ((flags & F_NEXT) == 0) {
         chain.statusAddress = usable && writable ? chain.writable.lastByte() : GuestMemory.INVALID;
         return true;
@@ -138,6 +181,16 @@ final class Virtqueue {
       index = unsignedShort(descriptor + DESCRIPTOR_NEXT);
     }
     return false;
+  }
+
+  /** Joins an indirect table that spans regions, and returns its entries: none if it is invalid. */
+  private long copyTable(long address, long lengthBytes) {
+    tableParts.clear();
+    if (lengthBytes > tableCopy.byteSize() || !memory.gather(address, lengthBytes, tableParts)) {
+      return 0;
+    }
+    tableParts.read(tableCopy, lengthBytes);
+    return lengthBytes / DESCRIPTOR_BYTES;
   }
 
   /** Hands a request back to the driver. */

@@ -28,12 +28,16 @@ import dev.fermata.store.RawFileStore;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BlockDeviceTest {
   private static final int UNTOUCHED = -1;
@@ -70,6 +74,60 @@ class BlockDeviceTest {
     driver.kick();
     assertThat(driver.memory.get(JAVA_BYTE, DATA + 512)).isEqualTo(S_OK);
     assertThat(driver.seen).containsExactly("read 512 512");
+  }
+
+  @Test
+  void aDriverThatDeclinesFeaturesGetsNone() {
+    assertThat(driver.device.acknowledge(1L << 32)).isTrue();
+    assertThat(driver.request(T_OUT, 0, 512)).isEqualTo(S_OK);
+    assertThat(driver.request(T_DISCARD, 0, 16)).isEqualTo(S_UNSUPP);
+    driver.prepare(T_IN, 0, 512);
+    driver.describe(TABLE, 1, 0x600, 32, INDIRECT, 0);
+    driver.describe(0x600, 0, DATA, 512, NEXT | WRITE, 1);
+    driver.describe(0x600, 1, STATUS, 1, WRITE, 0);
+    assertThat(driver.kick()).isEqualTo(UNTOUCHED);
+    assertThat(driver.device.acknowledge(1L << 28 | 1L << 9)).isTrue();
+    assertThat(driver.kick()).isEqualTo(S_OK);
+    assertThat(driver.request(T_OUT, 0, 512)).isEqualTo(S_OK);
+    assertThat(driver.seen).containsExactly("write 0 512 forced", "read 0 512", "write 0 512");
+  }
+
+  /** The bytes from the border on lie elsewhere in this process, as those of a second region do. */
+  @ParameterizedTest
+  @ValueSource(ints = {0x600 + 7, HEADER + 3, DATA + 1, DATA + 700})
+  void aBufferOrATableMaySpanTwoRegions(int border) throws IOException {
+    byte[] data = new byte[1024];
+    new Random(1).nextBytes(data);
+    Store store = new RamStore();
+    Driver split = new Driver(store);
+    split.prepare(T_OUT, 3, 0);
+    split.describe(TABLE, 0, 0x600, 3 * 16, INDIRECT, 0);
+    split.describe(0x600, 0, HEADER, 16, NEXT, 1);
+    split.describe(0x600, 1, DATA, 1024, NEXT, 2);
+    split.describe(0x600, 2, 0x500, 1, WRITE, 0);
+    split.memory.set(JAVA_BYTE, 0x500, (byte) 9);
+    split.memory.asSlice(DATA).copyFrom(MemorySegment.ofArray(data));
+    MemorySegment upper =
+        split.guarded.asSlice(0, MEMORY_BYTES - border).copyFrom(split.memory.asSlice(border));
+    split.memory.asSlice(border).fill((byte) -1);
+    split.device.memory.setRegions(
+        List.of(
+            new GuestMemory.Region(Driver.PHYSICAL + border, border, upper),
+            new GuestMemory.Region(Driver.PHYSICAL, 0, split.memory.asSlice(0, border))));
+
+    split.kick();
+
+    assertThat(split.memory.get(JAVA_BYTE, 0x500)).isEqualTo(S_OK);
+    byte[] stored = new byte[data.length];
+    store.read(3 * 512, ByteBuffer.wrap(stored));
+    assertThat(stored).isEqualTo(data);
+  }
+
+  @Test
+  void aDriverMayAskForNoInterrupts() {
+    assertThat(driver.device.queue.wantsInterrupt()).isTrue();
+    driver.memory.set(JAVA_SHORT, Driver.AVAILABLE, (short) 1);
+    assertThat(driver.device.queue.wantsInterrupt()).isFalse();
   }
 
   @Test

@@ -44,6 +44,7 @@ final class Driver implements BlockDevice.Listener {
   Driver(Store store) {
     device = new BlockDevice(DISK, store, "serial", this);
     device.memory.setRegions(List.of(new GuestMemory.Region(PHYSICAL, 0, memory)));
+    assertThat(device.acknowledge(device.features())).isTrue();
     assertThat(device.queue.start(RING, TABLE, AVAILABLE, USED, 0)).isTrue();
   }
 
@@ -91,7 +92,12 @@ final class Driver implements BlockDevice.Listener {
   @Override
   public void submitted(BlockRequest request) {
     seen.add(
-        request.operation().label() + " " + request.offsetBytes() + " " + request.lengthBytes());
+        request.operation().label()
+            + " "
+            + request.offsetBytes()
+            + " "
+            + request.lengthBytes()
+            + (request.forceUnitAccess() ? " forced" : ""));
     device.complete(request);
   }
 

@@ -27,7 +27,7 @@ class VhostUserBackendTest {
         ByteBuffer message = ByteBuffer.allocateDirect(12 + size).order(ByteOrder.LITTLE_ENDIAN);
         message
             .putInt(random.nextInt(26))
-            .putInt(random.nextInt(16))
+            .putInt(random.nextInt(30) == 0 ? random.nextInt(16) : 9)
             .putInt(random.nextInt(100) == 0 ? -size - 1 : size);
         while (message.hasRemaining()) {
           message.put((byte) (random.nextInt(4) == 0 ? random.nextInt() : 0));
