@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,22 +53,32 @@ final class Link {
     return broken;
   }
 
-  /** Returns the reply after its status. An IOException is a failure of the server's store. */
-  Frame call(int type, Consumer<Frame> arguments) throws IOException {
+  /**
+   * Returns what the reader makes of the reply after its status. An IOException is a failure of the
+   * server's store.
+   */
+  <T> T call(int type, Consumer<Frame> arguments, Function<Frame, T> reader) throws IOException {
     turn.lock();
     try {
       Frame command = new Frame().putLong(++sequence).putByte(type);
       arguments.accept(command);
       Frame reply = exchange(command);
       return switch (reply.getByte()) {
-        case Protocol.OK -> reply;
+        case Protocol.OK -> reader.apply(reply);
         case Protocol.STORE_FAILED -> throw storeFailure(reply);
         case Protocol.REFUSED -> throw refusal(reply);
         default -> throw lost("failed: " + printable(reply));
       };
+    } catch (BufferUnderflowException e) {
+      throw nonsense("a reply that is too short");
     } finally {
       turn.unlock();
     }
+  }
+
+  /** Ends the session over a reply that cannot be right, so that no result rests on it. */
+  ModelException nonsense(String what) {
+    return lost("has sent " + what + "; use the same Fermata on both sides");
   }
 
   private Frame exchange(Frame command) {

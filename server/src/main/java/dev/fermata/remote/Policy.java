@@ -8,6 +8,7 @@ import dev.fermata.plugin.ExecModel;
 import dev.fermata.plugin.Plugins;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Map;
@@ -70,7 +71,13 @@ public record Policy(
               + " for clients; have the operator give it "
               + option);
     }
-    Path file = directory.get().resolve(name).normalize();
+    Path file;
+    try {
+      file = directory.get().resolve(name).normalize();
+    } catch (InvalidPathException e) {
+      throw new UserException(
+          UserException.quote(name) + " cannot be a file's name there; give a bare file name");
+    }
     if (!directory.get().equals(file.getParent())
         || (Files.exists(file, LinkOption.NOFOLLOW_LINKS)
             && !Files.isRegularFile(file, LinkOption.NOFOLLOW_LINKS))) {

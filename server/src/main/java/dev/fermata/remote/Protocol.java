@@ -36,6 +36,7 @@ final class Protocol {
   static final int STORE_FAILED = 2;
   static final int FAILED = 3;
 
+  static final long MAX_DISK_BYTES = 1L << 60;
   static final int MAX_HELLO_BYTES = 4096;
   static final int MAX_FRAME_BYTES = 16 << 20;
   static final int MAX_DATA_BYTES = 1 << 20;

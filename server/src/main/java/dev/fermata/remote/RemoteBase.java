@@ -18,6 +18,9 @@ public final class RemoteBase implements Base {
     this.link = link;
     sizeBytes = reply.getLong();
     hash = reply.getText();
+    if (sizeBytes < 0 || sizeBytes > Protocol.MAX_DISK_BYTES || !hash.matches("[0-9a-f]{64}")) {
+      throw link.nonsense("an impossible size or hash for a base");
+    }
   }
 
   /** Takes {@code NAME,server=ADDRESS}, and any other keys of a server. */
@@ -30,9 +33,11 @@ public final class RemoteBase implements Base {
     settings.rejectUnread();
     Link link = new Link(server);
     try {
-      return new RemoteBase(
-          link, link.call(Protocol.OPEN_BASE, command -> command.putText(spec.base())));
-    } catch (IOException | UserException e) {
+      return link.call(
+          Protocol.OPEN_BASE,
+          command -> command.putText(spec.base()),
+          reply -> new RemoteBase(link, reply));
+    } catch (IOException | RuntimeException e) {
       link.sayGoodbye();
       throw e;
     }
@@ -53,9 +58,12 @@ public final class RemoteBase implements Base {
     for (long at = offsetBytes; into.hasRemaining(); at += Protocol.MAX_DATA_BYTES) {
       long from = at;
       int step = Math.min(into.remaining(), Protocol.MAX_DATA_BYTES);
-      into.put(
-          link.call(Protocol.READ_BASE, command -> command.putLong(from).putInt(step))
-              .getBytes(step));
+      ByteBuffer data =
+          link.call(
+              Protocol.READ_BASE,
+              command -> command.putLong(from).putInt(step),
+              reply -> reply.getBytes(step));
+      into.put(data);
     }
   }
 

@@ -9,7 +9,6 @@ import dev.fermata.device.StoreChoice;
 import dev.fermata.input.UserException;
 import dev.fermata.model.DeviceModel;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,24 +46,32 @@ public final class RemoteDevices {
   }
 
   static Device connect(String spec, ServerSettings settings, Link link) {
-    Frame reply;
     try {
-      reply =
-          link.call(
-              Protocol.RESET,
-              command ->
-                  command
-                      .putFlag(settings.lookAhead())
-                      .putTexts(
-                          settings.keys().entrySet().stream()
-                              .map(key -> key.getKey() + "=" + key.getValue())
-                              .toList()));
+      return link.call(
+          Protocol.RESET,
+          command ->
+              command
+                  .putFlag(settings.lookAhead())
+                  .putTexts(
+                      settings.keys().entrySet().stream()
+                          .map(key -> key.getKey() + "=" + key.getValue())
+                          .toList()),
+          reply -> describe(spec, settings, link, reply));
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw new UserException("cannot open the store", e);
     }
+  }
+
+  private static Device describe(String spec, ServerSettings settings, Link link, Frame reply) {
     Traits traits =
         new Traits(
             reply.getLong(), reply.getInt(), reply.getFlag(), reply.getFlag(), reply.getFlag());
+    if (!List.of(512, 1024, 2048, 4096).contains(traits.blockBytes())
+        || traits.sizeBytes() <= 0
+        || traits.sizeBytes() > Protocol.MAX_DISK_BYTES
+        || traits.sizeBytes() % traits.blockBytes() != 0) {
+      throw link.nonsense("an impossible size for a disk or its blocks");
+    }
     String description = reply.getText();
     List<String> listing = reply.getTexts();
     AtomicBoolean taken = new AtomicBoolean();

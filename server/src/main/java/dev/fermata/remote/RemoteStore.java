@@ -4,10 +4,13 @@ import dev.fermata.input.UserException;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
 
 /** A store on a server. */
 final class RemoteStore implements Store {
+  private static final ByteBuffer NO_DATA = ByteBuffer.allocate(0);
+
   private final Link link;
 
   RemoteStore(Link link) throws IOException {
@@ -15,11 +18,12 @@ final class RemoteStore implements Store {
     transfer(Protocol.OPEN, 0, 0);
   }
 
-  private Frame transfer(int kind, long offsetBytes, long lengthBytes) throws IOException {
-    return transfer(kind, offsetBytes, lengthBytes, ByteBuffer.allocate(0));
+  private void transfer(int kind, long offsetBytes, long lengthBytes) throws IOException {
+    boolean _ = transfer(kind, offsetBytes, lengthBytes, NO_DATA, _ -> true);
   }
 
-  private Frame transfer(int kind, long offsetBytes, long lengthBytes, ByteBuffer data)
+  private <T> T transfer(
+      int kind, long offsetBytes, long lengthBytes, ByteBuffer data, Function<Frame, T> reader)
       throws IOException {
     return link.call(
         Protocol.DATA_TRANSFER,
@@ -29,14 +33,16 @@ final class RemoteStore implements Store {
                 .putLong(offsetBytes)
                 .putLong(lengthBytes)
                 .room(data.remaining())
-                .put(data));
+                .put(data),
+        reader);
   }
 
   @Override
   public void read(long offsetBytes, ByteBuffer into) throws IOException {
     for (long at = offsetBytes; into.hasRemaining(); at += Protocol.MAX_DATA_BYTES) {
       int step = Math.min(into.remaining(), Protocol.MAX_DATA_BYTES);
-      into.put(transfer(Protocol.READ, at, step).getBytes(step));
+      ByteBuffer data = transfer(Protocol.READ, at, step, NO_DATA, reply -> reply.getBytes(step));
+      into.put(data);
     }
   }
 
@@ -44,7 +50,7 @@ final class RemoteStore implements Store {
   public void write(long offsetBytes, ByteBuffer from) throws IOException {
     for (long at = offsetBytes; from.hasRemaining(); at += Protocol.MAX_DATA_BYTES) {
       int step = Math.min(from.remaining(), Protocol.MAX_DATA_BYTES);
-      transfer(Protocol.WRITE, at, step, new Frame(from).getBytes(step));
+      boolean _ = transfer(Protocol.WRITE, at, step, new Frame(from).getBytes(step), _ -> true);
     }
   }
 
@@ -58,32 +64,32 @@ final class RemoteStore implements Store {
 
   @Override
   public void writeZeros(long offsetBytes, long lengthBytes) throws IOException {
-    if (transferIfKnown(Protocol.WRITE_ZEROS, offsetBytes, lengthBytes).isEmpty()) {
+    if (!transferIfKnown(Protocol.WRITE_ZEROS, offsetBytes, lengthBytes, _ -> true)) {
       Store.super.writeZeros(offsetBytes, lengthBytes);
     }
   }
 
   @Override
   public boolean sync() throws IOException {
-    return transferIfKnown(Protocol.SYNC, 0, 0).map(Frame::getFlag).orElse(false);
+    return transferIfKnown(Protocol.SYNC, 0, 0, Frame::getFlag);
   }
 
   /** An older server refuses a kind that it does not know, and goes on with the session. */
-  private Optional<Frame> transferIfKnown(int kind, long offsetBytes, long lengthBytes)
-      throws IOException {
+  private boolean transferIfKnown(
+      int kind, long offsetBytes, long lengthBytes, Predicate<Frame> reader) throws IOException {
     try {
-      return Optional.of(transfer(kind, offsetBytes, lengthBytes));
+      return transfer(kind, offsetBytes, lengthBytes, NO_DATA, reader::test);
     } catch (UserException e) {
       if (link.isBroken()) {
         throw e;
       }
-      return Optional.empty();
+      return false;
     }
   }
 
   @Override
   public boolean isBlank() throws IOException {
-    return transfer(Protocol.IS_BLANK, 0, 0).getFlag();
+    return transfer(Protocol.IS_BLANK, 0, 0, NO_DATA, Frame::getFlag);
   }
 
   @Override

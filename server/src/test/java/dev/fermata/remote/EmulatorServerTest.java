@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
+import dev.fermata.device.ServerSettings;
+import dev.fermata.input.ModelException;
 import dev.fermata.input.UserException;
 import dev.fermata.learn.Trainer;
 import dev.fermata.model.Completions;
@@ -14,6 +16,7 @@ import dev.fermata.model.Request;
 import dev.fermata.model.table.Axes;
 import dev.fermata.model.table.DriveTables;
 import dev.fermata.net.Address;
+import dev.fermata.net.Listener;
 import dev.fermata.plugin.Plugins;
 import dev.fermata.serial.ModelTarget;
 import dev.fermata.serial.Target;
@@ -30,6 +33,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -247,6 +251,64 @@ class EmulatorServerTest {
         .isInstanceOf(UserException.class)
         .hasMessageContaining(complaint);
     assertThat(DIRECTORY.resolveSibling("outside.img")).doesNotExist();
+  }
+
+  @Test
+  void aNameThatNoFileCanHaveIsRefused() {
+    assertThatThrownBy(() ->
+            new Policy(Optional.of(DIRECTORY), Optional.empty(), Plugins.NONE).storeFile("a\0b"))
+        .isInstanceOf(UserException.class)
+        .hasMessageContaining("bare file name");
+  }
+
+  /** Each row is the reply to request 1, which arrives at 100, and to all that follows. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          00 0000                                                                          | too short
+          00 7fffffffffffffff 00000001 0000000000000002 0000000000000100                   | no request
+          00 7fffffffffffffff 00000001 0000000000000001 0000000000000063                   | impossible time
+          00 7fffffffffffffff 00000000                                                     | ask again
+          00 00000000000003e8 00000000                                                     | neither a response
+          00 7fffffffffffffff 00000002 0000000000000001 0000000000000100 0000000000000001 0000000000000100 | two responses
+          """)
+  void aReplyThatCannotBeRightEndsTheRun(String hex, String complaint) throws IOException {
+    byte[] body = HexFormat.of().parseHex(hex.replace(" ", ""));
+    Frame reply = new Frame();
+    reply.room(body.length).put(body);
+    try (Listener listener = Listener.on(Address.parse("0"))) {
+      Thread.ofPlatform().daemon().start(() -> answerAlwaysWith(listener, reply));
+      links.add(
+          new Link(
+              new ServerSettings(
+                  listener.address().toString(),
+                  Optional.empty(),
+                  Optional.empty(),
+                  20_000_000_000L,
+                  true,
+                  Map.of())));
+      DeviceModel model = new RemoteModel(links.getLast());
+      assertThatThrownBy(
+              () -> {
+                model.submit(new Arrival(100, Operation.READ, 0, 512), 100);
+                model.advanceTo(1000, (_, _) -> {});
+              })
+          .isInstanceOf(ModelException.class)
+          .hasMessageContaining(complaint);
+    }
+  }
+
+  private static void answerAlwaysWith(Listener listener, Frame reply) {
+    try (Wire wire = new Wire(listener.accept().orElseThrow(), Wire.NO_DEADLINE)) {
+      Frame next = new Frame().putByte(Protocol.OK).putText("session");
+      for (; !wire.receive(Protocol.MAX_FRAME_BYTES).isEmpty(); next = reply) {
+        wire.send(next);
+      }
+    } catch (IOException e) {
+      // The client has gone.
+    }
   }
 
   @Property(seed = "2", tries = 300)
