@@ -30,6 +30,10 @@ public final class TomlFile {
   private static final int MAX_NESTING = 32;
   private static final Pattern STRING_OR_COMMENT = Pattern.compile("\"[^\"\n]*+\"|'[^'\n]*+'|#.*+");
 
+  private static final Pattern TYPESET = Pattern.compile("[\\u00a0\\u202f\\u2018-\\u201e]");
+  private static final char UNDECODABLE = '\uFFFD';
+  private static final Set<String> FOR_PEOPLE = Set.of("description", "title");
+
   private TomlFile() {}
 
   private static TomlParseResult read(String text, String fileName) {
@@ -48,12 +52,32 @@ public final class TomlFile {
                   fileName,
                   error.position().line(),
                   UserException.quote(String.valueOf(error.getMessage())),
-                  String.valueOf(error.getMessage())
-                          .matches(".*(is not a table|previously defined).*")
-                      ? "give each key once, and put one that has a dot in quotes, as in \"disk.speed\""
-                      : "write one key = value a line, with quantities in quotes, as in latency = \"5ms\""));
+                  remedy(error, text)));
     }
     return toml;
+  }
+
+  private static String remedy(TomlParseError error, String text) {
+    String line = text.lines().skip(Math.max(0, error.position().line() - 1)).findFirst().orElse("");
+    if (String.valueOf(error.getMessage()).matches(".*(is not a table|previously defined).*")) {
+      return "give each key once, and put one that has a dot in quotes, as in \"disk.speed\"";
+    } else if (line.indexOf(UNDECODABLE) >= 0) {
+      return "save the file as UTF-8";
+    } else if (TYPESET.matcher(line).find()) {
+      return "the line has curly quotes or a no-break space, as in pasted text; type plain ones";
+    }
+    return "write one key = value a line, with quantities in quotes, as in latency = \"5ms\"";
+  }
+
+  /** A path, a command or a pattern from a file in an old code page would be another one. */
+  private static String textOf(Object value, String name, String origin) {
+    String text = value.toString();
+    if (text.indexOf(UNDECODABLE) >= 0 && !FOR_PEOPLE.contains(name.toLowerCase(Locale.ROOT))) {
+      throw new UserException(
+              UserException.quote(name) + " holds bytes that are not UTF-8; save the file as UTF-8")
+          .at(origin);
+    }
+    return text;
   }
 
   /** Returns the keys of a file with tables, in order. */
@@ -62,6 +86,7 @@ public final class TomlFile {
     Function<List<String>, TomlPosition> position =
         path -> requireNonNull(toml.inputPositionOf(path));
     List<Item> items = new ArrayList<>();
+    Set<String> seen = new HashSet<>();
     for (List<String> path :
         toml.keyPathSet().stream()
             .sorted(
@@ -75,7 +100,7 @@ public final class TomlFile {
       Object value = requireNonNull(toml.get(path));
       List<Object> values = value instanceof TomlArray array ? array.toList() : List.of(value);
       if (values.stream().anyMatch(one -> one instanceof TomlArray || one instanceof TomlTable)
-          || items.stream().anyMatch(other -> other.name().equals(name))) {
+          || !seen.add(name)) {
         throw new UserException(
                 UserException.quote(name)
                     + " is set twice, or is nested; give it one value or one plain array")
@@ -84,7 +109,7 @@ public final class TomlFile {
       items.add(
           new Item(
               name,
-              values.stream().map(Object::toString).toList(),
+              values.stream().map(one -> textOf(one, name, origin)).toList(),
               value instanceof TomlArray,
               origin));
     }
@@ -120,7 +145,7 @@ public final class TomlFile {
           "%s: %s holds a table or a nested array; put every key at the top of the file, outside any [section]"
               .formatted(origin, UserException.quote(name)));
     }
-    return value.toString();
+    return textOf(value, name, origin);
   }
 
   /** The parser recurses, and takes long to give up on deep nesting. */
