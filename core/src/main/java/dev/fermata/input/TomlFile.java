@@ -58,7 +58,8 @@ public final class TomlFile {
   }
 
   private static String remedy(TomlParseError error, String text) {
-    String line = text.lines().skip(Math.max(0, error.position().line() - 1)).findFirst().orElse("");
+    String line =
+        text.lines().skip(Math.max(0, error.position().line() - 1)).findFirst().orElse("");
     if (String.valueOf(error.getMessage()).matches(".*(is not a table|previously defined).*")) {
       return "give each key once, and put one that has a dot in quotes, as in \"disk.speed\"";
     } else if (line.indexOf(UNDECODABLE) >= 0) {
