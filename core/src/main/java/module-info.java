@@ -44,6 +44,10 @@ module dev.fermata.core {
       dev.fermata.cli;
   exports dev.fermata.rewind to
       dev.fermata.server;
+  exports dev.fermata.state to
+      dev.fermata.guest,
+      dev.fermata.server,
+      dev.fermata.cli;
   exports dev.fermata.replay to
       dev.fermata.cli;
   exports dev.fermata.serial to

@@ -38,8 +38,8 @@ final class DevicesCommand implements Runnable {
           device.description(),
           name.equals(Catalog.DEFAULT_DEVICE) ? " (default)" : "");
     }
-    System.out.printf(
-        "%-13s %8s  %s%n", "exec", "", "Your own model in any language: exec,command=PROGRAM");
+    Catalog.modelsAsDevices()
+        .forEach((name, text) -> System.out.printf("%-13s %8s  %s%n", name, "", text));
     plugins
         .names()
         .forEach(name -> System.out.printf("%-13s %8s  %s%n", name, "", "From a plug-in"));

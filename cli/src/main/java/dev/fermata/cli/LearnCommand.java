@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
-import dev.fermata.disksim.DiskSimDrive;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Settings;
 import dev.fermata.input.Spec;
@@ -133,7 +132,7 @@ final class LearnCommand implements Callable<Integer> {
     if (!Files.exists(path)
         || Catalog.BUILT_IN_DEVICES.contains(target)
         || target.endsWith(".toml")
-        || DiskSimDrive.isDiskSimFile(target)) {
+        || Catalog.readerOf(target).isPresent()) {
       return target.startsWith("/dev/") ? Source.DRIVE : Source.DEVICE;
     } else if (!Files.isRegularFile(path)) {
       return Source.DRIVE;

@@ -10,7 +10,6 @@ import dev.fermata.input.UserException;
 import dev.fermata.model.Operation;
 import dev.fermata.nbd.NbdServer;
 import dev.fermata.net.Address;
-import dev.fermata.plugin.ExecModel;
 import dev.fermata.realtime.FrontEnd;
 import dev.fermata.realtime.PacedDisk;
 import dev.fermata.report.Words;
@@ -177,7 +176,7 @@ final class ServeCommand implements Callable<Integer>, SweptCommands.Checkable {
    * Has the model's code compiled, on a copy, and returns its mean response; 0 if it has no copy.
    */
   private static double warmUp(Device device) {
-    if (device.model().equals(Device.REMOTE) || device.model().equals(ExecModel.NAME)) {
+    if (!device.canBeCopied()) {
       return 0;
     }
     ModelTarget copy = new ModelTarget(device.newBareModel(), device.traits().sizeBytes());

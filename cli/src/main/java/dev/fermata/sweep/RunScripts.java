@@ -3,6 +3,7 @@ package dev.fermata.sweep;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.device.Device;
+import dev.fermata.device.Layers;
 import dev.fermata.image.Base;
 import dev.fermata.image.Images;
 import dev.fermata.input.Spec;
@@ -30,7 +31,7 @@ import java.util.stream.Stream;
  */
 final class RunScripts {
   private static final String FERMATA = "\"$FERMATA\" ";
-  private static final String FAULTS = "faults";
+
   private static final String STATE_CHANGED = "/run/fermata-state-changed";
 
   /** The options that cannot change what a set-up leaves on a disk. */
@@ -72,8 +73,7 @@ final class RunScripts {
   }
 
   private static boolean canBranch(Device device) {
-    return !device.model().equals(Device.REMOTE)
-        && (device.store().lasts() || device.store().name().equals("temp"));
+    return !device.isRemote() && (device.store().lasts() || device.store().name().equals("temp"));
   }
 
   /** Writes the scripts of the set-ups that can be shared, and returns their folders. */
@@ -100,7 +100,7 @@ final class RunScripts {
     return IntStream.range(0, disks.size())
         .allMatch(i ->
             canBranch(disks.get(i))
-                && (!disks.get(i).layers().names().contains(FAULTS)
+                && (!disks.get(i).layers().failRequests()
                     || configuration.disks().get(i).overrides().containsKey("layers")));
   }
 
@@ -109,10 +109,12 @@ final class RunScripts {
     return disks.stream()
         .map(disk -> {
           Map<String, String> keys = new LinkedHashMap<>(disk.overrides());
-          keys.keySet().removeIf(key -> keys.containsKey("layers") && key.startsWith(FAULTS + "-"));
+          keys.keySet()
+              .removeIf(key ->
+                  keys.containsKey("layers") && Layers.failsRequests(key.replaceFirst("-.*", "")));
           String layers =
               Stream.of(keys.getOrDefault("layers", "").split("\\+", -1))
-                  .filter(name -> !name.equalsIgnoreCase(FAULTS))
+                  .filter(name -> !Layers.failsRequests(name))
                   .collect(Collectors.joining("+"));
           return new Spec(disk.base(), keys).with("layers", layers);
         })
@@ -229,7 +231,7 @@ final class RunScripts {
     List<Spec> disks = new ArrayList<>();
     for (Device device : requireNonNull(devices.get(configuration))) {
       Optional<String> base =
-          device.model().equals(Device.REMOTE)
+          device.isRemote()
               ? Optional.of(device.store().name()).filter(_ -> device.store().lasts())
               : baseOf(configuration, disks.size()).map(Path::toString);
       Spec spec = configuration.disks().get(disks.size());

@@ -1,16 +1,15 @@
 package dev.fermata.blueprint;
 
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
+import dev.fermata.state.State;
 
 /** A model with state that outlives a run, and so is kept in an image beside the data. */
 public interface LastingState {
   /** Returns text that is equal for two models if one can take over the other's state. */
   String stateKind();
 
-  void saveState(DataOutputStream out) throws IOException;
-
-  /** Is called before the first request. */
-  void restoreState(DataInputStream in) throws IOException;
+  /**
+   * Passes that part of its state, which has no times and no requests. It is restored before the
+   * first request. What it passes is a stored format: a change needs another {@link #stateKind}.
+   */
+  void saveOrRestoreLasting(State state);
 }

@@ -14,7 +14,9 @@ import dev.fermata.model.table.DriveTables;
 import dev.fermata.plugin.ExecModel;
 import dev.fermata.plugin.Plugins;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -45,11 +47,13 @@ public final class Catalog {
           ModelKind.of("rate-table", RateTableDevice::read),
           ModelKind.of("hdd", Datasheet::readHardDisk),
           ModelKind.of("simple-hdd", SimpleDisk::read),
-          ModelKind.of("disksim", DiskSimDrive::read),
+          ModelKind.of("disksim", DiskSimDrive::read).readingFiles(DiskSimDrive::isDiskSimFile),
           ModelKind.of("ssd", Ssd::read).with(new SsdRemarks()),
           ModelKind.of("mems", MemsDevice::read),
           ModelKind.of("table", DriveTables::read),
-          ModelKind.of(ExecModel.NAME, ExecModel::read));
+          ModelKind.of("exec", ExecModel::read)
+              .runningAProgram()
+              .namedAsDevice("Your own model in any language: exec,command=PROGRAM"));
 
   private Catalog() {}
 
@@ -65,6 +69,23 @@ public final class Catalog {
   /** Returns the built-in kind of model that has this name. */
   public static Optional<ModelKind> model(String name) {
     return MODELS.stream().filter(kind -> kind.name().equalsIgnoreCase(name.strip())).findFirst();
+  }
+
+  /** Returns the kind of model that reads a file of this name in a format of its own. */
+  public static Optional<ModelKind> readerOf(String fileName) {
+    return MODELS.stream().filter(kind -> kind.ownFiles().test(fileName)).findFirst();
+  }
+
+  /** Returns the models that can be named as devices, with their descriptions. */
+  public static Map<String, String> modelsAsDevices() {
+    Map<String, String> descriptions = new LinkedHashMap<>();
+    MODELS.forEach(kind -> kind.asDevice().ifPresent(text -> descriptions.put(kind.name(), text)));
+    return descriptions;
+  }
+
+  /** Returns whether the built-in model of this name starts a program of the user's. */
+  public static boolean runsProgram(String model) {
+    return model(model).filter(ModelKind::runsProgram).isPresent();
   }
 
   static String builtInText(String name) {

@@ -16,7 +16,6 @@ import dev.fermata.layer.SpeedLayer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.plugin.Plugins;
 import dev.fermata.store.Store;
-import dev.fermata.watch.Watch;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -247,16 +246,21 @@ public record Device(
 
   /** Returns what is equal for two devices if the same writes leave the same in their images. */
   public List<Object> lastingIdentity() {
-    Stream<String> modelKeys =
-        listing.stream()
-            .takeWhile(line -> !line.startsWith("layers "))
-            .filter(line -> !line.startsWith("speed ") && !line.startsWith("model-delay "));
     return List.of(
         traits().sizeBytes(),
         traits().blockBytes(),
         traits().discard(),
         store.origin(),
-        model.equals("ssd") ? modelKeys.toList() : List.of());
+        blueprint.lastingSettings());
+  }
+
+  public boolean isRemote() {
+    return model.equals(REMOTE);
+  }
+
+  /** Returns whether a further model costs only memory: no program is started, and no session. */
+  public boolean canBeCopied() {
+    return !isRemote() && !Catalog.runsProgram(model);
   }
 
   public Traits traits() {
@@ -267,9 +271,11 @@ public record Device(
    * Returns a model for timing alone, in its initial state and with its layers at work from time 0.
    */
   public DeviceModel newModel() {
-    if (layers.names().contains(Watch.NAME)) {
+    if (layers.seeingData().isPresent()) {
       throw new UserException(
-          "the watch layer needs the disk's data, which only 'fermata run' and 'fermata serve' have; leave it out");
+          "the "
+              + layers.seeingData().get()
+              + " layer needs the disk's data, which only 'fermata run' and 'fermata serve' have; leave it out");
     }
     DeviceModel model = layers.inFrontOf(newBareModel(), this);
     Layer.allOf(model).forEach(layer -> layer.begin(0));

@@ -1,19 +1,19 @@
 package dev.fermata.device;
 
+import dev.fermata.blueprint.ModelKind;
 import dev.fermata.blueprint.Traits;
-import dev.fermata.disksim.DiskSimDrive;
 import dev.fermata.input.Settings;
 import dev.fermata.input.Spelling;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.TomlFile;
 import dev.fermata.input.UserException;
-import dev.fermata.plugin.ExecModel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -27,7 +27,7 @@ final class DeviceFiles {
   private final Set<Path> chain = new HashSet<>();
 
   /** The models that can be named as devices, since they have no file. */
-  private final List<String> modelNames = new ArrayList<>(List.of(ExecModel.NAME));
+  private final List<String> modelNames = new ArrayList<>(Catalog.modelsAsDevices().keySet());
 
   private boolean userSetSize;
 
@@ -48,10 +48,11 @@ final class DeviceFiles {
       return;
     }
     Path file = locate(name, directory);
-    if (DiskSimDrive.isDiskSimFile(name)) {
-      settings.put("model", "disksim", file.toString());
+    Optional<ModelKind> reader = Catalog.readerOf(name);
+    if (reader.isPresent()) {
+      settings.put("model", reader.get().name(), file.toString());
       settings.put(
-          DiskSimDrive.FILE.name(), file.toAbsolutePath().normalize().toString(), file.toString());
+          ModelKind.FILE_KEY, file.toAbsolutePath().normalize().toString(), file.toString());
       return;
     }
     if (chain.size() == MAX_CHAIN) {
@@ -69,9 +70,10 @@ final class DeviceFiles {
 
   /** The same, where DiskSim's files and unknown models are the server's to find. */
   void loadForServer(String name) {
-    if (DiskSimDrive.isDiskSimFile(name)) {
-      settings.put("model", "disksim", name);
-      settings.put(DiskSimDrive.FILE.name(), name, name);
+    Optional<ModelKind> reader = Catalog.readerOf(name);
+    if (reader.isPresent()) {
+      settings.put("model", reader.get().name(), name);
+      settings.put(ModelKind.FILE_KEY, name, name);
     } else if (name.matches("[\\w-]+")
         && !Catalog.BUILT_IN_DEVICES.contains(name.toLowerCase(Locale.ROOT))
         && !Files.exists(Path.of(name))) {
@@ -127,15 +129,14 @@ final class DeviceFiles {
     return switch (key) {
       case "store" -> StoreChoice.relativeTo(directory, value);
       case "shadow" -> relocateDevice(value, directory);
-      case "file",
-          "base",
-          "watch-rules",
-          "watch-log",
-          ServerSettings.CERTIFICATE,
-          ServerSettings.TOKEN ->
-          TextFiles.resolve(directory, value).toAbsolutePath().toString();
-      default -> value;
+      case "file", "base", ServerSettings.CERTIFICATE, ServerSettings.TOKEN ->
+          absolute(value, directory);
+      default -> Layers.isPathKey(key) ? absolute(value, directory) : value;
     };
+  }
+
+  private static String absolute(String name, Path directory) {
+    return TextFiles.resolve(directory, name).toAbsolutePath().toString();
   }
 
   static String relocateDevice(String name, Path directory) {

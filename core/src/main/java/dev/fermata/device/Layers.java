@@ -1,7 +1,5 @@
 package dev.fermata.device;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
 import dev.fermata.input.Settings;
@@ -9,14 +7,15 @@ import dev.fermata.input.UserException;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.layer.Faults;
 import dev.fermata.layer.Layer;
+import dev.fermata.layer.LayerKind;
+import dev.fermata.layer.LayerKind.Feature;
 import dev.fermata.layer.redcap.Redcap;
 import dev.fermata.layer.scheduler.Dads;
 import dev.fermata.layer.scheduler.Scheduler;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.watch.Watch;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
@@ -25,42 +24,48 @@ import java.util.function.Function;
 public record Layers(List<String> names, List<Layer.Maker> makers, Optional<Device> shadow) {
   public static final Layers NONE = new Layers(List.of(), List.of(), Optional.empty());
 
-  private static final Map<String, Function<Settings, Layer.Maker>> KINDS = new LinkedHashMap<>();
-
-  static {
-    KINDS.put("faults", Faults::read);
-    KINDS.put("redcap", Redcap::read);
-    Scheduler.names().forEach(name -> KINDS.put(name, keys -> Scheduler.read(name, keys)));
-    KINDS.put("dads", Dads::read);
-    KINDS.put(Watch.NAME, Watch::read);
-  }
+  public static final List<LayerKind> KINDS = listKinds();
 
   private static final Key<List<String>> KEY =
       new Key<>(
           "layers",
-          ValueTypes.listOf(ValueTypes.choice("layer", KINDS.keySet())),
+          ValueTypes.listOf(
+              ValueTypes.choice("layer", KINDS.stream().map(LayerKind::name).toList())),
           "in front of the model, host side first");
   private static final Key<String> SHADOW =
       new Key<>("shadow", ValueTypes.TEXT, "the device that layers simulate, if not this one");
 
+  private static List<LayerKind> listKinds() {
+    List<LayerKind> kinds = new ArrayList<>();
+    kinds.add(LayerKind.of("faults", Faults::read, Feature.FAILS_REQUESTS));
+    kinds.add(LayerKind.of("redcap", Redcap::read, Feature.USES_SHADOWS));
+    for (String name : Scheduler.names()) {
+      kinds.add(LayerKind.of(name, keys -> Scheduler.read(name, keys), Feature.SCHEDULES));
+    }
+    kinds.add(LayerKind.of("dads", Dads::read, Feature.SCHEDULES, Feature.USES_SHADOWS));
+    kinds.add(
+        LayerKind.of("watch", Watch::read, Feature.SEES_DATA)
+            .withPaths("watch-rules", "watch-log"));
+    return List.copyOf(kinds);
+  }
+
   static Layers read(Settings settings, Function<String, Device> shadows) {
     List<String> names = settings.get(KEY, List.of());
-    if (Set.copyOf(names).size() < names.size()
-        || names.stream().filter(Layers::isScheduler).count() > 1) {
+    if (Set.copyOf(names).size() < names.size() || those(names, Feature.SCHEDULES).size() > 1) {
       throw settings.invalid(
           KEY, "a disk takes each layer once, and one scheduler; remove the rest");
     }
     List<Layer.Maker> makers =
-        names.stream().map(name -> requireNonNull(KINDS.get(name)).apply(settings)).toList();
+        names.stream().map(name -> kind(name).orElseThrow().reader().apply(settings)).toList();
     for (String key : settings.unread().keySet()) {
       String owner = key.replaceFirst("-.*", "");
-      if (KINDS.containsKey(owner) && key.contains("-") && !names.contains(owner)) {
+      if (kind(owner).isPresent() && key.contains("-") && !names.contains(owner)) {
         throw settings.invalid(
             new Key<>(key, ValueTypes.TEXT, ""),
             "it is for a layer that the disk lacks; add layers=" + owner);
       }
     }
-    boolean simulates = names.contains("redcap") || names.contains("dads");
+    boolean simulates = !those(names, Feature.USES_SHADOWS).isEmpty();
     return new Layers(
         names, makers, simulates ? settings.find(SHADOW).map(shadows) : Optional.empty());
   }
@@ -69,8 +74,21 @@ public record Layers(List<String> names, List<Layer.Maker> makers, Optional<Devi
     return settings.has(KEY.name());
   }
 
-  private static boolean isScheduler(String name) {
-    return Scheduler.names().contains(name) || name.equals("dads");
+  private static Optional<LayerKind> kind(String name) {
+    return KINDS.stream().filter(kind -> kind.name().equalsIgnoreCase(name)).findFirst();
+  }
+
+  /** Returns whether there is a kind of layer with this name and feature. */
+  private static boolean declares(String name, Feature feature) {
+    return kind(name).filter(kind -> kind.features().contains(feature)).isPresent();
+  }
+
+  private static List<String> those(List<String> names, Feature feature) {
+    return names.stream().filter(name -> declares(name, feature)).toList();
+  }
+
+  static boolean isPathKey(String key) {
+    return KINDS.stream().anyMatch(kind -> kind.pathKeys().contains(key));
   }
 
   void checkFit(Traits traits) {
@@ -82,7 +100,25 @@ public record Layers(List<String> names, List<Layer.Maker> makers, Optional<Devi
   }
 
   public boolean hasScheduler() {
-    return names.stream().anyMatch(Layers::isScheduler);
+    return firstThat(Feature.SCHEDULES).isPresent();
+  }
+
+  public boolean failRequests() {
+    return firstThat(Feature.FAILS_REQUESTS).isPresent();
+  }
+
+  /** Returns the name of a layer that needs the disk's data. */
+  public Optional<String> seeingData() {
+    return firstThat(Feature.SEES_DATA);
+  }
+
+  private Optional<String> firstThat(Feature feature) {
+    return those(names, feature).stream().findFirst();
+  }
+
+  /** Returns whether a layer of this name makes requests fail. */
+  public static boolean failsRequests(String name) {
+    return declares(name, Feature.FAILS_REQUESTS);
   }
 
   /** Puts the layers in front of one of the device's bare models. */

@@ -11,11 +11,13 @@ import dev.fermata.layer.SpeedLayer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.store.Store;
 import dev.fermata.store.StoreFailure;
-import dev.fermata.watch.Watch;
-import dev.fermata.watch.WatchedStore;
+import dev.fermata.watch.SeesData;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
@@ -46,9 +48,9 @@ public final class Disk implements Closeable {
   private DeviceModel model;
   private Store store;
   private @Nullable UndoStore undo;
-  private @Nullable WatchedStore watched;
-  private @Nullable AlertLog alerts;
-  private boolean begun;
+  private final List<SeesData> watchers = new ArrayList<>();
+  private final List<AlertLog> alertLogs = new ArrayList<>();
+  private boolean watching;
 
   /** Takes over a store that is open. */
   public Disk(int index, Device device, Store data, Site site) throws IOException {
@@ -58,20 +60,21 @@ public final class Disk implements Closeable {
     state = KeptState.restore(bare, data, site.notes());
     model = device.layers().inFrontOf(bare, device);
     store = data;
-    if (site.mayLosePower() || device.layers().names().contains("faults")) {
+    if (site.mayLosePower() || device.layers().failRequests()) {
       undo = new UndoStore(data);
       model = new Settlement(model, undo);
       store = undo;
     }
     for (Layer layer : Layer.allOf(model)) {
-      if (layer instanceof Watch watch) {
-        alerts =
+      if (layer instanceof SeesData watch) {
+        AlertLog alerts =
             new AlertLog(
                 index,
                 Stream.of(watch.log(), site.alerts()).flatMap(Optional::stream).toList(),
                 site.notes());
-        watched = watch.guard(store, alerts::add);
-        store = watched;
+        alertLogs.add(alerts);
+        watchers.add(watch);
+        store = watch.guard(store, alerts::add);
       }
     }
   }
@@ -101,20 +104,17 @@ public final class Disk implements Closeable {
   /** Starts the measured work, and with it faults and watching. The clock is the model's. */
   public void begin(LongSupplier clock) {
     long startNs = clock.getAsLong();
-    begun = true;
+    watching = true;
     Layer.allOf(model).forEach(layer -> layer.begin(startNs));
     if (undo != null) {
-      Optional<VolatileCache> cache =
-          bare instanceof SpeedLayer layer
-              ? layer.cache()
-              : bare instanceof VolatileCache own ? Optional.of(own) : Optional.empty();
+      Optional<VolatileCache> cache = SpeedLayer.cacheOf(bare);
       undo.start(
           site.mayLosePower() && device.traits().writeCache(),
           cache.map(known -> offsetBytes -> known.holds(offsetBytes, clock.getAsLong())));
     }
     try {
-      if (watched != null) {
-        watched.start(() -> clock.getAsLong() - startNs, site.notes());
+      for (SeesData watch : watchers) {
+        watch.startSeeing(() -> clock.getAsLong() - startNs, site.notes());
       }
     } catch (IOException e) {
       throw new UserException(StoreFailure.explain("the watched store", e));
@@ -123,7 +123,7 @@ public final class Disk implements Closeable {
 
   /** Fixes what is durable now. The model may then be run on, before {@link #loseVolatileData}. */
   public void cutPower() {
-    watched = null; // Its doubts are about writes that will never come.
+    watching = false; // Its doubts are about writes that will never come.
     ((Settlement) model).cut();
   }
 
@@ -151,23 +151,29 @@ public final class Disk implements Closeable {
    * which most of a short command's changes first reach the disk.
    */
   public Map<String, Number> finishWatching() {
-    if (watched != null && begun) {
-      watched.finish();
+    if (watching) {
+      watchers.forEach(SeesData::finishSeeing);
     }
-    return Layer.allOf(model).stream()
-        .filter(Watch.class::isInstance)
-        .findFirst()
-        .map(Layer::ownCounters)
-        .orElse(Map.of());
+    Map<String, Number> counters = new LinkedHashMap<>();
+    Layer.allOf(model).stream()
+        .filter(SeesData.class::isInstance)
+        .forEach(layer -> counters.putAll(layer.ownCounters()));
+    return counters;
   }
 
   @Override
   public void close() throws IOException {
     try (Store _ = store;
-        AlertLog _ = alerts) {
+        Closeable _ = this::closeAlertLogs) {
       if (state.isPresent()) {
         state.get().save();
       }
+    }
+  }
+
+  private void closeAlertLogs() throws IOException {
+    for (AlertLog log : alertLogs) {
+      log.close();
     }
   }
 }

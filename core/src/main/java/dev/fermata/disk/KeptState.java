@@ -5,13 +5,11 @@ import dev.fermata.image.Image;
 import dev.fermata.input.UserException;
 import dev.fermata.layer.SpeedLayer;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.state.State;
+import dev.fermata.state.StateStreams;
 import dev.fermata.store.Store;
-import java.io.BufferedInputStream;
-import java.io.BufferedOutputStream;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.EOFException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.Optional;
 import java.util.function.Consumer;
 
@@ -20,35 +18,38 @@ public record KeptState(LastingState model, Image image) {
   /** Restores what the image has, and returns what will save it again. */
   public static Optional<KeptState> restore(DeviceModel bare, Store store, Consumer<String> notes)
       throws IOException {
-    DeviceModel unscaled = bare instanceof SpeedLayer layer ? layer.inner() : bare;
-    if (!(store instanceof Image image) || !(unscaled instanceof LastingState model)) {
+    Optional<LastingState> model = SpeedLayer.lastingStateOf(bare);
+    if (!(store instanceof Image image) || model.isEmpty()) {
       return Optional.empty();
     }
-    Optional<DataInputStream> saved =
-        image.modelState().map(in -> new DataInputStream(new BufferedInputStream(in)));
-    if (saved.isPresent() && saved.get().readUTF().equals(model.stateKind())) {
+    KeptState kept = new KeptState(model.get(), image);
+    Optional<InputStream> saved = image.modelState();
+    if (saved.isPresent()) {
       try {
-        model.restoreState(saved.get());
-      } catch (EOFException | IndexOutOfBoundsException e) {
+        StateStreams.restore(
+            state -> kept.saveOrRestore(state, notes), saved.get(), _ -> State.NO_REQUEST);
+      } catch (StateStreams.DamagedException e) {
         throw new UserException(
             "the model's state in the image is damaged; export the image, and use the raw file");
       }
-    } else if (saved.isPresent()) {
-      notes.accept(
-          "the image has the state of a drive with another geometry, so this one starts from its precondition");
     }
-    return Optional.of(new KeptState(model, image));
+    return Optional.of(kept);
   }
 
   /** Does nothing if nothing was written, or the image is about to be thrown away. */
   public void save() throws IOException {
     if (image.hasLastingChanges()) {
-      image.saveModelState(bytes -> {
-        DataOutputStream out = new DataOutputStream(new BufferedOutputStream(bytes));
-        out.writeUTF(model.stateKind());
-        model.saveState(out);
-        out.flush();
-      });
+      image.saveModelState(
+          out -> StateStreams.save(state -> saveOrRestore(state, _ -> {}), out, _ -> 0));
+    }
+  }
+
+  private void saveOrRestore(State state, Consumer<String> notes) {
+    if (state.of(model.stateKind()).equals(model.stateKind())) {
+      model.saveOrRestoreLasting(state);
+    } else {
+      notes.accept(
+          "the image has the state of a drive with another geometry, so this one starts from its precondition");
     }
   }
 }

@@ -5,8 +5,10 @@ import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -53,5 +55,14 @@ final class Settlement extends Layer {
   Optional<Request> interruptedWrite() {
     return Optional.ofNullable(nextAfterCut)
         .filter(request -> request.operation() == Operation.WRITE && !hasFailed(request));
+  }
+
+  @Override
+  protected void saveOrRestoreOwn(State state) {
+    cut = state.of(cut);
+    nextAfterCut =
+        state.of(nextAfterCut != null)
+            ? state.request(Objects.requireNonNullElse(nextAfterCut, State.NO_REQUEST))
+            : null;
   }
 }

@@ -1,7 +1,9 @@
 package dev.fermata.event;
 
+import dev.fermata.state.State;
 import java.util.ArrayDeque;
 import java.util.PriorityQueue;
+import java.util.function.UnaryOperator;
 
 /** Items whose times are known, earliest first. Ties keep their order of entry. */
 public final class Agenda<T> {
@@ -55,5 +57,19 @@ public final class Agenda<T> {
     Entry<T> entry = waiting.remove();
     spare.push(entry);
     return entry.item;
+  }
+
+  /** When restoring, the function is given the blank for each item. */
+  public void saveOrRestore(State state, T blank, UnaryOperator<T> pass) {
+    entries = state.of(entries);
+    state.each(
+        waiting,
+        () -> new Entry<>(blank),
+        entry -> {
+          entry.timeNs = state.of(entry.timeNs);
+          entry.sequence = state.of(entry.sequence);
+          entry.item = pass.apply(entry.item);
+          return entry;
+        });
   }
 }

@@ -12,9 +12,10 @@ import dev.fermata.input.ValueTypes;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.Dice;
+import dev.fermata.state.State;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.SplittableRandom;
 import java.util.stream.Stream;
 
 /**
@@ -63,8 +64,8 @@ public final class Faults extends Layer {
 
   private final Plan plan;
   private final List<Sectors> bad;
-  private final SplittableRandom errorDice;
-  private final SplittableRandom spikeDice;
+  private final Dice errorDice;
+  private final Dice spikeDice;
   private final Counter errors = counter("errors");
   private final Counter spikes = counter("spikes");
   private boolean begun;
@@ -74,7 +75,7 @@ public final class Faults extends Layer {
     super(inner, "faults");
     this.plan = plan;
     bad = new ArrayList<>(plan.bad());
-    errorDice = new SplittableRandom(plan.seed());
+    errorDice = new Dice(plan.seed());
     spikeDice = errorDice.split();
   }
 
@@ -182,5 +183,17 @@ public final class Faults extends Layer {
     errors.add(1);
     fail(request);
     complete(request, atNs);
+  }
+
+  @Override
+  protected void saveOrRestoreOwn(State state) {
+    state.each(
+        bad,
+        () -> new Sectors(0, 0),
+        range -> new Sectors(state.of(range.first()), state.of(range.last())));
+    errorDice.saveOrRestore(state);
+    spikeDice.saveOrRestore(state);
+    begun = state.of(begun);
+    deathNs = state.of(deathNs);
   }
 }

@@ -5,6 +5,8 @@ import dev.fermata.event.Agenda;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import dev.fermata.stats.TimedRequest;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -17,7 +19,7 @@ import java.util.function.Supplier;
  * do when a request arrives, when one that it passed on has finished, and when its own timer is
  * due.
  */
-public abstract class Layer implements DeviceModel {
+public abstract class Layer implements DeviceModel, Stateful {
   /** What a layer may know of the device behind it. */
   public record Context(Traits traits, Supplier<DeviceModel> shadows) {}
 
@@ -66,6 +68,9 @@ public abstract class Layer implements DeviceModel {
   }
 
   protected void wake(long nowNs) {}
+
+  /** Passes its state but for its counters, and declares any requests that it makes. */
+  protected abstract void saveOrRestoreOwn(State state);
 
   /** Is told when the measured work starts: after formatting and set-up. */
   public void begin(long nowNs) {}
@@ -155,5 +160,15 @@ public abstract class Layer implements DeviceModel {
   public final void resetCounters() {
     inner.resetCounters();
     counters.values().forEach(counter -> counter.value = 0);
+  }
+
+  @Override
+  public final void saveOrRestore(State state) {
+    saveOrRestoreOwn(state);
+    fromBelow.saveOrRestore(state, State.NO_REQUEST, state::request);
+    done.saveOrRestore(state, State.NO_REQUEST, state::request);
+    counters.values().forEach(counter -> counter.value = state.of(counter.value));
+    clockNs = state.of(clockNs);
+    state.model(inner);
   }
 }

@@ -1,9 +1,12 @@
 package dev.fermata.layer;
 
+import dev.fermata.blueprint.LastingState;
 import dev.fermata.blueprint.VolatileCache;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -13,7 +16,7 @@ import java.util.concurrent.TimeUnit;
  * Makes any device {@code speed} times as fast, by running its model on a clock that is that much
  * faster than the caller's.
  */
-public final class SpeedLayer implements DeviceModel {
+public final class SpeedLayer implements DeviceModel, Stateful {
   /**
    * A model with nothing to do sees no longer gap than this, so that its fast clock does not
    * overflow while a program sleeps.
@@ -31,23 +34,29 @@ public final class SpeedLayer implements DeviceModel {
   private long latestArrivalNs;
   private long innerNowNs;
 
-  private Completions receiver = (_, _) -> {};
+  private transient Completions receiver = (_, _) -> {};
 
   public SpeedLayer(DeviceModel inner, double speed) {
     this.inner = inner;
     this.speed = speed;
   }
 
-  public DeviceModel inner() {
-    return inner;
+  /** Returns the lasting state of a bare model, at any speed. */
+  public static Optional<LastingState> lastingStateOf(DeviceModel bare) {
+    return (bare instanceof SpeedLayer layer ? layer.inner : bare) instanceof LastingState lasting
+        ? Optional.of(lasting)
+        : Optional.empty();
   }
 
-  /** Returns the model's cache, on the caller's clock. */
-  public Optional<VolatileCache> cache() {
-    return inner instanceof VolatileCache cache
-        ? Optional.of(
-            (offsetBytes, nowNs) -> cache.holds(offsetBytes, Math.max(innerNowNs, toInner(nowNs))))
-        : Optional.empty();
+  /** Returns the cache of a bare model, on the caller's clock. */
+  public static Optional<VolatileCache> cacheOf(DeviceModel bare) {
+    if (bare instanceof SpeedLayer layer) {
+      return cacheOf(layer.inner)
+          .map(cache ->
+              (offsetBytes, nowNs) ->
+                  cache.holds(offsetBytes, Math.max(layer.innerNowNs, layer.toInner(nowNs))));
+    }
+    return bare instanceof VolatileCache cache ? Optional.of(cache) : Optional.empty();
   }
 
   @Override
@@ -102,5 +111,14 @@ public final class SpeedLayer implements DeviceModel {
   @Override
   public void resetCounters() {
     inner.resetCounters();
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    outerBaseNs = state.of(outerBaseNs);
+    innerBaseNs = state.of(innerBaseNs);
+    latestArrivalNs = state.of(latestArrivalNs);
+    innerNowNs = state.of(innerNowNs);
+    state.model(inner);
   }
 }

@@ -1,10 +1,11 @@
 package dev.fermata.model;
 
-import dev.fermata.event.Agenda;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.PriorityQueue;
 
 /**
  * Makes a {@link DeviceModel} of a {@link ServiceTime} by adding a first-come-first-served queue in
@@ -12,10 +13,15 @@ import java.util.Map;
  * free soonest.
  */
 public final class ChannelModel implements DeviceModel {
+  private record Pending(Request request, long completionNs, long sequence) {}
+
   private final ServiceTime[] channels;
   private final long[] freeAtNs;
   private final long maxTransferBytes;
-  private final Agenda<Request> agenda = new Agenda<>();
+  private final PriorityQueue<Pending> pending =
+      new PriorityQueue<>(
+          Comparator.comparingLong(Pending::completionNs).thenComparingLong(Pending::sequence));
+  private long submitted;
 
   private long transfers;
   private double queueNs;
@@ -51,7 +57,7 @@ public final class ChannelModel implements DeviceModel {
       completionNs = Math.max(completionNs, endNs);
       doneBytes += lengthBytes;
     } while (doneBytes < request.lengthBytes());
-    agenda.add(request, completionNs);
+    pending.add(new Pending(request, completionNs, submitted++));
   }
 
   private long transfer(long arrivalNs, Operation operation, long offsetBytes, long lengthBytes) {
@@ -75,14 +81,14 @@ public final class ChannelModel implements DeviceModel {
 
   @Override
   public long nextEventNs() {
-    return agenda.nextNs();
+    return pending.isEmpty() ? NEVER : pending.element().completionNs();
   }
 
   @Override
   public void advanceTo(long nowNs, Completions completions) {
-    while (agenda.hasDue(nowNs)) {
-      long completionNs = agenda.nextNs();
-      completions.completed(agenda.remove(), completionNs);
+    while (!pending.isEmpty() && nextEventNs() <= nowNs) {
+      Pending first = pending.remove();
+      completions.completed(first.request(), first.completionNs());
     }
   }
 

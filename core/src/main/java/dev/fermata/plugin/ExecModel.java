@@ -27,7 +27,6 @@ import java.util.regex.Pattern;
  * completion.
  */
 public final class ExecModel implements DeviceModel {
-  public static final String NAME = "exec";
 
   private static final Key<String> COMMAND =
       new Key<>("command", ValueTypes.TEXT, "the model's program and its arguments");

@@ -1,23 +1,24 @@
 package dev.fermata.rewind;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
-import org.jspecify.annotations.Nullable;
+import dev.fermata.state.Checkpoint;
 
 /**
  * Runs a model on to its next completion before the time has come, and rolls it back if a request
  * arrives first (Wu, 2016, section 5.3). A model that cannot be rolled back is only stepped.
  */
 public final class LookAhead {
+  /** Saving takes time for each request in flight, and with more than these stepping is quicker. */
+  private static final int MOST_IN_FLIGHT = 1024;
+
   private final DeviceModel model;
   private final Completions listener;
   private final Completions counter = this::completed;
   private final boolean runsAhead;
 
-  private @Nullable Snapshot before;
+  private final Checkpoint before;
   private long aheadNs;
   private int inFlight;
   private int inFlightBefore;
@@ -27,7 +28,8 @@ public final class LookAhead {
   public LookAhead(DeviceModel model, boolean wanted, Completions listener) {
     this.model = model;
     this.listener = listener;
-    runsAhead = wanted && Snapshot.of(model).isPresent();
+    before = new Checkpoint(model);
+    runsAhead = wanted && Checkpoint.canSave(model);
   }
 
   private void completed(Request request, long completionNs) {
@@ -37,12 +39,12 @@ public final class LookAhead {
 
   /** Brings the model to this time, forwards or back. Returns whether it went back. */
   public boolean moveTo(long nowNs) {
-    boolean back = before != null && nowNs < aheadNs;
+    boolean back = before.isHeld() && nowNs < aheadNs;
     if (back) {
-      requireNonNull(before).restore();
+      before.restore();
       inFlight = inFlightBefore;
     }
-    before = null;
+    before.release();
     model.advanceTo(nowNs, counter);
     return back;
   }
@@ -56,10 +58,10 @@ public final class LookAhead {
 
   /** Runs ahead if it can, and returns when to move it next: never, if nothing is in flight. */
   public long lookAhead() {
-    if (inFlight == 0 || !runsAhead) {
+    if (inFlight == 0 || inFlight > MOST_IN_FLIGHT || !runsAhead) {
       return inFlight == 0 ? DeviceModel.NEVER : model.nextEventNs();
     }
-    before = Snapshot.of(model).orElseThrow();
+    before.save();
     inFlightBefore = inFlight;
     while (inFlight == inFlightBefore) {
       aheadNs = model.nextEventNs();
@@ -70,6 +72,11 @@ public final class LookAhead {
 
   public int inFlight() {
     return inFlight;
+  }
+
+  /** Returns whether nothing is in flight, even in work that may yet be rolled back. */
+  public boolean isIdle() {
+    return inFlight == 0 && !before.isHeld();
   }
 
   /** Returns how often an arrival has undone work since the last reset. */

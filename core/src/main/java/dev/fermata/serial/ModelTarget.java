@@ -2,10 +2,12 @@ package dev.fermata.serial;
 
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import dev.fermata.stats.TimedRequest;
 
 /** A model, driven as a program would drive a real disk. */
-public final class ModelTarget implements Target {
+public final class ModelTarget implements Target, Stateful {
   /** A host's usual time between a completion and its next request. */
   private static final long TURNAROUND_NS = 20_000;
 
@@ -13,7 +15,7 @@ public final class ModelTarget implements Target {
   private final long sizeBytes;
   private final TimedRequest request = new TimedRequest();
   private long nowNs;
-  private boolean done;
+  private transient boolean done;
 
   public ModelTarget(DeviceModel model, long sizeBytes) {
     this.model = model;
@@ -41,5 +43,11 @@ public final class ModelTarget implements Target {
   public void rest(long durationNs) {
     nowNs += durationNs;
     model.advanceTo(nowNs, (_, _) -> {});
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    state.model(model);
+    nowNs = state.of(nowNs);
   }
 }

@@ -2,10 +2,14 @@ package dev.fermata.stats;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
+import java.util.List;
 
 /** A reusable request that knows when it arrived. A front end may extend it with what it needs. */
-public class TimedRequest implements Request {
+public class TimedRequest implements Request, Stateful {
   static final long NOT_RECORDED = -1;
+  private static final List<Operation> OPERATIONS = List.of(Operation.values());
 
   private Operation operation = Operation.FLUSH;
   private long offsetBytes;
@@ -16,9 +20,9 @@ public class TimedRequest implements Request {
   private boolean failed;
 
   /** The request's place in the log. */
-  long ticket = NOT_RECORDED;
+  transient long ticket = NOT_RECORDED;
 
-  long completionNs;
+  transient long completionNs;
 
   public final void set(Operation operation, long offsetBytes, long lengthBytes, long arrivalNs) {
     this.operation = operation;
@@ -85,5 +89,17 @@ public class TimedRequest implements Request {
   /** Returns whether it arrived while its disk was being measured. */
   public final boolean isRecorded() {
     return ticket != NOT_RECORDED;
+  }
+
+  /** Passes what models see of it. Its place in a log is its recorder's to save. */
+  @Override
+  public void saveOrRestore(State state) {
+    operation = state.oneOf(operation, OPERATIONS);
+    offsetBytes = state.of(offsetBytes);
+    lengthBytes = state.of(lengthBytes);
+    arrivalNs = state.of(arrivalNs);
+    forceUnitAccess = state.of(forceUnitAccess);
+    process = state.of(process);
+    failed = state.of(failed);
   }
 }

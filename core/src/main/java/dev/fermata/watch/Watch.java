@@ -1,5 +1,7 @@
 package dev.fermata.watch;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.fermata.blueprint.Traits;
 import dev.fermata.input.Key;
 import dev.fermata.input.Settings;
@@ -9,13 +11,16 @@ import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
 import dev.fermata.stats.TimedRequest;
 import dev.fermata.store.Store;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,16 +32,22 @@ import org.jspecify.annotations.Nullable;
  * a transaction is judged whole when it commits. A file that is replaced is reported even if the
  * new one has the same contents. The table is not kept on the disk, but built when the work starts.
  */
-public final class Watch extends Layer {
-  public static final String NAME = "watch";
+public final class Watch extends Layer implements SeesData {
+
   private static final Key<String> LOG =
       new Key<>("watch-log", ValueTypes.TEXT, "a file to add the alerts to");
 
   private static final class Interposed extends TimedRequest {
-    final Request write;
+    Request write;
 
     Interposed(Request write) {
       this.write = write;
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      super.saveOrRestore(state);
+      write = state.request(write);
     }
   }
 
@@ -47,10 +58,10 @@ public final class Watch extends Layer {
   private final Counter alerts = counter("alerts");
   private final Counter refusals = counter("alerts_refused");
   private final Counter interposed = counter("interposed_reads");
-  private @Nullable WatchedStore store;
+  private transient @Nullable WatchedStore store;
 
   private Watch(DeviceModel inner, Plan plan, Traits traits) {
-    super(inner, NAME);
+    super(inner, "watch");
     this.plan = plan;
     this.traits = traits;
   }
@@ -70,8 +81,8 @@ public final class Watch extends Layer {
     return (inner, context) -> new Watch(inner, plan, context.traits());
   }
 
-  /** Returns the store to use in place of the given one. */
-  public WatchedStore guard(Store data, Consumer<Alert> listener) {
+  @Override
+  public Store guard(Store data, Consumer<Alert> listener) {
     store =
         new WatchedStore(
             data,
@@ -86,8 +97,19 @@ public final class Watch extends Layer {
     return store;
   }
 
+  @Override
   public Optional<Path> log() {
     return plan.log();
+  }
+
+  @Override
+  public void startSeeing(LongSupplier clockNs, Consumer<String> notes) throws IOException {
+    requireNonNull(store).start(clockNs, notes);
+  }
+
+  @Override
+  public void finishSeeing() {
+    requireNonNull(store).finish();
   }
 
   @Override
@@ -112,5 +134,11 @@ public final class Watch extends Layer {
     } else {
       complete(request, nowNs);
     }
+  }
+
+  /** What it knows of the files belongs to its store, and is not saved here. */
+  @Override
+  protected void saveOrRestoreOwn(State state) {
+    state.declare(Interposed.class, () -> new Interposed(State.NO_REQUEST));
   }
 }

@@ -31,9 +31,11 @@ public final class Preflight {
       throw new UserException("--mount-options has no effect with --fs none; remove one of them");
     }
     for (Device device : settings.devices()) {
-      if (!device.store().keepsData() && device.layers().names().contains("watch")) {
+      if (!device.store().keepsData() && device.layers().seeingData().isPresent()) {
         throw new UserException(
-            "store=none keeps no data for the watch layer to see; use store=temp");
+            "store=none keeps no data for the "
+                + device.layers().seeingData().get()
+                + " layer to see; use store=temp");
       }
     }
     for (Path share : settings.shares()) {

@@ -118,7 +118,7 @@ final class HostedDisk {
     if (opened == null) {
       opened = device.openStore();
       state =
-          nowNs == 0 && lookAhead.inFlight() == 0
+          nowNs == 0 && lookAhead.isIdle()
               ? KeptState.restore(model, opened, _ -> {})
               : Optional.empty();
     }

@@ -1,10 +1,10 @@
 package dev.fermata.remote;
 
+import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import dev.fermata.device.StoreChoice;
 import dev.fermata.input.Settings;
 import dev.fermata.input.UserException;
-import dev.fermata.plugin.ExecModel;
 import dev.fermata.plugin.Plugins;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -38,8 +38,7 @@ public record Policy(
   }
 
   Device admit(Map<String, String> keys) {
-    if (ExecModel.NAME.equalsIgnoreCase(keys.getOrDefault("model", "").strip())
-        || keys.containsKey("command")) {
+    if (Catalog.runsProgram(keys.getOrDefault("model", "")) || keys.containsKey("command")) {
       throw new UserException(
           "it runs no programs for clients; use exec without server=, or have the operator load a plug-in");
     }

@@ -146,6 +146,7 @@ class EmulatorServerTest {
                 Stream.of(
                     "target/server-test/table.toml",
                     "sd-card,channels=4,speed=3.7",
+                    "sata-ssd,size=48MiB,precondition=steady,channels=1,dies-per-channel=2,write-buffer=0B,mapping-cache=8KiB",
                     "nearline-8t,speed=0.7,dirty-extents=3",
                     "cheetah-36es,write-back=drain,queue-order=sstf,dirty-limit=64KiB"))
             .toList());
@@ -159,9 +160,7 @@ class EmulatorServerTest {
         .isEqualTo(local);
     assertThat(ahead.completionsNs()).isEqualTo(local.completionsNs());
     assertThat(ahead.counters()).isEqualTo(local.counters());
-    assertThat(ahead.rollbacks() > 0)
-        .as("whether it rolled back")
-        .isEqualTo(!spec.endsWith("-ssd"));
+    assertThat(ahead.rollbacks()).isPositive();
   }
 
   /** Relays each connection until so many bytes have passed, in either direction. */

@@ -1,9 +1,11 @@
 package dev.fermata.layer.redcap;
 
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 
 /** Decides whether the cache is on. As it stands here, it always is. */
-interface Activation {
+interface Activation extends Stateful {
   default boolean isActive() {
     return true;
   }
@@ -19,4 +21,7 @@ interface Activation {
 
   /** Hears of a read that went straight to the disk, with what the cache would have done. */
   default void bypassed(SegmentTable.Lookup lookup, long bytes, long ioNs) {}
+
+  @Override
+  default void saveOrRestore(State state) {}
 }

@@ -1,5 +1,7 @@
 package dev.fermata.layer.redcap;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.List;
 
 /**
@@ -14,7 +16,7 @@ final class CostRule implements Activation {
   private static final int USUAL_INTERVAL = 100;
 
   /** Bytes, and the time that they took. */
-  private static final class Work {
+  private static final class Work implements Stateful {
     double bytes;
     double ns;
 
@@ -30,6 +32,12 @@ final class CostRule implements Activation {
 
     double nsFor(double otherBytes) {
       return bytes == 0 ? 0 : otherBytes * ns / bytes;
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      bytes = state.of(bytes);
+      ns = state.of(ns);
     }
   }
 
@@ -118,5 +126,20 @@ final class CostRule implements Activation {
       hitsWhenActive.scale(0);
       prefetchesWhenActive.scale(0);
     }
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    hits.saveOrRestore(state);
+    misses.saveOrRestore(state);
+    prefetches.saveOrRestore(state);
+    hitsWhenActive.saveOrRestore(state);
+    prefetchesWhenActive.saveOrRestore(state);
+    missesWhenInactive.saveOrRestore(state);
+    active = state.of(active);
+    interval = state.of(interval);
+    reads = state.of(reads);
+    goodInARow = state.of(goodInARow);
+    badInARow = state.of(badInARow);
   }
 }

@@ -10,6 +10,7 @@ import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
 import java.util.IdentityHashMap;
 import java.util.function.Supplier;
 
@@ -33,42 +34,14 @@ public final class Redcap extends Layer {
   private static final Key<Long> SEGMENT =
       new Key<>("redcap-segment", Quantity.SIZE.between("8KiB", "64MiB"), "what a miss brings in");
 
-  /** A read that waits for its fetches, and for those of the segments that it hits. */
-  private final class Read {
-    final Request request;
-    final SegmentTable.Lookup lookup;
-    final long arrivalNs;
-    long waitedNs;
-    int awaited = 1;
-    boolean failed;
-
-    Read(Request request, SegmentTable.Lookup lookup, long arrivalNs) {
-      this.request = request;
-      this.lookup = lookup;
-      this.arrivalNs = arrivalNs;
-    }
-
-    void pieceDone(long nowNs, boolean sound) {
-      failed |= !sound;
-      if (--awaited > 0) {
-        return;
-      } else if (failed) {
-        pass(request, nowNs);
-        return;
-      }
-      long copyNs = Math.round(Rates.transferNs(lookup.hitBytes, copyRate));
-      activation.served(lookup, waitedNs + copyNs);
-      answer(request, nowNs + copyNs);
-    }
-  }
-
-  private record Bypass(SegmentTable.Lookup lookup, long arrivalNs) {}
+  private static final Activation ALWAYS_ON = new Activation() {};
 
   private final SegmentTable table;
   private final Supplier<Activation> activations;
-  private Activation activation = new Activation() {};
+  private Activation activation = ALWAYS_ON;
+  private boolean begun;
   private final long copyRate;
-  private final IdentityHashMap<Request, Bypass> bypassing = new IdentityHashMap<>();
+  private final IdentityHashMap<Request, Read> bypassing = new IdentityHashMap<>();
   private final Counter hits = counter("hits");
   private final Counter misses = counter("misses");
   private final Counter bypassed = counter("reads_while_off");
@@ -123,7 +96,7 @@ public final class Redcap extends Layer {
               switch (mode) {
                 case SHADOW -> new ShadowRule(tables.get(), context, copyRate, window);
                 case COST -> new CostRule();
-                case ALWAYS -> new Activation() {};
+                case ALWAYS -> ALWAYS_ON;
               };
       return new Redcap(inner, tables.get(), activation, copyRate);
     };
@@ -134,6 +107,7 @@ public final class Redcap extends Layer {
   public void begin(long nowNs) {
     table.clear();
     activation = activations.get();
+    begun = true;
     active = true;
   }
 
@@ -154,7 +128,7 @@ public final class Redcap extends Layer {
       serve(new Read(request, table.read(request), nowNs), nowNs);
     } else {
       bypassed.add(1);
-      bypassing.put(request, new Bypass(table.read(request), nowNs));
+      bypassing.put(request, new Read(request, table.read(request), nowNs));
       pass(request, nowNs);
     }
   }
@@ -165,23 +139,33 @@ public final class Redcap extends Layer {
     for (SegmentTable.Segment segment : read.lookup.hits) {
       if (segment.fetchesInFlight > 0) {
         read.awaited++;
-        segment.waiters.add(atNs -> {
-          read.waitedNs = Math.min(atNs - read.arrivalNs, latestIoNs);
-          read.pieceDone(atNs, !segment.valid.isEmpty());
-        });
+        segment.waiters.add(read);
       }
     }
     for (SegmentTable.Fetch fetch : read.lookup.fetches) {
       fetch.fills.forEach(segment -> segment.fetchesInFlight++);
       if (fetch.demanded) {
         read.awaited++;
-        fetch.whenDone = atNs -> read.pieceDone(atNs, !fetch.hasFailed());
+        fetch.reader = read;
       }
       fetch.set(Operation.READ, fetch.start, fetch.end - fetch.start, nowNs);
       fetch.setProcess(read.request.process());
       pass(fetch, nowNs);
     }
-    read.pieceDone(nowNs, true);
+    pieceDone(read, nowNs, true);
+  }
+
+  private void pieceDone(Read read, long nowNs, boolean sound) {
+    read.failed |= !sound;
+    if (--read.awaited > 0) {
+      return;
+    } else if (read.failed) {
+      pass(read.request, nowNs);
+      return;
+    }
+    long copyNs = Math.round(Rates.transferNs(read.lookup.hitBytes, copyRate));
+    activation.served(read.lookup, read.waitedNs + copyNs);
+    answer(read.request, nowNs + copyNs);
   }
 
   @Override
@@ -190,14 +174,14 @@ public final class Redcap extends Layer {
       latestIoNs = nowNs - Math.max(diskFreeNs, fetch.arrivalNs());
       activation.fetched(fetch.lengthBytes(), fetch.demanded, latestIoNs);
       fetch.fills.forEach(segment -> filled(segment, !fetch.hasFailed(), nowNs));
-      fetch.whenDone.accept(nowNs);
+      if (fetch.reader != null) {
+        pieceDone(fetch.reader, nowNs, !fetch.hasFailed());
+      }
     } else {
-      Bypass bypass = bypassing.remove(request);
+      Read bypass = bypassing.remove(request);
       if (bypass != null) {
         activation.bypassed(
-            bypass.lookup(),
-            request.lengthBytes(),
-            nowNs - Math.max(diskFreeNs, bypass.arrivalNs()));
+            bypass.lookup, request.lengthBytes(), nowNs - Math.max(diskFreeNs, bypass.arrivalNs));
       }
       answer(request, nowNs);
     }
@@ -209,7 +193,10 @@ public final class Redcap extends Layer {
       segment.valid.clear();
     }
     if (--segment.fetchesInFlight == 0) {
-      segment.waiters.forEach(waiter -> waiter.accept(nowNs));
+      for (Read read : segment.waiters) {
+        read.waitedNs = Math.min(nowNs - read.arrivalNs, latestIoNs);
+        pieceDone(read, nowNs, !segment.valid.isEmpty());
+      }
       segment.waiters.clear();
     }
   }
@@ -218,5 +205,22 @@ public final class Redcap extends Layer {
     outstanding--;
     answeredNs = atNs;
     complete(request, atNs);
+  }
+
+  @Override
+  protected void saveOrRestoreOwn(State state) {
+    state.declare(SegmentTable.Fetch.class, () -> new SegmentTable.Fetch(0));
+    table.saveOrRestore(state);
+    if (state.of(begun) != begun) {
+      begun = !begun;
+      activation = begun ? activations.get() : ALWAYS_ON;
+    }
+    activation.saveOrRestore(state);
+    state.byRequest(bypassing, Read::blank, state::owned);
+    active = state.of(active);
+    outstanding = state.of(outstanding);
+    answeredNs = state.of(answeredNs);
+    diskFreeNs = state.of(diskFreeNs);
+    latestIoNs = state.of(latestIoNs);
   }
 }

@@ -1,6 +1,8 @@
 package dev.fermata.layer.redcap;
 
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import dev.fermata.stats.TimedRequest;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -9,36 +11,59 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Which of the disk's aligned segments the cache has, least recently used first. */
-final class SegmentTable {
+final class SegmentTable implements Stateful {
   static final int BLOCK_BYTES = 4096;
 
-  static final class Segment {
-    final long number;
+  static final class Segment implements Stateful {
+    long number;
     final BitSet valid = new BitSet();
-    final List<LongConsumer> waiters = new ArrayList<>();
+    final List<Read> waiters = new ArrayList<>();
     int fetchesInFlight;
 
     Segment(long number) {
       this.number = number;
     }
+
+    @Override
+    public void saveOrRestore(State state) {
+      number = state.of(number);
+      state.each(valid);
+      state.eachShared(waiters, Read::blank);
+      fetchesInFlight = state.of(fetchesInFlight);
+    }
+
+    static Segment blank() {
+      return new Segment(0);
+    }
   }
 
   /** A read of the disk, and the segments that it fills. */
   static final class Fetch extends TimedRequest {
-    final long start;
+    long start;
     long end;
     boolean demanded;
     final List<Segment> fills = new ArrayList<>(1);
-    LongConsumer whenDone = _ -> {};
+
+    /** The read that waits for it, if it is demanded. */
+    @Nullable Read reader;
 
     Fetch(long start) {
       this.start = start;
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      super.saveOrRestore(state);
+      start = state.of(start);
+      end = state.of(end);
+      demanded = state.of(demanded);
+      state.eachShared(fills, Segment::blank);
+      reader = state.sharedOrNull(reader, Read::blank);
     }
   }
 
@@ -170,5 +195,10 @@ final class SegmentTable {
 
   void clear() {
     segments.clear();
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    state.byNumber(segments, Segment::blank, segment -> state.shared(segment, Segment::blank));
   }
 }

@@ -5,6 +5,7 @@ import dev.fermata.layer.Layer;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
 import dev.fermata.serial.ModelTarget;
+import dev.fermata.state.State;
 
 /**
  * The second way (González Férez 2012, section 3.3): shadow disks serve the same requests with the
@@ -68,5 +69,16 @@ final class ShadowRule implements Activation {
       withNs = 0;
       withoutNs = 0;
     }
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    table.saveOrRestore(state);
+    with.saveOrRestore(state);
+    without.saveOrRestore(state);
+    active = state.of(active);
+    reads = state.of(reads);
+    withNs = state.of(withNs);
+    withoutNs = state.of(withoutNs);
   }
 }

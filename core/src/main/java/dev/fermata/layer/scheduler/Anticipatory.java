@@ -1,6 +1,7 @@
 package dev.fermata.layer.scheduler;
 
 import dev.fermata.input.Settings;
+import dev.fermata.state.State;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -131,5 +132,19 @@ final class Anticipatory implements Elevator {
       awaitedProcess = request.process();
       waitEndNs = nowNs + tunables.waitNs();
     }
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    reads.saveOrRestore(state);
+    writes.saveOrRestore(state);
+    state.byNumber(habits, Habits::new, state::owned);
+    state.byNumber(readsByProcess, () -> 0, state::of);
+    reading = state.of(reading);
+    batchEndNs = state.of(batchEndNs);
+    nextExpiryCheckNs = state.of(nextExpiryCheckNs);
+    headBytes = state.of(headBytes);
+    awaitedProcess = state.of(awaitedProcess);
+    waitEndNs = state.of(waitEndNs);
   }
 }

@@ -6,6 +6,8 @@ import dev.fermata.input.Key;
 import dev.fermata.input.Settings;
 import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueTypes;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.LinkedHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -32,13 +34,24 @@ final class Cfq implements Elevator {
       long backBytes,
       double backPenalty) {}
 
-  private static final class Turn {
-    final long owner;
+  private static final class Turn implements Stateful {
+    long owner;
     final SortedQueue requests = new SortedQueue();
     int inFlight;
 
     Turn(long owner) {
       this.owner = owner;
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      owner = state.of(owner);
+      requests.saveOrRestore(state);
+      inFlight = state.of(inFlight);
+    }
+
+    static Turn blank() {
+      return new Turn(BACKGROUND);
     }
   }
 
@@ -176,5 +189,16 @@ final class Cfq implements Elevator {
         idleEndNs = Math.min(sliceEndNs, nowNs + idleNs(turn));
       }
     }
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    state.byNumber(habits, Habits::new, state::owned);
+    state.byNumber(waiting, Turn::blank, state::owned);
+    active = state.sharedOrNull(active, Turn::blank);
+    sliceIsFresh = state.of(sliceIsFresh);
+    sliceEndNs = state.of(sliceEndNs);
+    idleEndNs = state.of(idleEndNs);
+    headBytes = state.of(headBytes);
   }
 }

@@ -10,6 +10,8 @@ import dev.fermata.input.ValueTypes;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -33,7 +35,7 @@ public final class Dads extends Scheduler {
           "the default, and its rival");
 
   /** A scheduler and its shadow disk. */
-  private static final class Candidate {
+  private static final class Candidate implements Stateful {
     final Supplier<Elevator> elevators;
     final DeviceModel shadow;
     final Counter requests;
@@ -43,6 +45,12 @@ public final class Dads extends Scheduler {
       this.elevators = elevators;
       this.shadow = shadow;
       this.requests = requests;
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      state.model(shadow);
+      shadowNs = state.of(shadowNs);
     }
   }
 
@@ -60,7 +68,7 @@ public final class Dads extends Scheduler {
   private @Nullable Window window;
 
   private Dads(DeviceModel inner, Plan plan, Limits limits, Supplier<DeviceModel> shadows) {
-    super(inner, "dads", plan.elevators().getFirst().get(), limits);
+    super(inner, "dads", plan.elevators(), limits);
     this.limits = limits;
     windowNs = plan.windowNs();
     verdicts = new Verdicts(plan.margin());
@@ -136,7 +144,7 @@ public final class Dads extends Scheduler {
     for (Candidate candidate : candidates) {
       outcomes.add(
           full.replay(
-              new Scheduler(candidate.shadow, "", candidate.elevators.get(), limits),
+              new Scheduler(candidate.shadow, "", List.of(candidate.elevators), limits),
               candidate.shadowNs));
       candidate.shadowNs += outcomes.getLast().spanNs();
     }
@@ -151,7 +159,16 @@ public final class Dads extends Scheduler {
   private void use(int chosen) {
     if (chosen != inUse) {
       inUse = chosen;
-      replace(candidates.get(chosen).elevators.get());
+      replace(chosen);
     }
+  }
+
+  @Override
+  protected void saveOrRestoreOwn(State state) {
+    super.saveOrRestoreOwn(state);
+    candidates.forEach(state::owned);
+    verdicts.saveOrRestore(state);
+    inUse = state.of(inUse);
+    window = state.sharedOrNull(window, () -> new Window(0));
   }
 }

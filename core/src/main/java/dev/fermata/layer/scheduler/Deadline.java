@@ -1,6 +1,7 @@
 package dev.fermata.layer.scheduler;
 
 import dev.fermata.input.Settings;
+import dev.fermata.state.State;
 import java.util.function.Supplier;
 
 /**
@@ -61,5 +62,15 @@ final class Deadline implements Elevator {
     batched++;
     headBytes = chosen.endBytes();
     return current.take(chosen);
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    reads.saveOrRestore(state);
+    writes.saveOrRestore(state);
+    current = state.of(current == reads) ? reads : writes;
+    headBytes = state.of(headBytes);
+    batched = state.of(batched);
+    starved = state.of(starved);
   }
 }

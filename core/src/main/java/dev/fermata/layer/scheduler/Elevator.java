@@ -4,10 +4,11 @@ import dev.fermata.input.Key;
 import dev.fermata.input.Settings;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.state.Stateful;
 import org.jspecify.annotations.Nullable;
 
 /** A scheduler's policy: which of its requests goes next. */
-interface Elevator {
+interface Elevator extends Stateful {
   void add(Queued request, long nowNs);
 
   /** Takes one out. It is asked only while it has some, and returns null to leave the disk idle. */

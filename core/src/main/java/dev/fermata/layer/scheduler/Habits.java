@@ -1,10 +1,12 @@
 package dev.fermata.layer.scheduler;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.Objects;
 import java.util.SequencedMap;
 
 /** What a scheduler has learned of one process: decaying means of its think time and its seeks. */
-final class Habits {
+final class Habits implements Stateful {
   /** Requests this near each other count as one stream, whoever makes them. */
   static final long CLOSE_BYTES = 4 << 20;
 
@@ -54,5 +56,15 @@ final class Habits {
 
   double meanSeekBytes() {
     return samples == FEWEST_TO_JUDGE ? seekBytes / weight : 0;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    completedNs = state.of(completedNs);
+    endBytes = state.of(endBytes);
+    samples = state.of(samples);
+    weight = state.of(weight);
+    thinkNs = state.of(thinkNs);
+    seekBytes = state.of(seekBytes);
   }
 }

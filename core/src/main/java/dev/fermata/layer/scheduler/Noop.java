@@ -1,5 +1,6 @@
 package dev.fermata.layer.scheduler;
 
+import dev.fermata.state.State;
 import java.util.ArrayDeque;
 
 /** First come, first served. */
@@ -14,5 +15,10 @@ final class Noop implements Elevator {
   @Override
   public Queued next(long nowNs) {
     return queue.remove();
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    state.eachShared(queue, Queued::blank);
   }
 }

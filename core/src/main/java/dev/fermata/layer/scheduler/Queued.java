@@ -2,6 +2,7 @@ package dev.fermata.layer.scheduler;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
 import dev.fermata.stats.TimedRequest;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -13,7 +14,7 @@ final class Queued extends TimedRequest {
       Comparator.comparingLong(Queued::offsetBytes).thenComparingLong(queued -> queued.sequence);
 
   final List<Request> members = new ArrayList<>(1);
-  final long sequence;
+  long sequence;
 
   /** Makes a key that sorts before every request at the offset. */
   Queued(long offsetBytes) {
@@ -55,5 +56,16 @@ final class Queued extends TimedRequest {
   /** Returns whether a process is taken to wait for it: all but background write-back. */
   boolean isSynchronous() {
     return isRead() || process() != Request.NO_PROCESS;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    super.saveOrRestore(state);
+    sequence = state.of(sequence);
+    state.each(members, () -> State.NO_REQUEST, state::request);
+  }
+
+  static Queued blank() {
+    return new Queued(0);
   }
 }

@@ -11,9 +11,12 @@ import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -56,15 +59,26 @@ public class Scheduler extends Layer {
   }
 
   /** An elevator, and how many requests it holds. */
-  private static final class Stage {
-    final Elevator elevator;
+  private final class Stage implements Stateful {
+    int choice;
+    Elevator elevator;
     int held;
 
-    Stage(Elevator elevator) {
-      this.elevator = elevator;
+    Stage(int choice) {
+      this.choice = choice;
+      elevator = elevators.get(choice).get();
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      choice = state.of(choice);
+      elevator = state.isRestoring() ? elevators.get(choice).get() : elevator;
+      elevator.saveOrRestore(state);
+      held = state.of(held);
     }
   }
 
+  private final List<Supplier<Elevator>> elevators;
   private final Limits limits;
 
   /** The last takes new requests. Any before it has been replaced, and is draining. */
@@ -78,10 +92,12 @@ public class Scheduler extends Layer {
   private long idleSinceNs = NEVER;
   private long wakeNs = NEVER;
 
-  Scheduler(DeviceModel inner, String name, Elevator elevator, Limits limits) {
+  /** It starts with the first of the elevators. */
+  Scheduler(DeviceModel inner, String name, List<Supplier<Elevator>> elevators, Limits limits) {
     super(inner, name);
+    this.elevators = elevators;
     this.limits = limits;
-    stages.add(new Stage(elevator));
+    stages.add(new Stage(0));
   }
 
   public static Set<String> names() {
@@ -92,12 +108,12 @@ public class Scheduler extends Layer {
     Supplier<Elevator> elevators = requireNonNull(ELEVATORS.get(name)).apply(keys);
     Function<Traits, Limits> limits = Limits.read(keys);
     return (inner, context) ->
-        new Scheduler(inner, name, elevators.get(), limits.apply(context.traits()));
+        new Scheduler(inner, name, List.of(elevators), limits.apply(context.traits()));
   }
 
   /** Has new requests go to another elevator, once the present one is empty. */
-  final void replace(Elevator elevator) {
-    stages.add(new Stage(elevator));
+  final void replace(int choice) {
+    stages.add(new Stage(choice));
   }
 
   final int held() {
@@ -170,5 +186,16 @@ public class Scheduler extends Layer {
       atDrive++;
       pass(next, nowNs);
     }
+  }
+
+  @Override
+  protected void saveOrRestoreOwn(State state) {
+    state.declare(Queued.class, Queued::blank);
+    state.each(stages, () -> new Stage(0), state::owned);
+    state.byNumber(byEnd, Queued::blank, queued -> state.shared(queued, Queued::blank));
+    sequence = state.of(sequence);
+    atDrive = state.of(atDrive);
+    idleSinceNs = state.of(idleSinceNs);
+    wakeNs = state.of(wakeNs);
   }
 }

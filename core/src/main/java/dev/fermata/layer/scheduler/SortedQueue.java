@@ -1,12 +1,14 @@
 package dev.fermata.layer.scheduler;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.LinkedHashSet;
 import java.util.NavigableSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** Requests by address and by age at once. */
-final class SortedQueue {
+final class SortedQueue implements Stateful {
   private final NavigableSet<Queued> byAddress = new TreeSet<>(Queued.BY_ADDRESS);
   private final LinkedHashSet<Queued> byAge = new LinkedHashSet<>();
 
@@ -52,5 +54,14 @@ final class SortedQueue {
       return behind;
     }
     return ahead == null ? byAddress.first() : ahead;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    state.eachShared(byAge, Queued::blank);
+    if (state.isRestoring()) {
+      byAddress.clear();
+      byAddress.addAll(byAge);
+    }
   }
 }

@@ -1,5 +1,7 @@
 package dev.fermata.layer.scheduler;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.List;
 
 /**
@@ -10,7 +12,7 @@ import java.util.List;
  * which serves one process to its end and starves the rest, so the rival may not finish later
  * either.
  */
-final class Verdicts {
+final class Verdicts implements Stateful {
   static final int DEFAULT = 0;
   private static final int SWITCHES_TO_PIN = 5;
   private static final int CALM_TO_RELEASE = 7;
@@ -50,5 +52,13 @@ final class Verdicts {
 
   boolean isPinned() {
     return pinned;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    favoured = state.of(favoured);
+    switchesInARow = state.of(switchesInARow);
+    calmInARow = state.of(calmInARow);
+    pinned = state.of(pinned);
   }
 }

@@ -4,6 +4,8 @@ import dev.fermata.event.Agenda;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import dev.fermata.stats.TimedRequest;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -22,34 +24,64 @@ import java.util.Map;
  * while others came and went, is taken to follow the latest completion that nobody else has
  * followed.
  */
-final class Window {
+final class Window implements Stateful {
   private static final int MAX_REQUESTS = 200_000;
   private static final int MAX_LOOSE_ENDS = 64;
 
   /** A process that is silent for longer may have been waiting for another. */
   private static final long LONGEST_THINK_NS = 10_000_000;
 
-  private record Follower(Entry entry, long delayNs) {}
-
   /** An arrival or a completion. */
-  private static final class Moment {
-    final List<Follower> followers = new ArrayList<>(1);
+  private static final class Moment implements Stateful {
+    final List<Entry> followers = new ArrayList<>(1);
     long atNs;
+
+    /** Its followers add themselves, since passing them from here would recurse without bound. */
+    @Override
+    public void saveOrRestore(State state) {
+      atNs = state.of(atNs);
+    }
   }
 
   private static final class Entry extends TimedRequest {
-    final Moment arrival = new Moment();
-    final Moment completion = new Moment();
+    Moment arrival = new Moment();
+    Moment completion = new Moment();
     int number;
-    long replayedNs;
+
+    /** What it follows, and by how long. */
+    Moment cause;
+
+    long delayNs;
+    transient long replayedNs;
+
+    Entry(Moment cause) {
+      this.cause = cause;
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      super.saveOrRestore(state);
+      arrival = state.shared(arrival, Moment::new);
+      completion = state.shared(completion, Moment::new);
+      cause = state.shared(cause, Moment::new);
+      number = state.of(number);
+      delayNs = state.of(delayNs);
+      if (state.isRestoring()) {
+        cause.followers.add(this);
+      }
+    }
+
+    static Entry blank() {
+      return new Entry(new Moment());
+    }
   }
 
-  private final Moment start = new Moment();
+  private Moment start = new Moment();
+  private final List<Entry> entries = new ArrayList<>();
   private final Map<Long, Moment> latestByProcess = new HashMap<>();
   private final IdentityHashMap<Request, Entry> inFlight = new IdentityHashMap<>();
   private final Map<Long, Integer> inFlightByProcess = new HashMap<>();
   private final LinkedHashSet<Moment> looseEnds = new LinkedHashSet<>();
-  private int requests;
 
   Window(long startNs) {
     start.atNs = startNs;
@@ -65,18 +97,14 @@ final class Window {
   }
 
   boolean isOver(long nowNs, long lengthNs) {
-    return nowNs - start.atNs >= lengthNs || requests - inFlight.size() >= MAX_REQUESTS;
+    return nowNs - start.atNs >= lengthNs || entries.size() - inFlight.size() >= MAX_REQUESTS;
   }
 
   int requests() {
-    return requests;
+    return entries.size();
   }
 
   void arrived(Request request, long nowNs) {
-    Entry entry = new Entry();
-    entry.set(request.operation(), request.offsetBytes(), request.lengthBytes(), nowNs);
-    entry.setForceUnitAccess(request.forceUnitAccess());
-    entry.setProcess(request.process());
     Moment cause = latestByProcess.getOrDefault(request.process(), start);
     boolean isBusy = inFlightByProcess.merge(request.process(), 1, Integer::sum) > 1;
     boolean waitedForOther = !isBusy && (cause == start || nowNs - cause.atNs > LONGEST_THINK_NS);
@@ -84,11 +112,17 @@ final class Window {
       cause = looseEnds.getLast();
     }
     looseEnds.remove(cause);
-    cause.followers.add(new Follower(entry, nowNs - cause.atNs));
+    Entry entry = new Entry(cause);
+    entry.set(request.operation(), request.offsetBytes(), request.lengthBytes(), nowNs);
+    entry.setForceUnitAccess(request.forceUnitAccess());
+    entry.setProcess(request.process());
+    entry.delayNs = nowNs - cause.atNs;
+    cause.followers.add(entry);
     entry.arrival.atNs = nowNs;
     latestByProcess.put(request.process(), entry.arrival);
     inFlight.put(request, entry);
-    entry.number = requests++;
+    entry.number = entries.size();
+    entries.add(entry);
   }
 
   void completed(Request request, long nowNs) {
@@ -136,6 +170,16 @@ final class Window {
   }
 
   private static void release(Moment moment, long atNs, Agenda<Entry> due) {
-    moment.followers.forEach(follower -> due.add(follower.entry(), atNs + follower.delayNs()));
+    moment.followers.forEach(follower -> due.add(follower, atNs + follower.delayNs));
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    start = state.shared(start, Moment::new);
+    state.eachShared(entries, Entry::blank);
+    state.byNumber(latestByProcess, Moment::new, moment -> state.shared(moment, Moment::new));
+    state.byRequest(inFlight, Entry::blank, entry -> state.shared(entry, Entry::blank));
+    state.byNumber(inFlightByProcess, () -> 0, state::of);
+    state.eachShared(looseEnds, Moment::new);
   }
 }

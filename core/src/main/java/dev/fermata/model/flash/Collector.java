@@ -2,9 +2,8 @@ package dev.fermata.model.flash;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * works through a victim, moving what is valid, and every dead place that it passes pays for one.
  * So writes slow down evenly instead of stalling for a whole superblock.
  */
-final class Collector {
+final class Collector implements Stateful {
   enum Policy {
     /** The superblock with the least valid data. */
     GREEDY,
@@ -106,26 +105,6 @@ final class Collector {
     }
   }
 
-  void save(DataOutputStream out) throws IOException {
-    ftl.save(collected, out);
-    ftl.save(levelled, out);
-    ftl.saveChoice(victim, out);
-    out.writeBoolean(levels);
-    out.writeInt(scanned);
-    out.writeLong(credit);
-    out.writeLong(victims);
-  }
-
-  void restore(DataInputStream in) throws IOException {
-    ftl.restore(collected, in);
-    ftl.restore(levelled, in);
-    victim = ftl.restoreChoice(in);
-    levels = in.readBoolean();
-    scanned = in.readInt();
-    credit = in.readLong();
-    victims = in.readLong();
-  }
-
   private Ftl.Superblock choose() {
     Ftl.Superblock best = null;
     Ftl.Superblock coldest = null;
@@ -147,5 +126,22 @@ final class Collector {
             && ++victims % VICTIMS_PER_LEVELLING == 0
             && mostErases - requireNonNull(coldest).erases > wearGap;
     return requireNonNull(levels ? coldest : best);
+  }
+
+  /** Passes what does not last. */
+  @Override
+  public void saveOrRestore(State state) {
+    movedUnits = state.of(movedUnits);
+    erases = state.of(erases);
+  }
+
+  void saveOrRestoreLasting(State state) {
+    ftl.saveOrRestore(collected, state);
+    ftl.saveOrRestore(levelled, state);
+    victim = ftl.saveOrRestoreChoice(victim, state);
+    levels = state.of(levels);
+    scanned = state.of(scanned);
+    credit = state.of(credit);
+    victims = state.of(victims);
   }
 }

@@ -2,15 +2,19 @@ package dev.fermata.model.flash;
 
 import dev.fermata.event.Agenda;
 import dev.fermata.input.Rates;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.ArrayDeque;
+import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The dies and their channels. Each die works through a queue of programs, erases and the
  * collector's reads. A host's read goes ahead of that queue, and suspends a program or erase if the
  * drive can.
  */
-final class FlashArray {
+final class FlashArray implements Stateful {
   enum Kind {
     HOST_PROGRAM,
     MOVE_READ,
@@ -34,14 +38,24 @@ final class FlashArray {
     void finished(Kind kind, long nowNs);
   }
 
-  private static final class Work {
+  private static final List<Kind> KINDS = List.of(Kind.values());
+
+  private static final class Work implements Stateful {
     Kind kind = Kind.ERASE;
     int program;
     int units;
+
+    @Override
+    public void saveOrRestore(State state) {
+      kind = state.oneOf(kind, KINDS);
+      program = state.of(program);
+      units = state.of(units);
+    }
   }
 
-  private final class Die implements Event {
+  private final class Die implements Event, Stateful {
     final ArrayDeque<Work> queue = new ArrayDeque<>();
+    final int number;
     final int channel;
 
     /** When the first of the queue ends, and when the host's reads do. */
@@ -49,8 +63,9 @@ final class FlashArray {
 
     long readsEndNs;
 
-    Die(int channel) {
-      this.channel = channel;
+    Die(int number) {
+      this.number = number;
+      channel = number % geometry.channels();
     }
 
     void start(long nowNs) {
@@ -85,6 +100,13 @@ final class FlashArray {
       }
       listener.finished(kind, nowNs);
     }
+
+    @Override
+    public void saveOrRestore(State state) {
+      state.each(queue, Work::new, state::owned);
+      workEndsNs = state.of(workEndsNs);
+      readsEndNs = state.of(readsEndNs);
+    }
   }
 
   private final Geometry geometry;
@@ -106,10 +128,7 @@ final class FlashArray {
     this.timing = timing;
     this.agenda = agenda;
     this.listener = listener;
-    dies =
-        IntStream.range(0, geometry.dies())
-            .mapToObj(die -> new Die(die % geometry.channels()))
-            .toArray(Die[]::new);
+    dies = IntStream.range(0, geometry.dies()).mapToObj(Die::new).toArray(Die[]::new);
     channelFreeNs = new long[geometry.channels()];
     pageReadNs = timing.pageReadNs().stream().mapToLong(Long::longValue).toArray();
     unitTransferNs = Rates.transferNs(geometry.unitBytes(), timing.channelRate());
@@ -179,5 +198,22 @@ final class FlashArray {
     int channel = dies[program % dies.length].channel;
     channelFreeNs[channel] = Math.max(channelFreeNs[channel], nowNs) + transferNs(units);
     return channelFreeNs[channel];
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    for (Die die : dies) {
+      die.saveOrRestore(state);
+    }
+    state.each(channelFreeNs);
+    collectionBacklog = state.of(collectionBacklog);
+    collectionNs = state.of(collectionNs);
+    suspends = state.of(suspends);
+  }
+
+  /** Passes an event that is a die's, or returns null for any other. */
+  @Nullable Event saveOrRestoreDie(Event event, State state) {
+    int number = state.of(event instanceof Die die ? die.number : -1);
+    return number < 0 ? null : dies[number];
   }
 }

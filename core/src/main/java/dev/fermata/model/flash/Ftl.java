@@ -2,17 +2,16 @@ package dev.fermata.model.flash;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
+import dev.fermata.state.UndoLog;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.PriorityQueue;
-import java.util.SplittableRandom;
+import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A drive that starts full holds unit n at place n, which takes no memory to say.
  */
-final class Ftl {
+final class Ftl implements Stateful {
   static final int UNMAPPED = -1;
 
   enum Precondition {
@@ -38,6 +37,7 @@ final class Ftl {
     int valid;
     int erases;
     boolean closed;
+    boolean isFree;
     long closedAt;
 
     /** The unit at each place; null while each place has the unit of its own number. */
@@ -83,7 +83,12 @@ final class Ftl {
   private final BitSet touched = new BitSet();
   private long placed;
 
-  Ftl(Geometry geometry, Precondition precondition, SplittableRandom random) {
+  private final UndoLog log = new UndoLog();
+  private final UndoLog.Undo undoAppend = this::undoAppend;
+  private final UndoLog.Undo undoRemap = this::undoRemap;
+  private final UndoLog.Undo undoBlank = this::undoBlank;
+
+  Ftl(Geometry geometry, Precondition precondition, RandomGenerator random) {
     this.geometry = geometry;
     perBlock = geometry.superblockUnits();
     map = new PageMap(geometry.logicalUnits());
@@ -102,7 +107,43 @@ final class Ftl {
     if (precondition == Precondition.STEADY) {
       scatter(random);
     }
-    Stream.of(superblocks).filter(block -> !block.closed).forEach(free::add);
+    listFree();
+  }
+
+  private void listFree() {
+    free.clear();
+    for (Superblock block : superblocks) {
+      block.isFree = false;
+      setFree(block, !block.closed);
+    }
+  }
+
+  private void setFree(Superblock block, boolean isFree) {
+    if (isFree && !block.isFree) {
+      free.add(block);
+    } else if (!isFree && block.isFree) {
+      free.remove(block);
+    }
+    block.isFree = isFree;
+  }
+
+  /** Is called before a superblock is opened, closed or erased. */
+  private void remember(Superblock block) {
+    if (log.isRecording()) {
+      int erases = block.erases;
+      boolean closed = block.closed;
+      boolean isFree = block.isFree;
+      long closedAt = block.closedAt;
+      int[] owners = block.owners;
+      log.add(() -> {
+        setFree(block, false); // The free list is in order of erases.
+        block.erases = erases;
+        block.closed = closed;
+        block.closedAt = closedAt;
+        block.owners = owners;
+        setFree(block, isFree);
+      });
+    }
   }
 
   /**
@@ -110,7 +151,7 @@ final class Ftl {
    * the same factor for each one that is filled after it; the factor is that which makes all the
    * data fit.
    */
-  private void scatter(SplittableRandom random) {
+  private void scatter(RandomGenerator random) {
     int used = superblocks.length - Geometry.WORKING_SUPERBLOCKS;
     int units = geometry.logicalUnits();
     double low = 0;
@@ -147,8 +188,11 @@ final class Ftl {
 
   /** Returns the unit's place in the flash, or {@link #UNMAPPED}. */
   int placeOf(int unit) {
-    int place = map.get(unit);
-    return place != PageMap.UNSET ? place : blank.get(unit / perBlock) ? UNMAPPED : unit;
+    return placeOf(unit, map.get(unit));
+  }
+
+  private int placeOf(int unit, int entry) {
+    return entry != PageMap.UNSET ? entry : blank.get(unit / perBlock) ? UNMAPPED : unit;
   }
 
   boolean isValid(Superblock block, int offset) {
@@ -163,19 +207,23 @@ final class Ftl {
     Superblock block = frontier.open;
     if (block == null) {
       block = frontier.takesColdData ? Collections.max(free, free.comparator()) : free.element();
-      free.remove(block);
+      remember(block);
+      setFree(block, false);
       block.owners = block.owners == null ? new int[perBlock] : block.owners;
       frontier.open = block;
       frontier.next = 0;
     }
     int place = block.first + frontier.next;
-    requireNonNull(block.owners)[frontier.next++] = unit;
+    int[] owners = requireNonNull(block.owners);
+    log.add(undoAppend, place, owners[frontier.next]);
+    owners[frontier.next++] = unit;
     if (unit != UNMAPPED) {
       remap(unit, place);
       block.valid++;
     }
     placed++;
     if (frontier.next == perBlock) {
+      remember(block);
       block.closed = true;
       block.closedAt = placed;
       frontier.open = null;
@@ -183,8 +231,18 @@ final class Ftl {
     return place;
   }
 
+  private void undoAppend(int place, int oldOwner) {
+    Superblock block = superblocks[place / perBlock];
+    int[] owners = requireNonNull(block.owners);
+    block.valid -= owners[place - block.first] == UNMAPPED ? 0 : 1;
+    owners[place - block.first] = oldOwner;
+    placed--;
+  }
+
   private void remap(int unit, int place) {
-    int old = placeOf(unit);
+    int entry = map.get(unit);
+    int old = placeOf(unit, entry);
+    log.add(undoRemap, unit, entry);
     if (old != UNMAPPED) {
       superblocks[old / perBlock].valid--;
     }
@@ -194,13 +252,27 @@ final class Ftl {
     }
   }
 
+  /** The unit's range stays touched, which only denies a trim its short cut. */
+  private void undoRemap(int unit, int entry) {
+    if (map.get(unit) != entry) {
+      map.put(unit, entry);
+    }
+    int old = placeOf(unit, entry);
+    if (old != UNMAPPED) {
+      superblocks[old / perBlock].valid++;
+    }
+  }
+
   /** Unmaps the units from {@code first} up to {@code end}. */
   void trim(int first, int end) {
     for (int unit = first; unit < end; unit++) {
       int range = unit / perBlock;
       if (unit % perBlock == 0 && end - unit >= perBlock && !touched.get(range)) {
-        superblocks[range].valid -= blank.get(range) ? 0 : perBlock;
-        blank.set(range);
+        if (!blank.get(range)) {
+          log.add(undoBlank, range, superblocks[range].valid);
+          superblocks[range].valid -= perBlock;
+          blank.set(range);
+        }
         unit += perBlock - 1;
       } else {
         remap(unit, UNMAPPED);
@@ -208,11 +280,17 @@ final class Ftl {
     }
   }
 
+  private void undoBlank(int range, int valid) {
+    superblocks[range].valid = valid;
+    blank.clear(range);
+  }
+
   /** Takes back a superblock that has nothing valid left. */
   void erase(Superblock block) {
+    remember(block);
     block.erases++;
     block.closed = false;
-    free.add(block);
+    setFree(block, true);
   }
 
   int freeSuperblocks() {
@@ -223,40 +301,42 @@ final class Ftl {
     return superblocks;
   }
 
-  /** Writes the superblocks and the map. Who owns each place follows from the map. */
-  void save(DataOutputStream out) throws IOException {
-    out.writeLong(placed);
-    for (int i = 0; i < superblocks.length; i++) {
-      Superblock block = superblocks[i];
-      out.writeInt(block.valid);
-      out.writeInt(block.erases);
-      out.writeLong(block.closedAt);
-      out.writeBoolean(block.closed);
-      out.writeBoolean(block.owners != null);
-      out.writeBoolean(blank.get(i));
-    }
-    map.save(out);
+  /** The frontiers must be passed next, to take their superblocks off the free list. */
+  @Override
+  public void saveOrRestore(State state) {
+    state.tables(this::saveOrRestoreTables, log);
   }
 
-  /** The frontiers must be restored next, to take their superblocks off the free list. */
-  void restore(DataInputStream in) throws IOException {
-    placed = in.readLong();
+  /** Passes the superblocks and the map. Who owns each place follows from the map. */
+  private void saveOrRestoreTables(State state) {
+    placed = state.of(placed);
     for (int i = 0; i < superblocks.length; i++) {
       Superblock block = superblocks[i];
-      block.valid = in.readInt();
-      block.erases = in.readInt();
-      block.closedAt = in.readLong();
-      block.closed = in.readBoolean();
-      block.owners = in.readBoolean() ? new int[perBlock] : null;
-      if (block.owners != null) {
+      block.valid = state.of(block.valid);
+      block.erases = state.of(block.erases);
+      block.closedAt = state.of(block.closedAt);
+      block.closed = state.of(block.closed);
+      if (!state.of(block.owners != null)) {
+        block.owners = null;
+      } else if (state.isRestoring()) {
+        block.owners = new int[perBlock];
         Arrays.fill(block.owners, UNMAPPED);
       }
-      blank.set(i, in.readBoolean());
+      blank.set(i, state.of(blank.get(i)));
     }
+    if (state.isRestoring()) {
+      restoreMap(state);
+      listFree();
+    } else {
+      map.save(state);
+    }
+  }
+
+  private void restoreMap(State state) {
     map = new PageMap(geometry.logicalUnits());
     touched.clear();
     map.restore(
-        in,
+        state,
         (unit, place) -> {
           touched.set(unit / perBlock);
           int[] owners = place == UNMAPPED ? null : superblocks[place / perBlock].owners;
@@ -275,27 +355,18 @@ final class Ftl {
         }
       }
     }
-    free.clear();
-    Stream.of(superblocks).filter(block -> !block.closed).forEach(free::add);
   }
 
-  void save(Frontier frontier, DataOutputStream out) throws IOException {
-    saveChoice(frontier.open, out);
-    out.writeInt(frontier.next);
+  void saveOrRestore(Frontier frontier, State state) {
+    frontier.open = saveOrRestoreChoice(frontier.open, state);
+    frontier.next = state.of(frontier.next);
+    if (frontier.open != null) {
+      setFree(frontier.open, false);
+    }
   }
 
-  void restore(Frontier frontier, DataInputStream in) throws IOException {
-    frontier.open = restoreChoice(in);
-    frontier.next = in.readInt();
-    free.remove(frontier.open);
-  }
-
-  void saveChoice(@Nullable Superblock block, DataOutputStream out) throws IOException {
-    out.writeInt(block == null ? -1 : block.first / perBlock);
-  }
-
-  @Nullable Superblock restoreChoice(DataInputStream in) throws IOException {
-    int index = in.readInt();
+  @Nullable Superblock saveOrRestoreChoice(@Nullable Superblock block, State state) {
+    int index = state.of(block == null ? -1 : block.first / perBlock);
     return index < 0 ? null : superblocks[index];
   }
 

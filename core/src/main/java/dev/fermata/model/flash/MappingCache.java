@@ -1,5 +1,8 @@
 package dev.fermata.model.flash;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
+import dev.fermata.state.UndoLog;
 import java.util.BitSet;
 
 /**
@@ -7,7 +10,7 @@ import java.util.BitSet;
  * 2009). It is direct-mapped, by pages of the map. Their place in the flash is not tracked, only
  * the work.
  */
-final class MappingCache {
+final class MappingCache implements Stateful {
   static final int PAGE_BYTES = 4096;
 
   private static final int ENTRIES_PER_PAGE = PAGE_BYTES / Integer.BYTES;
@@ -19,6 +22,8 @@ final class MappingCache {
   private final int[] pages;
 
   private final BitSet dirty = new BitSet();
+  private final UndoLog log = new UndoLog();
+  private final UndoLog.Undo undoSlot = this::setSlot;
   private long writtenBack;
 
   long misses;
@@ -45,7 +50,9 @@ final class MappingCache {
           FlashArray.Kind.MAP_READ, unit / ENTRIES_PER_PAGE * geometry.programUnits(), 1, nowNs);
     }
     if (pages.length > 0) {
-      dirty.set(unit / ENTRIES_PER_PAGE % pages.length);
+      int slot = unit / ENTRIES_PER_PAGE % pages.length;
+      remember(slot);
+      dirty.set(slot);
     }
   }
 
@@ -56,6 +63,7 @@ final class MappingCache {
       return false;
     }
     misses++;
+    remember(page % pages.length);
     pages[page % pages.length] = page + 1;
     if (dirty.get(page % pages.length)) {
       dirty.clear(page % pages.length);
@@ -69,5 +77,33 @@ final class MappingCache {
       }
     }
     return true;
+  }
+
+  private void remember(int slot) {
+    log.add(undoSlot, slot, contents(slot));
+  }
+
+  /** Returns a slot's page, and in the lowest bit whether it is dirty. */
+  private int contents(int slot) {
+    return 2 * pages[slot] + (dirty.get(slot) ? 1 : 0);
+  }
+
+  private void setSlot(int slot, int contents) {
+    pages[slot] = contents / 2;
+    dirty.set(slot, contents % 2 != 0);
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    state.tables(this::saveOrRestoreSlots, log);
+    writtenBack = state.of(writtenBack);
+    misses = state.of(misses);
+    writtenUnits = state.of(writtenUnits);
+  }
+
+  private void saveOrRestoreSlots(State state) {
+    for (int slot = 0; slot < pages.length; slot++) {
+      setSlot(slot, state.of(contents(slot)));
+    }
   }
 }

@@ -1,11 +1,7 @@
 package dev.fermata.model.flash;
 
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
-import java.nio.ByteBuffer;
+import dev.fermata.state.State;
 import java.util.Objects;
-import java.util.stream.IntStream;
 
 /**
  * The map's entries that have been set. It is a hash table while they are few and an array once
@@ -14,8 +10,6 @@ import java.util.stream.IntStream;
 final class PageMap {
   /** The result for an entry that has not been set. */
   static final int UNSET = -2;
-
-  private static final int CHUNK_BYTES = 64 << 10;
 
   private final int units;
 
@@ -65,41 +59,38 @@ final class PageMap {
     void accept(int unit, int value);
   }
 
-  /** Writes the number of entries, and then each one's unit and value. */
-  void save(DataOutputStream out) throws IOException {
-    int step = isArray ? 1 : 2;
-    out.writeInt(isArray ? (int) IntStream.of(cells).filter(cell -> cell != 0).count() : count);
-    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_BYTES);
-    for (int slot = 0; slot < cells.length; slot += step) {
-      if (cells[slot] != 0) {
-        chunk
-            .putInt(isArray ? slot : cells[slot] - 1)
-            .putInt(isArray ? cells[slot] + UNSET : cells[slot + 1]);
-      }
-      if (!chunk.hasRemaining() || slot + step == cells.length) {
-        out.write(chunk.array(), 0, chunk.position());
-        chunk.clear();
+  /** Passes the number of entries, and then each one's unit and value. */
+  void save(State state) {
+    int[] entries = {0};
+    forEach((_, _) -> entries[0]++);
+    int _ = state.of(entries[0]);
+    forEach((unit, value) -> {
+      int _ = state.of(unit);
+      int _ = state.of(value);
+    });
+  }
+
+  /** A rollback may have left a key in the table with no value. */
+  private void forEach(Entries receiver) {
+    for (int slot = 0; slot < cells.length; slot += isArray ? 1 : 2) {
+      if (isArray && cells[slot] != 0) {
+        receiver.accept(slot, cells[slot] + UNSET);
+      } else if (!isArray && cells[slot] != 0 && cells[slot + 1] != UNSET) {
+        receiver.accept(cells[slot] - 1, cells[slot + 1]);
       }
     }
   }
 
   /** Fills an empty map, and tells the listener of each entry. */
-  void restore(DataInputStream in, Entries listener) throws IOException {
-    int entries = in.readInt();
+  void restore(State state, Entries listener) {
+    int entries = state.of(0);
     // Entries that come in the table's own order would all collide while it is still small.
     while (!isArray && entries > cells.length / 3) {
       rebuild(cells.length >= units / 4);
     }
-    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_BYTES).limit(0);
     for (int left = entries; left > 0; left--) {
-      if (!chunk.hasRemaining()) {
-        in.readFully(
-            chunk.array(),
-            0,
-            chunk.clear().limit((int) Math.min(CHUNK_BYTES, 2L * Integer.BYTES * left)).limit());
-      }
-      int unit = Objects.checkIndex(chunk.getInt(), units);
-      int value = chunk.getInt();
+      int unit = Objects.checkIndex(state.of(0), units);
+      int value = state.of(0);
       put(unit, value);
       listener.accept(unit, value);
     }

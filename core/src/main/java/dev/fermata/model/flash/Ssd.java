@@ -13,25 +13,25 @@ import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
+import dev.fermata.state.Dice;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.SplittableRandom;
 import java.util.stream.Stream;
 
 /**
  * A solid-state drive's controller. Reads go straight to their dies. Writes, discards and flushes
  * wait in one line for the write buffer, which the dies and the collector drain.
  */
-public final class Ssd implements DeviceModel, VolatileCache, LastingState {
+public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stateful {
   /** The steady state has three tables of an int for each unit. */
   private static final int STEADY_BYTES_PER_UNIT = 13;
 
   /** A request in the drive. As an event, its completion. */
-  private final class Command implements Event {
+  private final class Command implements Event, Stateful {
     Request request;
     int nextUnit;
     int endUnit;
@@ -52,10 +52,20 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
         serveWrites(nowNs);
       }
     }
+
+    @Override
+    public void saveOrRestore(State state) {
+      request = state.request(request);
+      nextUnit = state.of(nextUnit);
+      endUnit = state.of(endUnit);
+      piecesLeft = state.of(piecesLeft);
+      readyNs = state.of(readyNs);
+      jitterNs = state.of(jitterNs);
+    }
   }
 
   /** The part of a read that one die serves. It crosses the die's channel, and then the link. */
-  private final class Piece implements Event {
+  private final class Piece implements Event, Stateful {
     Command command;
     int program;
     int units;
@@ -80,13 +90,21 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
       }
       sparePieces.push(this);
     }
+
+    @Override
+    public void saveOrRestore(State state) {
+      command = state.shared(command, Ssd.this::blankCommand);
+      program = state.of(program);
+      units = state.of(units);
+      atController = state.of(atController);
+    }
   }
 
   private static final int NOT_IN_FLASH = -1;
 
   private final Geometry geometry;
   private final SsdSettings settings;
-  private final SplittableRandom random;
+  private final Dice random;
   private final Agenda<Event> agenda = new Agenda<>();
   private final Ftl ftl;
   private final FlashArray flash;
@@ -100,7 +118,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
   private final ArrayDeque<Command> heldReads = new ArrayDeque<>();
   private final ArrayDeque<Command> spareCommands = new ArrayDeque<>();
   private final ArrayDeque<Piece> sparePieces = new ArrayDeque<>();
-  private Completions receiver = (_, _) -> {};
+  private transient Completions receiver = (_, _) -> {};
 
   private long controllerFreeNs;
   private long linkFreeNs;
@@ -119,7 +137,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
   private Ssd(Geometry geometry, SsdSettings settings) {
     this.geometry = geometry;
     this.settings = settings;
-    random = new SplittableRandom(settings.seed());
+    random = new Dice(settings.seed());
     ftl = new Ftl(geometry, settings.precondition(), random.split());
     flash = new FlashArray(geometry, settings, agenda, this::dieFinished);
     collector = new Collector(geometry, ftl, flash, settings.collection(), settings.wearGap());
@@ -140,8 +158,9 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
               .formatted(Quantity.SIZE.approximate(steadyBytes), MemoryLimit.describeHeap()));
     }
     return new Blueprint(
-        Traits.ofSolidState(keys, sizeBytes, !settings.powerLossProtection()),
-        () -> new Ssd(geometry, settings));
+            Traits.ofSolidState(keys, sizeBytes, !settings.powerLossProtection()),
+            () -> new Ssd(geometry, settings))
+        .withLastingState(List.of(geometry, settings));
   }
 
   @Override
@@ -315,17 +334,10 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
   }
 
   @Override
-  public void saveState(DataOutputStream out) throws IOException {
-    ftl.save(out);
-    buffer.save(out);
-    collector.save(out);
-  }
-
-  @Override
-  public void restoreState(DataInputStream in) throws IOException {
-    ftl.restore(in);
-    buffer.restore(in);
-    collector.restore(in);
+  public void saveOrRestoreLasting(State state) {
+    ftl.saveOrRestore(state);
+    buffer.saveOrRestoreLasting(state);
+    collector.saveOrRestoreLasting(state);
   }
 
   @Override
@@ -368,5 +380,47 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
     flash.suspends = 0;
     mappingCache.misses = 0;
     mappingCache.writtenUnits = 0;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    saveOrRestoreLasting(state);
+    buffer.saveOrRestore(state);
+    collector.saveOrRestore(state);
+    flash.saveOrRestore(state);
+    mappingCache.saveOrRestore(state);
+    random.saveOrRestore(state);
+    agenda.saveOrRestore(state, wakeUp, event -> saveOrRestoreEvent(event, state));
+    state.eachShared(writes, this::blankCommand);
+    state.eachShared(heldReads, this::blankCommand);
+    controllerFreeNs = state.of(controllerFreeNs);
+    linkFreeNs = state.of(linkFreeNs);
+    activeReads = state.of(activeReads);
+    unflushed = state.of(unflushed);
+    flushing = state.of(flushing);
+    committing = state.of(committing);
+    nextFlushNs = state.of(nextFlushNs);
+    wakesAtNs = state.of(wakesAtNs);
+    flushes = state.of(flushes);
+    hostBytesWritten = state.of(hostBytesWritten);
+    hostBytesRead = state.of(hostBytesRead);
+    excessBytesRead = state.of(excessBytesRead);
+  }
+
+  private Event saveOrRestoreEvent(Event event, State state) {
+    Event die = flash.saveOrRestoreDie(event, state);
+    if (die != null) {
+      return die;
+    } else if (state.of(event instanceof Command)) {
+      return state.shared(
+          event instanceof Command command ? command : blankCommand(), this::blankCommand);
+    } else if (state.of(event instanceof Piece)) {
+      return state.owned(event instanceof Piece piece ? piece : new Piece(blankCommand()));
+    }
+    return state.of(event == wakeUp) ? wakeUp : flushEnd;
+  }
+
+  private Command blankCommand() {
+    return new Command(State.NO_REQUEST);
   }
 }

@@ -1,11 +1,10 @@
 package dev.fermata.model.flash;
 
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 
 /** Gathers the host's units into programs, and holds them until they are in the flash. */
-final class WriteBuffer {
+final class WriteBuffer implements Stateful {
   private final Geometry geometry;
   private final Ftl ftl;
   private final FlashArray flash;
@@ -58,19 +57,6 @@ final class WriteBuffer {
     }
   }
 
-  void save(DataOutputStream out) throws IOException {
-    ftl.save(frontier, out);
-  }
-
-  /** A program that was partly filled is in the buffer again. */
-  void restore(DataInputStream in) throws IOException {
-    ftl.restore(frontier, in);
-    if (frontier.open != null && frontier.next % geometry.programUnits() != 0) {
-      heldUnits = frontier.next % geometry.programUnits();
-      filling = (frontier.open.first + frontier.next) / geometry.programUnits();
-    }
-  }
-
   void programmed() {
     heldUnits -= geometry.programUnits();
   }
@@ -81,5 +67,25 @@ final class WriteBuffer {
 
   boolean holds(int program) {
     return program == filling || flash.isWaiting(program);
+  }
+
+  /** Passes what does not last. */
+  @Override
+  public void saveOrRestore(State state) {
+    heldUnits = state.of(heldUnits);
+    filling = state.of(filling);
+    hostUnits = state.of(hostUnits);
+    paddingUnits = state.of(paddingUnits);
+  }
+
+  /** A program that was partly filled is in the buffer again. */
+  void saveOrRestoreLasting(State state) {
+    ftl.saveOrRestore(frontier, state);
+    if (state.isRestoring()
+        && frontier.open != null
+        && frontier.next % geometry.programUnits() != 0) {
+      heldUnits = frontier.next % geometry.programUnits();
+      filling = (frontier.open.first + frontier.next) / geometry.programUnits();
+    }
   }
 }

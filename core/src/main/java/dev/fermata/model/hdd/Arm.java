@@ -1,12 +1,14 @@
 package dev.fermata.model.hdd;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.Map;
 
 /**
  * The heads over the spinning platters: where they are, when they are free, and how long work
  * takes.
  */
-final class Arm {
+final class Arm implements Stateful {
   /** A sector that began this little ago has not been missed: times are rounded to nanoseconds. */
   private static final double TOLERANCE_NS = 20;
 
@@ -190,5 +192,19 @@ final class Arm {
     seekNs = 0;
     rotationNs = 0;
     transferNs = 0;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    cylinder = state.of(cylinder);
+    head = state.of(head);
+    nextSector = state.of(nextSector);
+    freeNs = state.of(freeNs);
+    firstSectorNs = state.of(firstSectorNs);
+    sectorsPassed = state.of(sectorsPassed);
+    seeks = state.of(seeks);
+    seekNs = state.of(seekNs);
+    rotationNs = state.of(rotationNs);
+    transferNs = state.of(transferNs);
   }
 }

@@ -1,9 +1,11 @@
 package dev.fermata.model.hdd;
 
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 
 /** A request inside the drive, in whole sectors. Reused. */
-final class Command {
+final class Command implements Stateful {
   final Extent place = new Extent();
   Request request;
   long sector;
@@ -23,5 +25,18 @@ final class Command {
             Math.ceilDiv(next.offsetBytes() + next.lengthBytes(), Layout.SECTOR_BYTES),
             sector + 1,
             layout.sectors());
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    request = state.request(request);
+    place.saveOrRestore(state);
+    sector = state.of(sector);
+    end = state.of(end);
+    arrivalNs = state.of(arrivalNs);
+  }
+
+  static Command blank() {
+    return new Command(State.NO_REQUEST);
   }
 }

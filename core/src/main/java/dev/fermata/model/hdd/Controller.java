@@ -1,6 +1,8 @@
 package dev.fermata.model.hdd;
 
 import dev.fermata.model.Operation;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Reading ahead and destaging go on between commands. They have no events of their own: each
  * command first works out how far they have come, so an idle drive costs nothing to simulate.
  */
-final class Controller {
+final class Controller implements Stateful {
 
   private final Firmware firmware;
   private final Overheads overheads;
@@ -212,5 +214,16 @@ final class Controller {
     cachedWrites = 0;
     dirty.resetCounters();
     arm.resetCounters();
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    cache.saveOrRestore(state);
+    dirty.saveOrRestore(state);
+    afterWrite = state.of(afterWrite);
+    destageFromNs = state.of(destageFromNs);
+    readHits = state.of(readHits);
+    readMisses = state.of(readMisses);
+    cachedWrites = state.of(cachedWrites);
   }
 }

@@ -1,7 +1,10 @@
 package dev.fermata.model.hdd;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
+
 /** Sectors that follow one another on one track. {@link Layout#locate} fills it in, for reuse. */
-public final class Extent {
+public final class Extent implements Stateful {
   long cylinder;
   int head;
 
@@ -15,4 +18,14 @@ public final class Extent {
 
   /** How many there are before the track ends or a spare, slip or defect intervenes. */
   int sectors;
+
+  @Override
+  public void saveOrRestore(State state) {
+    cylinder = state.of(cylinder);
+    head = state.of(head);
+    angle = state.of(angle);
+    sectorsPerTrack = state.of(sectorsPerTrack);
+    sectorOnTrack = state.of(sectorOnTrack);
+    sectors = state.of(sectors);
+  }
 }

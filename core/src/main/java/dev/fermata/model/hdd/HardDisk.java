@@ -8,6 +8,8 @@ import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * <p>This class is its command queue. The drive chooses among the oldest {@code queue-depth}
  * commands, and never past a flush; the rest wait outside in order.
  */
-public final class HardDisk implements DeviceModel, VolatileCache {
+public final class HardDisk implements DeviceModel, VolatileCache, Stateful {
   private final Layout layout;
   private final Firmware firmware;
   private final Arm arm;
@@ -130,5 +132,15 @@ public final class HardDisk implements DeviceModel, VolatileCache {
   @Override
   public void resetCounters() {
     controller.resetCounters();
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    arm.saveOrRestore(state);
+    controller.saveOrRestore(state);
+    state.each(outside, Command::blank, state::owned);
+    state.each(queue, Command::blank, state::owned);
+    current = state.sharedOrNull(current, Command::blank);
+    completionNs = state.of(completionNs);
   }
 }

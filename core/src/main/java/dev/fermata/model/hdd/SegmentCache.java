@@ -2,6 +2,9 @@ package dev.fermata.model.hdd;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
+import java.util.Arrays;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -9,12 +12,20 @@ import org.jspecify.annotations.Nullable;
  * The clean side of a drive's buffer: a few segments, each a run of sectors, replaced least
  * recently used first. One of them may be growing as the arm reads ahead.
  */
-final class SegmentCache {
-  static final class Segment {
+final class SegmentCache implements Stateful {
+  static final class Segment implements Stateful {
     long start;
     long end;
     long usedAt;
     boolean written;
+
+    @Override
+    public void saveOrRestore(State state) {
+      start = state.of(start);
+      end = state.of(end);
+      usedAt = state.of(usedAt);
+      written = state.of(written);
+    }
   }
 
   private final Firmware firmware;
@@ -174,5 +185,17 @@ final class SegmentCache {
       layout.locate(end, extent);
     }
     return end;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    for (Segment segment : segments) {
+      segment.saveOrRestore(state);
+    }
+    int index = state.of(Arrays.asList(segments).indexOf(growing));
+    growing = index < 0 ? null : segments[index];
+    uses = state.of(uses);
+    growsAtLeastTo = state.of(growsAtLeastTo);
+    growsTo = state.of(growsTo);
   }
 }

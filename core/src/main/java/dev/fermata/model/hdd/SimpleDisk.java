@@ -2,10 +2,12 @@ package dev.fermata.model.hdd;
 
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
+import dev.fermata.event.ChannelQueue;
 import dev.fermata.input.Settings;
-import dev.fermata.model.ChannelModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.ServiceTime;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 
 /**
  * A disk as Vesper models it (Wu 2016, section 4.7.1): a seek, a rotational delay and a transfer,
@@ -14,7 +16,7 @@ import dev.fermata.model.ServiceTime;
  * <p>Wu does not say how Vesper treats a request that continues the one before. His writes are as
  * fast as his reads, so here it costs only its transfer in both directions.
  */
-public final class SimpleDisk implements ServiceTime {
+public final class SimpleDisk implements ServiceTime, Stateful {
   private final Layout layout;
   private final double revolutionNs;
   private final long overheadNs;
@@ -38,7 +40,7 @@ public final class SimpleDisk implements ServiceTime {
     long overheadNs = settings.get(Overheads.COMMAND, 0L);
     return new Blueprint(
         Traits.ofRotatingDisk(settings, sizeBytes, false),
-        () -> new ChannelModel(new SimpleDisk(mechanics, overheadNs), 1));
+        () -> ChannelQueue.of(new SimpleDisk(mechanics, overheadNs)));
   }
 
   @Override
@@ -84,5 +86,13 @@ public final class SimpleDisk implements ServiceTime {
     double sinceLandingNs = (double) (nowNs - landedNs);
     return sinceLandingNs >= revolutionNs
         || (sinceStartNs <= sinceLandingNs && sinceStartNs >= sectors * arm.sectorNs(first));
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    arm.saveOrRestore(state);
+    last.saveOrRestore(state);
+    nextSector = state.of(nextSector);
+    landedNs = state.of(landedNs);
   }
 }

@@ -1,5 +1,7 @@
 package dev.fermata.model.hdd;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -10,13 +12,22 @@ import org.jspecify.annotations.Nullable;
  * The dirty side of a drive's buffer. Extents go to the platter nearest first, a piece at a time so
  * that a stream can refill the space behind the head.
  */
-final class WriteCache {
-  private static final class Dirty {
+final class WriteCache implements Stateful {
+  private static final class Dirty implements Stateful {
     final Extent place = new Extent();
     long start;
     long end;
     long startNs;
     long readyNs;
+
+    @Override
+    public void saveOrRestore(State state) {
+      place.saveOrRestore(state);
+      start = state.of(start);
+      end = state.of(end);
+      startNs = state.of(startNs);
+      readyNs = state.of(readyNs);
+    }
   }
 
   private final Firmware firmware;
@@ -214,5 +225,22 @@ final class WriteCache {
 
   void resetCounters() {
     destages = 0;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    List<Dirty> waiting = extents.subList(0, count);
+    state.each(waiting, Dirty::new, state::owned);
+    count = waiting.size();
+    landingLength = state.of(landingLength);
+    for (int i = 0; i < landingLength; i++) {
+      landing = i < landing.length ? landing : Arrays.copyOf(landing, 2 * i);
+      landing[i] = state.of(landing[i]);
+    }
+    waitingSectors = state.of(waitingSectors);
+    latestEnd = state.of(latestEnd);
+    leavingSectors = state.of(leavingSectors);
+    leavingUntilNs = state.of(leavingUntilNs);
+    destages = state.of(destages);
   }
 }

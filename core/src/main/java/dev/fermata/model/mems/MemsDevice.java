@@ -2,14 +2,16 @@ package dev.fermata.model.mems;
 
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
+import dev.fermata.event.ChannelQueue;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Rates;
 import dev.fermata.input.Settings;
 import dev.fermata.input.ValueTypes;
-import dev.fermata.model.ChannelModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.ServiceTime;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 
 /**
  * Griffin's MEMS device (2004, appendix A).
@@ -20,7 +22,7 @@ import dev.fermata.model.ServiceTime;
  * does not say what the sled does between requests: here it keeps its state, until it powers down
  * and centres.
  */
-public final class MemsDevice implements ServiceTime {
+public final class MemsDevice implements ServiceTime, Stateful {
   private static final int BLOCK_BYTES = 512;
   private static final int TIPS_PER_BLOCK = 64;
 
@@ -114,7 +116,7 @@ public final class MemsDevice implements ServiceTime {
     }
     return new Blueprint(
         Traits.ofSolidState(settings, sizeBytes, false),
-        () -> new ChannelModel(new MemsDevice(design), 1));
+        () -> ChannelQueue.of(new MemsDevice(design)));
   }
 
   private static double number(
@@ -181,5 +183,13 @@ public final class MemsDevice implements ServiceTime {
     y = toY;
     velocity = toVelocity;
     return Math.max(alongX, alongY);
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    x = state.of(x);
+    y = state.of(y);
+    velocity = state.of(velocity);
+    freeNs = state.of(freeNs);
   }
 }

@@ -2,13 +2,15 @@ package dev.fermata.model.simple;
 
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
+import dev.fermata.event.ChannelQueue;
 import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Rates;
 import dev.fermata.input.Settings;
 import dev.fermata.input.ValueTypes;
-import dev.fermata.model.ChannelModel;
 import dev.fermata.model.ServiceTime;
+import dev.fermata.state.Stateful;
+import java.util.Collections;
 
 /** A device that takes a fixed time for each request, plus its length over a bandwidth. */
 public final class FixedDevice {
@@ -50,7 +52,11 @@ public final class FixedDevice {
               case FLUSH -> flushNs;
               case DISCARD -> discardNs;
             };
-    return new Blueprint(traits, () -> new ChannelModel(serviceTime, channels));
+    return new Blueprint(
+        traits,
+        () ->
+            new ChannelQueue(
+                Collections.nCopies(channels, serviceTime), Long.MAX_VALUE, Stateful.NONE));
   }
 
   private static Key<Long> latency(String name, String meaning) {

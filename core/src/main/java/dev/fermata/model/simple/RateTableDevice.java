@@ -2,11 +2,11 @@ package dev.fermata.model.simple;
 
 import dev.fermata.blueprint.Blueprint;
 import dev.fermata.blueprint.Traits;
+import dev.fermata.event.ChannelQueue;
 import dev.fermata.input.Key;
 import dev.fermata.input.Settings;
 import dev.fermata.input.Sizes;
 import dev.fermata.input.ValueTypes;
-import dev.fermata.model.ChannelModel;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.ServiceTime;
 import java.util.Arrays;
@@ -81,9 +81,13 @@ public final class RateTableDevice {
                   case WRITE -> serviceNs(writes, writeEnds, channel, offsetBytes, lengthBytes);
                   case FLUSH, DISCARD -> 0;
                 };
-    return new ChannelModel(
+    return new ChannelQueue(
         IntStream.range(0, channels).mapToObj(channelModel).toList(),
-        sizesBytes[sizesBytes.length - 1]);
+        sizesBytes[sizesBytes.length - 1],
+        state -> {
+          state.each(readEnds);
+          state.each(writeEnds);
+        });
   }
 
   private long serviceNs(

@@ -1,5 +1,7 @@
 package dev.fermata.model.table;
 
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.stream.Stream;
 
 /**
@@ -7,7 +9,7 @@ import java.util.stream.Stream;
  * Only a miss reads ahead, and data that is still on its way counts as a hit. The thesis centres
  * the range on the request; here it lies ahead, which is what the probes measure.
  */
-public final class DriveCache {
+public final class DriveCache implements Stateful {
   /** No segments means no cache. */
   public record Shape(int segments, long minReadAheadBytes, long maxReadAheadBytes) {
     public static final Shape NONE = new Shape(0, 0, 0);
@@ -15,11 +17,19 @@ public final class DriveCache {
 
   private static final long SEQUENTIAL_BYTES = 64 << 10;
 
-  private static final class Segment {
+  private static final class Segment implements Stateful {
     long start;
     long end;
     long readAheadBytes;
     long usedAt;
+
+    @Override
+    public void saveOrRestore(State state) {
+      start = state.of(start);
+      end = state.of(end);
+      readAheadBytes = state.of(readAheadBytes);
+      usedAt = state.of(usedAt);
+    }
   }
 
   private final Shape shape;
@@ -65,5 +75,14 @@ public final class DriveCache {
       chosen.usedAt = ++uses;
     }
     return false;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    for (Segment segment : segments) {
+      segment.saveOrRestore(state);
+    }
+    uses = state.of(uses);
+    latestEnd = state.of(latestEnd);
   }
 }

@@ -1,21 +1,25 @@
 package dev.fermata.model.table;
 
-import dev.fermata.model.ChannelModel;
+import dev.fermata.event.ChannelQueue;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.state.State;
+import dev.fermata.state.Stateful;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 
 /**
  * Serves one request at a time from a drive's tables, with cached writes going to the medium behind
  * it.
  */
-public final class TableModel implements DeviceModel {
+public final class TableModel implements DeviceModel, Stateful {
   private final DriveTables drive;
   private final DriveCache cache;
-  private final ChannelModel queue = new ChannelModel(this::serviceNs, 1);
+  private final ChannelQueue queue =
+      new ChannelQueue(List.of(this::serviceNs), Long.MAX_VALUE, Stateful.NONE);
   private final TimeTable misses;
   private final TimeTable hits;
   private final TimeTable writes;
@@ -123,5 +127,18 @@ public final class TableModel implements DeviceModel {
     queue.resetCounters();
     readHits = 0;
     readMisses = 0;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    queue.saveOrRestore(state);
+    cache.saveOrRestore(state);
+    state.each(writtenNs);
+    cachedWrites = state.of(cachedWrites);
+    mediumFreeNs = state.of(mediumFreeNs);
+    burst = state.of(burst);
+    latestEnd = state.of(latestEnd);
+    readHits = state.of(readHits);
+    readMisses = state.of(readMisses);
   }
 }
