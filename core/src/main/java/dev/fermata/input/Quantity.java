@@ -84,7 +84,8 @@ public enum Quantity implements ValueType<Long> {
   }
 
   private long unit(String digits, BigDecimal number, String written) {
-    Optional<Shorthand> shorthand = shorthandOf(digits + written);
+    Optional<Shorthand> shorthand =
+        shorthandOf(digits + written).filter(parts -> parts.number().equals(digits));
     if (shorthand.isPresent()) {
       return shorthand.get().factor(Shorthand.SIZE_BASE);
     }

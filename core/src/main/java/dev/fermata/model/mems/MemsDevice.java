@@ -7,6 +7,7 @@ import dev.fermata.input.Key;
 import dev.fermata.input.Quantity;
 import dev.fermata.input.Rates;
 import dev.fermata.input.Settings;
+import dev.fermata.input.UserException;
 import dev.fermata.input.ValueTypes;
 import dev.fermata.model.Operation;
 import dev.fermata.model.ServiceTime;
@@ -182,6 +183,10 @@ public final class MemsDevice implements ServiceTime, Stateful {
     x = toX;
     y = toY;
     velocity = toVelocity;
+    if (!Double.isFinite(alongX + alongY)) {
+      throw new UserException(
+          "the sled cannot reach the speed that its tips need; raise acceleration, or lower tip-bits-per-second");
+    }
     return Math.max(alongX, alongY);
   }
 

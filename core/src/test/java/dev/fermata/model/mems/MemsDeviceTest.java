@@ -1,6 +1,7 @@
 package dev.fermata.model.mems;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
@@ -53,5 +54,12 @@ class MemsDeviceTest {
       assertThat(meanMs).as(name).isBetween(slowerMs / 2, slowerMs);
       slowerMs = meanMs;
     }
+  }
+
+  @Test
+  void aSledTooWeakForItsTipsIsRefused() {
+    String weak = "mems-g1,tip-bits-per-second=1e7,acceleration=4";
+    assertThatThrownBy(() -> Drive.completions(weak, Drive.read(0, 0, 65_536)))
+        .hasMessageContaining("raise acceleration");
   }
 }
