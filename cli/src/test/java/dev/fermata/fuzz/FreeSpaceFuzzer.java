@@ -34,4 +34,9 @@ public final class FreeSpaceFuzzer implements FuzzTarget {
       var _ = free.judge(at, 4096);
     }
   }
+
+  @Override
+  public int shortRun() {
+    return 8_000;
+  }
 }
