@@ -46,9 +46,7 @@ final class BlockLayerText {
     record.lengthBytes = fields.sectors(plus + 1, "length");
     // Without a length, the sector may be 2^64 - 1.
     record.offsetBytes = record.lengthBytes == 0 ? 0 : fields.sectors(plus - 1, "sector");
-    for (int field = plus + 2; field < fields.count(); field++) {
-      record.byWorker |= fields.startsWith(field, "[kworker");
-    }
+    record.byWorker = fields.startsWith(fields.count() - 1, "[kworker");
     if (record.stage == Stage.REMAPPED) { // "<- (major,minor) sector" follows.
       if (fields.letter(plus + 3, 0) != '(' || fields.lastLetter(plus + 4) != ')') {
         return Line.OTHER;

@@ -4,6 +4,7 @@ import java.time.DateTimeException;
 import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
+import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -25,6 +26,9 @@ final class DateColumn {
   private boolean started;
   private long origin;
   private long latestSeconds;
+  private String latest = "";
+  private int fractionStart;
+  private int fractionEnd;
 
   /** Takes {@link Unit#UNSTATED} for a clock's times. */
   DateColumn(Unit unit) {
@@ -55,7 +59,25 @@ final class DateColumn {
     return ns;
   }
 
+  /** Most lines differ from the one before only in their fraction of a second. */
   private long clockNs(Fields fields, int field) {
+    boolean sameSecond = started && fields.length(field) == latest.length();
+    long fraction = 0;
+    for (int i = 0; sameSecond && i < latest.length(); i++) {
+      char letter = fields.letter(field, i);
+      boolean inFraction = i >= fractionStart && i < fractionEnd;
+      sameSecond = inFraction ? Decimals.isDigit(letter) : letter == latest.charAt(i);
+      fraction = inFraction ? 10 * fraction + letter - '0' : fraction;
+    }
+    if (!sameSecond) {
+      fraction = readClock(fields, field);
+    }
+    return (latestSeconds - origin) * Unit.SECONDS.factor()
+        + fraction * Math.powExact(10L, 9 - (fractionEnd - fractionStart));
+  }
+
+  /** Returns the digits of the fraction. */
+  private long readClock(Fields fields, int field) {
     if (!clock.reset(fields.text(field)).matches()) {
       throw fields.wrong(field, "time", "like 09:15:02.5 or 2025-03-03T09:15:02.5");
     }
@@ -80,11 +102,10 @@ final class DateColumn {
       throw fields.wrong(field, "time", "within 70 years of the first");
     }
     latestSeconds = seconds;
-    long fractionNs =
-        clock.start(7) < 0
-            ? 0
-            : number(7) * Math.powExact(10L, 9 - (clock.end(7) - clock.start(7)));
-    return (seconds - origin) * Unit.SECONDS.factor() + fractionNs;
+    latest = clock.group().toLowerCase(Locale.ROOT);
+    fractionStart = clock.start(7);
+    fractionEnd = clock.end(7);
+    return fractionStart < 0 ? 0 : number(7);
   }
 
   private int number(int group) {

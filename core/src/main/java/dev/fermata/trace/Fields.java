@@ -63,17 +63,15 @@ final class Fields {
   /** Splits the line that starts at {@code from}, and returns where it ends. */
   int split(byte[] buffer, int from, int limit) {
     bytes = buffer;
-    int end = from;
-    boolean hasSemicolon = false;
-    for (; end < limit && buffer[end] != '\n' && buffer[end] != '\r'; end++) {
-      hasSemicolon |= buffer[end] == ';';
-    }
+    int end = Scan.findEither(buffer, from, limit, '\n', '\r');
     lineStart = from;
     lineEnd = end;
     count = 0;
     quotedAmongCommas = false;
     switch (syntax) {
-      case LOOSE -> splitAtBlanksAnd(hasSemicolon ? (byte) ';' : syntax.separator);
+      case LOOSE ->
+          splitAtBlanksAnd(
+              Scan.findEither(buffer, from, end, ';', ';') < end ? (byte) ';' : syntax.separator);
       case PRINTED -> splitAtBlanksAnd(syntax.separator);
       default -> splitAtOnly(syntax.separator);
     }
@@ -88,26 +86,27 @@ final class Fields {
     int end = lineEnd;
     boolean afterSeparator = false;
     for (int at = lineStart; at < end && count < MAX_FIELDS; ) {
-      if (buffer[at] == ' ') {
-        at++;
-      } else if (buffer[at] == separator) {
+      byte first = buffer[at];
+      if (first == ' ') {
+        at = Scan.skipSpaces(buffer, at, end);
+      } else if (first == separator) {
         if (afterSeparator || count == 0) {
           add(at, at);
         }
         afterSeparator = true;
         at++;
-      } else if (isComment(at)) {
+      } else if (first == '#' && isComment(at)) {
         return;
-      } else if (buffer[at] == '"' && syntax == Syntax.LOOSE) {
+      } else if (first == '"' && syntax == Syntax.LOOSE) {
         at = addQuoted(at, separator);
         afterSeparator = false;
-      } else if (blankBytes(at) > 0) {
+      } else if (first < ' ' && blankBytes(at) > 0) {
         at += blankBytes(at);
       } else {
         int start = at;
-        while (at < end && buffer[at] != separator && (buffer[at] > ' ' || blankBytes(at) == 0)) {
-          at++;
-        }
+        do {
+          at = Scan.skipPlain(buffer, at + 1, end, separator);
+        } while (at < end && buffer[at] != separator && blankBytes(at) == 0);
         add(start, at);
         afterSeparator = false;
       }
@@ -129,7 +128,7 @@ final class Fields {
           && bytes[at] != separator
           && !((at == start || at > end) && isComment(at))) {
         int blank = blankBytes(at);
-        at += Math.max(1, blank);
+        at = blank > 0 ? at + blank : Scan.skipPlain(bytes, at + 1, lineEnd, separator);
         end = blank == 0 ? at : end;
       }
       if (!quoted) {
@@ -244,8 +243,11 @@ final class Fields {
 
   /** Returns an ASCII letter in lower case, any other byte as it is, or NUL outside the field. */
   char letter(int field, int index) {
-    int b = index >= 0 && index < length(field) ? bytes[starts[field] + index] & 0xff : 0;
-    return (char) (b >= 'A' && b <= 'Z' ? b + ('a' - 'A') : b);
+    return index >= 0 && index < length(field) ? lowerCase(bytes[starts[field] + index]) : 0;
+  }
+
+  private static char lowerCase(byte b) {
+    return (char) (b >= 'A' && b <= 'Z' ? b + ('a' - 'A') : b & 0xff);
   }
 
   char lastLetter(int field) {
@@ -267,11 +269,15 @@ final class Fields {
   }
 
   boolean startsWith(int field, String word) {
-    boolean same = length(field) >= word.length();
-    for (int i = 0; same && i < word.length(); i++) {
-      same = letter(field, i) == word.charAt(i);
+    if (length(field) < word.length()) {
+      return false;
     }
-    return same;
+    for (int i = 0; i < word.length(); i++) {
+      if (lowerCase(bytes[starts[field] + i]) != word.charAt(i)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   boolean isNumber(int field) {
@@ -337,7 +343,8 @@ final class Fields {
   }
 
   long bytes(int field, Unit unit, String what) {
-    long amount = startsWith(field, "0x") ? hexadecimal(field) : -1;
+    long amount = wholeOr(field, -1);
+    amount = amount < 0 && startsWith(field, "0x") ? hexadecimal(field) : amount;
     amount = amount < 0 ? whole(field, what) : amount;
     if (amount > Decimals.MAX >> Long.numberOfTrailingZeros(unit.factor())) {
       throw wrong(field, what, "a possible number of " + unit.label());

@@ -41,7 +41,9 @@ final class FioLatencyLogParser implements LineParser {
   /** Five such numbers are also a line of DiskSim's, but one for the disk's first three sectors. */
   @Override
   public Likeness likeness(Sample sample) {
-    return sample.mostly(FioLatencyLogParser::isEntry) ? Likeness.CERTAIN : Likeness.UNLIKELY;
+    return sample.header().isEmpty() && sample.mostly(FioLatencyLogParser::isEntry)
+        ? Likeness.CERTAIN
+        : Likeness.UNLIKELY;
   }
 
   private static boolean isEntry(Fields row) {

@@ -1,19 +1,22 @@
 package dev.fermata.trace;
 
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.PriorityQueue;
 
 /**
  * Sorts records by time, as long as none is more than a window out of place. Equal times keep their
- * order. Those that are already in order only pass through a queue.
+ * order. Most are in order or nearly so, and are inserted in a ring; the rest go through a heap.
  */
 final class SortWindow implements Records {
-  static final int RECORDS = 65_536;
+  static final int RECORDS = 1 << 16;
+
+  private static final int FARTHEST_INSERTION = 64;
 
   private final Records source;
-  private final ArrayDeque<TraceRecord> inOrder = new ArrayDeque<>();
-  private final PriorityQueue<TraceRecord> late = new PriorityQueue<>(SortWindow::compare);
+  private final TraceRecord[] ring = new TraceRecord[RECORDS];
+  private final PriorityQueue<TraceRecord> heap = new PriorityQueue<>(SortWindow::compare);
+  private long head;
+  private long tail;
   private TraceRecord spare = new TraceRecord();
   private long latestNs = Long.MIN_VALUE;
   private boolean ended;
@@ -28,26 +31,46 @@ final class SortWindow implements Records {
         : Long.compare(a.position, b.position);
   }
 
+  private static int slot(long index) {
+    return (int) index & (RECORDS - 1);
+  }
+
+  private long size() {
+    return tail - head + heap.size();
+  }
+
   @Override
   public boolean next(TraceRecord record) throws IOException {
-    while (!ended && inOrder.size() + late.size() < RECORDS) {
+    while (!ended && size() < RECORDS) {
       ended = !source.next(spare);
       if (!ended) {
-        spare.reordered = spare.timeNs < latestNs;
-        latestNs = Math.max(latestNs, spare.timeNs);
-        (spare.reordered ? late : inOrder).add(spare);
-        if (inOrder.size() + late.size() < RECORDS) {
-          spare = new TraceRecord();
-        }
+        insert(spare);
+        spare = size() < RECORDS ? new TraceRecord() : spare;
       }
     }
-    if (inOrder.isEmpty() && late.isEmpty()) {
+    if (size() == 0) {
       return false;
     }
-    boolean lateIsFirst =
-        inOrder.isEmpty() || (!late.isEmpty() && compare(late.element(), inOrder.element()) < 0);
-    spare = lateIsFirst ? late.remove() : inOrder.remove();
+    boolean heapIsFirst =
+        head == tail || (!heap.isEmpty() && compare(heap.element(), ring[slot(head)]) < 0);
+    spare = heapIsFirst ? heap.remove() : ring[slot(head++)];
     record.copyFrom(spare);
     return true;
+  }
+
+  private void insert(TraceRecord record) {
+    record.reordered = record.timeNs < latestNs;
+    latestNs = Math.max(latestNs, record.timeNs);
+    if (record.reordered
+        && tail - head > FARTHEST_INSERTION
+        && record.timeNs < ring[slot(tail - FARTHEST_INSERTION)].timeNs) {
+      heap.add(record);
+      return;
+    }
+    long at = tail++;
+    for (; at > head && ring[slot(at - 1)].timeNs > record.timeNs; at--) {
+      ring[slot(at)] = ring[slot(at - 1)];
+    }
+    ring[slot(at)] = record;
   }
 }

@@ -6,6 +6,8 @@ final class SystorParser extends FixedColumns {
       new Irregularities.Kind(
           "unknown_operations_skipped", "their IOType is blank, as no response was captured");
 
+  private Fields.Syntax syntax = Fields.Syntax.LOOSE;
+
   SystorParser(Reading reading) {
     super(
         reading,
@@ -17,14 +19,15 @@ final class SystorParser extends FixedColumns {
   @Override
   public Line parse(Fields fields, TraceRecord record) {
     fields.require(6, 6, "time_s,response_s,R|W,lun,offset,bytes");
-    record.device = fields.numberedDevice(3);
-    record.offsetBytes = fields.whole(4, "offset");
-    record.lengthBytes = fields.whole(5, "length");
-    record.timeNs = timeNs(fields, 0);
     if (fields.length(2) == 0) {
       reading.count(UNTYPED);
       return Line.DROPPED;
     }
+    record.device = fields.numberedDevice(3);
+    record.offsetBytes = fields.whole(4, "offset");
+    record.lengthBytes = fields.whole(5, "length");
+    record.timeNs = timeNs(fields, 0);
+
     record.operation = LineParser.readOrWrite(fields, 2);
     // Lost packets left some response times blank or irregular.
     if (fields.length(1) > 0 && fields.letter(1, 0) != '-') {
@@ -39,5 +42,13 @@ final class SystorParser extends FixedColumns {
     if (reading.options().format().isEmpty() && likeness(sample) == Likeness.POSSIBLE) {
       throw reading.refusal("has neither SYSTOR's header nor its dates; give --format");
     }
+    syntax =
+        sample.mostly(Fields.Syntax.TABS, row -> row.count() == 6) ? Fields.Syntax.TABS : syntax;
+  }
+
+  /** A field may be empty, so tabs must not run together. */
+  @Override
+  public Fields.Syntax syntax() {
+    return syntax;
   }
 }

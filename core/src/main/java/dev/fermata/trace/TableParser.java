@@ -155,6 +155,11 @@ final class TableParser implements LineParser {
           "has no times, so each request follows another's completion, unless the loop is open");
     } else if (sample.mostly(syntax, row -> DateColumn.isClock(row, time))) {
       times = clockTimes(reading);
+    } else if (sample.rows(syntax).stream().noneMatch(row -> row.isNumber(time))
+        && sample.mostly(syntax, row -> row.count() >= leastFields)) {
+      throw reading.refusal(
+          "has times such as %s; write them as numbers, or like 2025-03-03T09:15:02.5"
+              .formatted(UserException.quote(sample.rows(syntax).getFirst().text(time))));
     } else if (unit == Unit.UNSTATED) {
       String hint =
           Unit.all(Unit.Measure.TIME).stream()

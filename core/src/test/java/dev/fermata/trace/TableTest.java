@@ -28,6 +28,7 @@ class TableTest extends TraceReading {
           time_us,device,sector,sectors,is_read~0,0,16,8,1~2000,0,1,2,0                   ! ``
           time_ms,device,sector,sectors,is_write~0,0,16,8,0~2,0,1,2,1                     ! ``
           time|op|offset|size~2025-03-03 23:59:59.999|R|0x2000|4096~2025-03-04T01:00:00.001+01:00|W|0x200|1024 ! ``
+          time,op,offset,size~09:00:00.125Z,R,8192,4096~09:00:00.127Z,W,512,1024 ! ``
           time,op,offset,size~23:59:59.999,R,8192,4096~00:00:00.001,W,512,1024            ! ``
           time_ns,op,offset,size~1700000000000000001,R,8192,4096~1700000000002000001,W,512,1024 ! ``
           x read 16 8 0.5~y write 1 2 2.5                ! --columns -,op,offset:sectors,length:sectors,time:ms
@@ -55,6 +56,7 @@ class TableTest extends TraceReading {
           Timestamp,Offset,Size,IOType,VolumeID~5,4096,512,1,3 ! ``                    ! --time-unit
           time_us,op,wo,size,x~0,R,512,512,1                 ! ``                      ! --columns
           time_us,start,op,lba,size~0,0,R,512,512            ! ``                      ! more than one
+          time,op,lba,size~03/04/2025 09:00:00,R,512,512     ! ``                      ! 2025-03-03T
           zeit,op,lba,size~0,R,512,512                       ! ``                      ! time of arrival
           device_id,opcode,length,offset,timestamp~7,R,512,1024,1 ! --format alibaba   ! column 3 'length'
           time_us,device,sector,sectors,rw~0,0,16,8,1        ! --format mqsim          ! --time-unit

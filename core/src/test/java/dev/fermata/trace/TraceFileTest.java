@@ -256,6 +256,11 @@ class TraceFileTest extends TraceReading {
   }
 
   @Test
+  void systorsEmptyFieldsSurviveTabs() throws IOException {
+    assertThat(requests(SAMPLES.get(TraceFormat.SYSTOR).replace(',', '\t'))).isEqualTo(EXPECTED);
+  }
+
+  @Test
   void theTimeUnitSettlesWhatTwoFormatsLeaveOpen() throws IOException {
     assertThat(requests("10 0 0 8 1\n25 0 0 8 0\n", "--time-unit us"))
         .containsExactly("10000 read 0+4096", "25000 write 0+4096");
@@ -334,6 +339,21 @@ class TraceFileTest extends TraceReading {
       assertThat(fields.nanoseconds(0, Unit.MILLISECONDS, "time"))
           .isEqualTo(expected.longValueExact());
     }
+  }
+
+  @Property(seed = "1", tries = 500)
+  void fieldsAreSplitAsAPlainSearchWould(@ForAll long seed) {
+    Random random = new Random(seed);
+    String letters = "   \t\u00a0!+09az~\u00e9\u4e2d\u0001\u007f";
+    String line =
+        random
+            .ints(random.nextInt(60), 0, letters.length())
+            .mapToObj(i -> letters.substring(i, i + 1))
+            .collect(Collectors.joining());
+    Fields fields = Fields.of(line + "\nnext", Fields.Syntax.LOOSE);
+    assertThat(IntStream.range(0, fields.count()).mapToObj(fields::text).toList())
+        .isEqualTo(
+            Arrays.stream(line.split("[ \t\u00a0]", -1)).filter(word -> !word.isEmpty()).toList());
   }
 
   @Test
