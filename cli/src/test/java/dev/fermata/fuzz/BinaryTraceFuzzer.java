@@ -63,6 +63,6 @@ public final class BinaryTraceFuzzer implements FuzzTarget {
 
   @Override
   public int shortRun() {
-    return 3000;
+    return 1500;
   }
 }

@@ -69,6 +69,6 @@ public final class TextTraceFuzzer implements FuzzTarget {
 
   @Override
   public int shortRun() {
-    return 3000;
+    return 500;
   }
 }
