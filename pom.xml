@@ -15,6 +15,7 @@
     <module>core</module>
     <module>guest</module>
     <module>server</module>
+    <module>lab</module>
     <module>cli</module>
   </modules>
 

@@ -14,12 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.fermata</groupId>
-      <artifactId>fermata-server</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>dev.fermata</groupId>
-      <artifactId>fermata-guest</artifactId>
+      <artifactId>fermata-lab</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -36,17 +31,6 @@
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
       <version>2.23.0</version>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.commons</groupId>
-      <artifactId>commons-statistics-distribution</artifactId>
-      <version>1.1</version>
-    </dependency>
-    <dependency>
-      <groupId>org.webjars.npm</groupId>
-      <artifactId>uplot</artifactId>
-      <version>1.6.30</version>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>

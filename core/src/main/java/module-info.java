@@ -13,14 +13,12 @@ module dev.fermata.core {
   exports dev.fermata.blueprint to
       dev.fermata.guest,
       dev.fermata.server,
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.device to
       dev.fermata.guest,
       dev.fermata.server,
-      dev.fermata.cli;
-  exports dev.fermata.input to
-      dev.fermata.guest,
-      dev.fermata.server,
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.disk to
       dev.fermata.guest,
@@ -28,8 +26,12 @@ module dev.fermata.core {
       dev.fermata.cli;
   exports dev.fermata.image to
       dev.fermata.server,
+      dev.fermata.lab,
       dev.fermata.cli;
-  exports dev.fermata.disksim to
+  exports dev.fermata.input to
+      dev.fermata.guest,
+      dev.fermata.server,
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.learn to
       dev.fermata.cli;
@@ -42,28 +44,24 @@ module dev.fermata.core {
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.cli;
+  exports dev.fermata.replay to
+      dev.fermata.lab,
+      dev.fermata.cli;
   exports dev.fermata.rewind to
       dev.fermata.server;
-  exports dev.fermata.state to
-      dev.fermata.guest,
-      dev.fermata.server,
-      dev.fermata.cli;
-  exports dev.fermata.replay to
-      dev.fermata.cli;
   exports dev.fermata.serial to
-      dev.fermata.server,
-      dev.fermata.cli;
-  exports dev.fermata.trace to
-      dev.fermata.cli;
-  exports dev.fermata.validate to
       dev.fermata.cli;
   exports dev.fermata.stats to
       dev.fermata.guest,
-      dev.fermata.server,
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.store to
       dev.fermata.guest,
       dev.fermata.server,
+      dev.fermata.lab,
+      dev.fermata.cli;
+  exports dev.fermata.trace to
+      dev.fermata.lab,
       dev.fermata.cli;
 
   uses dev.fermata.model.ModelProvider;

@@ -8,9 +8,10 @@ module dev.fermata.guest {
   exports dev.fermata.guest to
       dev.fermata.cli;
   exports dev.fermata.host to
-      dev.fermata.cli;
-  exports dev.fermata.virtio to
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.linux to
+      dev.fermata.cli;
+  exports dev.fermata.virtio to
       dev.fermata.cli;
 }

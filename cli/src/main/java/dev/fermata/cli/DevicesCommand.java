@@ -2,7 +2,7 @@ package dev.fermata.cli;
 
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
-import dev.fermata.report.Words;
+import dev.fermata.lab.report.Words;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

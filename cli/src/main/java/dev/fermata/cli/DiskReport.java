@@ -1,9 +1,9 @@
 package dev.fermata.cli;
 
+import dev.fermata.lab.report.Chart;
+import dev.fermata.lab.report.Page;
+import dev.fermata.lab.report.Words;
 import dev.fermata.model.Operation;
-import dev.fermata.report.Chart;
-import dev.fermata.report.Page;
-import dev.fermata.report.Words;
 import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.Distribution;
 import dev.fermata.stats.Timeline;

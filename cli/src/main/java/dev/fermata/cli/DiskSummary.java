@@ -2,8 +2,8 @@ package dev.fermata.cli;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.fermata.device.Device;
+import dev.fermata.lab.report.Words;
 import dev.fermata.model.Operation;
-import dev.fermata.report.Words;
 import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.Distribution;
 import java.io.IOException;

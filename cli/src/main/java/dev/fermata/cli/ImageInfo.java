@@ -3,7 +3,7 @@ package dev.fermata.cli;
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.fermata.image.Inspection;
 import dev.fermata.input.Quantity;
-import dev.fermata.report.Words;
+import dev.fermata.lab.report.Words;
 import java.io.IOException;
 
 /** What {@code image info} prints, for programs and for people. */

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.fermata.device.Device;
 import dev.fermata.input.UserException;
+import dev.fermata.lab.report.Words;
 import dev.fermata.replay.Replay;
 import dev.fermata.replay.ReplayRules;
 import dev.fermata.replay.Routing;
-import dev.fermata.report.Words;
 import dev.fermata.trace.Irregularities;
 import dev.fermata.trace.Load;
 import dev.fermata.trace.TraceFile;

@@ -4,11 +4,11 @@ import static dev.fermata.cli.DiskSummary.seconds;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.fermata.input.UserException;
+import dev.fermata.lab.report.Page;
+import dev.fermata.lab.report.Words;
 import dev.fermata.model.Operation;
 import dev.fermata.replay.ReplayDisk;
 import dev.fermata.replay.ReplayRules;
-import dev.fermata.report.Page;
-import dev.fermata.report.Words;
 import dev.fermata.trace.Irregularities;
 import dev.fermata.trace.Load;
 import java.io.IOException;

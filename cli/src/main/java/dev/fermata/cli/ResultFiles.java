@@ -7,7 +7,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import dev.fermata.guest.Run;
 import dev.fermata.input.UserException;
-import dev.fermata.report.Page;
+import dev.fermata.lab.report.Page;
 import dev.fermata.stats.RequestLog;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,9 +1,9 @@
 package dev.fermata.cli;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.fermata.lab.report.Page;
+import dev.fermata.lab.report.Words;
 import dev.fermata.realtime.PacedDisk;
-import dev.fermata.report.Page;
-import dev.fermata.report.Words;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;

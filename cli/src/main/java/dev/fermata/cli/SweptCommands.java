@@ -2,9 +2,9 @@ package dev.fermata.cli;
 
 import dev.fermata.device.Device;
 import dev.fermata.input.UserException;
+import dev.fermata.lab.sweep.Commands;
+import dev.fermata.lab.sweep.Plan;
 import dev.fermata.remote.RemoteDevices;
-import dev.fermata.sweep.Commands;
-import dev.fermata.sweep.Plan;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;

@@ -2,9 +2,9 @@ package dev.fermata.cli;
 
 import dev.fermata.device.Device;
 import dev.fermata.input.UserException;
-import dev.fermata.validate.MeasuredDrive;
-import dev.fermata.validate.PublishedFigure;
-import dev.fermata.validate.TraceComparison;
+import dev.fermata.lab.validate.MeasuredDrive;
+import dev.fermata.lab.validate.PublishedFigure;
+import dev.fermata.replay.TraceComparison;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,11 +1,11 @@
 package dev.fermata.cli;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.fermata.report.Chart;
-import dev.fermata.report.Page;
-import dev.fermata.report.Words;
-import dev.fermata.validate.PublishedFigure;
-import dev.fermata.validate.TraceComparison;
+import dev.fermata.lab.report.Chart;
+import dev.fermata.lab.report.Page;
+import dev.fermata.lab.report.Words;
+import dev.fermata.lab.validate.PublishedFigure;
+import dev.fermata.replay.TraceComparison;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.fermata.fuzz;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.sweep.SweepFile;
+import dev.fermata.lab.sweep.SweepFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

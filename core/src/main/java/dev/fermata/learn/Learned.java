@@ -3,8 +3,8 @@ package dev.fermata.learn;
 import dev.fermata.model.Operation;
 import dev.fermata.model.table.DriveTables;
 import dev.fermata.model.table.TableModel;
+import dev.fermata.replay.TraceComparison;
 import dev.fermata.serial.ModelTarget;
-import dev.fermata.validate.TraceComparison;
 import java.util.List;
 import java.util.stream.IntStream;
 

@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.fermata.device.Device;
+import dev.fermata.model.ClosedLoop;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Drive;
 import dev.fermata.model.Drive.Arrival;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
-import dev.fermata.validate.PublishedFigure;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -192,10 +192,7 @@ class HardDiskTest {
             .toString();
     String load =
         profile + ",sequential=1,requests=" + (profile.contains("small") ? 300_000 : 10_000);
-    assertThat(
-            new PublishedFigure(
-                    drive, "", load, depth, PublishedFigure.Metric.MEGABYTES_PER_SECOND, 0, false)
-                .simulate())
+    assertThat(ClosedLoop.of(drive, load, depth).megabytesPerSecond())
         .isCloseTo(150, withinPercentage(2));
   }
 

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.fermata.device.Device;
+import dev.fermata.model.ClosedLoop;
 import dev.fermata.model.Drive;
-import dev.fermata.validate.PublishedFigure;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -48,9 +48,7 @@ class MemsDeviceTest {
     double slowerMs = 2;
     for (String name : names) {
       double meanMs =
-          new PublishedFigure(
-                  name, "", "random-read-small", 1, PublishedFigure.Metric.MEAN_MS, 0, false)
-              .simulate();
+          ClosedLoop.of(name, "random-read-small", 1).recorder().response().meanNs() / 1e6;
       assertThat(meanMs).as(name).isBetween(slowerMs / 2, slowerMs);
       slowerMs = meanMs;
     }

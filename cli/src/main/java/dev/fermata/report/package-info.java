@@ -1,5 +1,0 @@
-/** Results for people: numbers in words, and pages with charts. */
-@NullMarked
-package dev.fermata.report;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Sweeps: many runs over a cross product of settings, with statistics. */
-@NullMarked
-package dev.fermata.sweep;
-
-import org.jspecify.annotations.NullMarked;

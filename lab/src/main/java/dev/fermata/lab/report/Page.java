@@ -1,0 +1,205 @@
+package dev.fermata.lab.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.fermata.input.TextFiles;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+
+/** One report.html, which needs no network. All text is escaped here, and nowhere else. */
+public final class Page {
+  private static final String PLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
+  private static final int LONGEST_TEXT = 20_000;
+  private static final int MAX_ROWS = 2000;
+  private static final int COLOURS = 6;
+  private static final Pattern NUMBER = Pattern.compile("[-+±]? ?[\\d,.]+ ?[\\w%/]{0,4}( ± .*)?");
+
+  /** A part of a whole. The rest is drawn in grey. */
+  public record Share(String name, double seconds, boolean isRest) {}
+
+  private final String title;
+  private final StringBuilder body = new StringBuilder();
+
+  /** Takes the command that made it, and the answer in one line. */
+  public Page(String kind, String answer) {
+    title = answer;
+    element("p class=kind", "fermata " + kind);
+    element("h1", answer);
+  }
+
+  private static String escape(String text) {
+    String shown = text.length() > LONGEST_TEXT ? text.substring(0, LONGEST_TEXT) + "…" : text;
+    return org.apache.commons.text.StringEscapeUtils.escapeXml10(shown);
+  }
+
+  private Page element(String tag, String text) {
+    body.append('<')
+        .append(tag)
+        .append('>')
+        .append(escape(text))
+        .append("</")
+        .append(tag.split(" ", 2)[0])
+        .append(">\n");
+    return this;
+  }
+
+  public Page heading(String text) {
+    return element("h2", text);
+  }
+
+  public Page subheading(String text) {
+    return element("h3", text);
+  }
+
+  public Page text(String text) {
+    return element("p", text);
+  }
+
+  public Page warning(String text) {
+    return element("p class=warning", text);
+  }
+
+  public Page code(String text) {
+    return element("pre", text);
+  }
+
+  /** Adds what is shown only on request. */
+  public Page details(String label, Runnable content) {
+    body.append("<details>");
+    element("summary", label);
+    content.run();
+    body.append("</details>\n");
+    return this;
+  }
+
+  /** Takes names and values in turn. */
+  public Page facts(String... namesAndValues) {
+    body.append("<dl class=facts>");
+    for (int i = 0; i < namesAndValues.length; i += 2) {
+      body.append("<div>");
+      element("dt", namesAndValues[i]).element("dd", namesAndValues[i + 1]);
+      body.append("</div>");
+    }
+    body.append("</dl>\n");
+    return this;
+  }
+
+  public Page shares(List<Share> shares) {
+    double total = Math.max(Double.MIN_NORMAL, shares.stream().mapToDouble(Share::seconds).sum());
+    StringBuilder key = new StringBuilder("<ul class=key>");
+    body.append("<div class=shares>");
+    for (int i = 0; i < shares.size(); i++) {
+      Share share = shares.get(i);
+      String colour = share.isRest() ? "rest" : "c" + i % COLOURS;
+      body.append(
+          String.format(
+              Locale.ROOT,
+              "<div class=%s style=width:%.2f%%></div>",
+              colour,
+              100 * share.seconds() / total));
+      key.append(
+          "<li><i class=%s></i>%s: %s (%s)</li>"
+              .formatted(
+                  colour,
+                  escape(share.name()),
+                  Words.seconds(share.seconds()),
+                  Words.percent(share.seconds() / total)));
+    }
+    body.append("</div>").append(key).append("</ul>\n");
+    return this;
+  }
+
+  /** Takes the header, and then the rows. */
+  public Page table(List<List<String>> rows) {
+    List<List<String>> shown = rows.subList(0, Math.min(rows.size(), MAX_ROWS + 1));
+    List<String> classes =
+        IntStream.range(0, rows.getFirst().size())
+            .mapToObj(column ->
+                shown.stream()
+                        .skip(1)
+                        .map(row -> row.get(column))
+                        .allMatch(cell -> cell.isEmpty() || NUMBER.matcher(cell).matches())
+                    ? " class=number"
+                    : "")
+            .toList();
+    body.append("<div class=scroll><table>");
+    for (int row = 0; row < shown.size(); row++) {
+      body.append("<tr>");
+      for (int column = 0; column < classes.size(); column++) {
+        element((row == 0 ? "th" : "td") + classes.get(column), shown.get(row).get(column));
+      }
+      body.append("</tr>");
+    }
+    body.append("</table></div>\n");
+    return shown.size() == rows.size()
+        ? this
+        : text(
+            Words.count(rows.size() - shown.size(), "more row is", "more rows are") + " left out.");
+  }
+
+  /** Leaves out the charts that have no points. */
+  public Page charts(List<Chart> charts) {
+    body.append("<div class=charts>");
+    for (Chart chart : charts) {
+      if (chart.series().stream()
+          .flatMap(series -> series.points().stream())
+          .anyMatch(point -> Double.isFinite(point.y()))) {
+        body.append("<figure>");
+        element("figcaption", chart.title());
+        body.append("<script type=application/json>")
+            .append(toJson(chart).replace("<", "\\u003c"))
+            .append("</script></figure>\n");
+      }
+    }
+    body.append("</div>\n");
+    return this;
+  }
+
+  private static String toJson(Chart chart) {
+    StringWriter text = new StringWriter();
+    try (JsonGenerator json = new JsonFactory().createGenerator(text)) {
+      chart.writeJson(json);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return text.toString();
+  }
+
+  public void writeTo(Path file) throws IOException {
+    String html =
+        """
+        <!doctype html>
+        <html lang=en>
+        <meta charset=utf-8>
+        <meta http-equiv=Content-Security-Policy content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
+        <meta name=viewport content="width=device-width, initial-scale=1">
+        <title>%s</title>
+        <style>%s%s</style>
+        <body>
+        %s<script>%s</script>
+        <script>%s</script>
+        </html>
+        """
+            .formatted(
+                escape(title),
+                resource(PLOT + "uPlot.min.css"),
+                resource("report.css"),
+                body,
+                resource(PLOT + "uPlot.iife.min.js"),
+                resource("report.js"));
+    Files.write(file, html.getBytes(UTF_8));
+  }
+
+  private static String resource(String name) {
+    return TextFiles.resource(Page.class, name);
+  }
+}

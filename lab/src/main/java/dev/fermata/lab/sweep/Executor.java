@@ -1,0 +1,13 @@
+package dev.fermata.lab.sweep;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Where the runs are done. */
+public interface Executor {
+  /** Has job.sh do each folder, and returns when all have ended or the thread is interrupted. */
+  void execute(Path root, List<Path> folders, Consumer<Path> ended)
+      throws IOException, InterruptedException;
+}

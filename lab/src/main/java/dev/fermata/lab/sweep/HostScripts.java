@@ -1,0 +1,85 @@
+package dev.fermata.lab.sweep;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.fermata.input.UserException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/** A sweep's {@code prepare} script, and its {@code service}, which runs until this is closed. */
+final class HostScripts implements AutoCloseable {
+  private static final Duration SERVICE_START = Duration.ofSeconds(30);
+
+  private final Plan plan;
+  private final Workspace space;
+  private final List<Process> started = new ArrayList<>();
+
+  HostScripts(Plan plan, Workspace space) {
+    this.plan = plan;
+    this.space = space;
+  }
+
+  private Process start(String key) throws IOException {
+    ProcessBuilder builder = Children.command(List.of("sh", "-ec", plan.text(key).orElseThrow()));
+    builder.environment().putAll(space.variables());
+    started.add(
+        builder
+            .directory(plan.directory().toFile())
+            .redirectErrorStream(true)
+            .redirectOutput(log(key).toFile())
+            .start());
+    return started.getLast();
+  }
+
+  private Path log(String key) {
+    return space.root.resolve(key + ".log");
+  }
+
+  private UserException failure(String key) throws IOException {
+    String last =
+        new String(Files.readAllBytes(log(key)), UTF_8)
+            .strip()
+            .lines()
+            .reduce((_, later) -> later)
+            .orElse("no message");
+    return new UserException(
+        "the sweep's %s script failed (%s); %s has its output"
+            .formatted(key, last.replaceAll("\\p{Cc}", "?"), log(key)));
+  }
+
+  /** Prepares, unless that has been done, and waits for the service's first output. */
+  void start(Consumer<String> notes) throws IOException, InterruptedException {
+    Path prepared = space.root.resolve("prepared");
+    String script = plan.text("prepare").orElse("");
+    if (!script.isEmpty()
+        && !(Files.exists(prepared) && Files.readString(prepared).equals(script))) {
+      notes.accept("preparing");
+      if (start("prepare").waitFor() != 0) {
+        throw failure("prepare");
+      }
+      Workspace.replace(prepared, script);
+    }
+    if (plan.text("service").isPresent()) {
+      Process service = start("service");
+      for (long waited = 0;
+          Files.size(log("service")) == 0 && service.isAlive() && waited < SERVICE_START.toMillis();
+          waited += 50) {
+        Thread.sleep(50);
+      }
+      if (service.waitFor(300, TimeUnit.MILLISECONDS)) {
+        throw failure("service");
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    started.forEach(Children::end);
+  }
+}

@@ -1,0 +1,42 @@
+package dev.fermata.lab.sweep;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** Does up to so many runs at once on this machine. */
+public record LocalExecutor(int jobs) implements Executor {
+  @Override
+  public void execute(Path root, List<Path> folders, Consumer<Path> ended)
+      throws IOException, InterruptedException {
+    Map<Process, Path> running = new HashMap<>();
+    java.util.concurrent.BlockingQueue<Process> exits =
+        new java.util.concurrent.LinkedBlockingQueue<>();
+    try {
+      for (Iterator<Path> waiting = folders.iterator(); waiting.hasNext() || !running.isEmpty(); ) {
+        if (running.size() == jobs || !waiting.hasNext()) {
+          ended.accept(requireNonNull(running.remove(exits.take())));
+        } else if (Thread.interrupted()) {
+          throw new InterruptedException();
+        } else {
+          Path folder = waiting.next();
+          Process process =
+              Children.command(List.of("sh", root.resolve("job.sh").toString(), folder.toString()))
+                  .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                  .redirectError(ProcessBuilder.Redirect.INHERIT)
+                  .start();
+          running.put(process, folder);
+          var _ = process.onExit().thenAccept(exits::add);
+        }
+      }
+    } finally {
+      running.keySet().forEach(Children::end);
+    }
+  }
+}

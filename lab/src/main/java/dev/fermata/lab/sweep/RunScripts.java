@@ -1,0 +1,280 @@
+package dev.fermata.lab.sweep;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.device.Device;
+import dev.fermata.device.Layers;
+import dev.fermata.image.Base;
+import dev.fermata.image.Images;
+import dev.fermata.input.Spec;
+import dev.fermata.input.TextFiles;
+import dev.fermata.input.UserException;
+import dev.fermata.lab.report.Words;
+import dev.fermata.store.ImageMagic;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Says what each run does. A run never writes the user's store: it gets a branch, of that or of the
+ * image on which the set-up has been done once for all the configurations that it is the same for.
+ */
+final class RunScripts {
+  private static final String FERMATA = "\"$FERMATA\" ";
+
+  private static final String STATE_CHANGED = "/run/fermata-state-changed";
+
+  /** The options that cannot change what a set-up leaves on a disk. */
+  private static final Set<String> HARMLESS =
+      Set.of("cpu-speed", "scheduler", "memory", "timeout", "power-cut");
+
+  private final Plan plan;
+  private final Workspace space;
+  private final Map<Configuration, List<Device>> devices;
+  private final Map<List<Object>, Path> setUps = new LinkedHashMap<>();
+  private final Map<Path, Path> rawBases = new HashMap<>();
+  private final Map<Configuration, Path> prepared = new HashMap<>();
+  private final boolean keepsFiles;
+
+  RunScripts(Plan plan, Workspace space, Map<Configuration, List<Device>> devices) {
+    this.plan = plan;
+    this.space = space;
+    this.devices = devices;
+    keepsFiles = plan.text("check").isPresent() || plan.flag("keep-disks");
+    devices.forEach(
+        (configuration, disks) -> disks.forEach(device -> check(configuration, device)));
+  }
+
+  private void check(Configuration configuration, Device device) {
+    if (device.store().file().filter(Files::notExists).isPresent()) {
+      throw new UserException(
+          "the store "
+              + device.store().name()
+              + " does not exist, and a sweep's runs write only branches of their own; leave store out, and give --keep-disks to keep those");
+    } else if (keepsFiles && (!canBranch(device) || configuration.over().equals("replay"))) {
+      throw new UserException(
+          "check and keep-disks need each run's disks in files; leave out replays, server= and store="
+              + device.store().name());
+    } else if (plan.text("check").isPresent() && !configuration.over().equals("run")) {
+      throw new UserException(
+          "a check boots a guest on the disks of a run; remove it from a sweep over "
+              + configuration.over());
+    }
+  }
+
+  private static boolean canBranch(Device device) {
+    return !device.isRemote() && (device.store().lasts() || device.store().name().equals("temp"));
+  }
+
+  /** Writes the scripts of the set-ups that can be shared, and returns their folders. */
+  List<Path> writeSetUps() throws IOException {
+    for (Map.Entry<Configuration, List<Device>> entry : devices.entrySet()) {
+      Configuration configuration = entry.getKey();
+      if (configuration.option("setup").isPresent()
+          && !plan.flag("setup-each")
+          && canShare(configuration, entry.getValue())) {
+        List<Object> identity = identity(configuration, entry.getValue());
+        if (!setUps.containsKey(identity)) {
+          setUps.put(
+              identity, space.root.resolve("setup").resolve(String.valueOf(setUps.size() + 1)));
+          writeSetUp(requireNonNull(setUps.get(identity)), configuration);
+        }
+        prepared.put(configuration, setUps.get(identity));
+      }
+    }
+    return List.copyOf(setUps.values());
+  }
+
+  /** Faults that a device's own file asks for cannot be left out. */
+  private static boolean canShare(Configuration configuration, List<Device> disks) {
+    return IntStream.range(0, disks.size())
+        .allMatch(i ->
+            canBranch(disks.get(i))
+                && (!disks.get(i).layers().failRequests()
+                    || configuration.disks().get(i).overrides().containsKey("layers")));
+  }
+
+  /** Returns the disks as they are for the boots before and after the measured one. */
+  private static List<Spec> withoutFaults(List<Spec> disks) {
+    return disks.stream()
+        .map(disk -> {
+          Map<String, String> keys = new LinkedHashMap<>(disk.overrides());
+          keys.keySet()
+              .removeIf(key ->
+                  keys.containsKey("layers") && Layers.failsRequests(key.replaceFirst("-.*", "")));
+          String layers =
+              Stream.of(keys.getOrDefault("layers", "").split("\\+", -1))
+                  .filter(name -> !Layers.failsRequests(name))
+                  .collect(Collectors.joining("+"));
+          return new Spec(disk.base(), keys).with("layers", layers);
+        })
+        .toList();
+  }
+
+  private static List<Object> identity(Configuration configuration, List<Device> disks) {
+    Map<String, List<String>> options = new HashMap<>(configuration.options());
+    options.keySet().removeAll(HARMLESS);
+    return List.of(
+        options, configuration.environment(), disks.stream().map(Device::lastingIdentity).toList());
+  }
+
+  /** The guest's other state is compared before and after, since no image can hold that. */
+  private void writeSetUp(Path folder, Configuration configuration) throws IOException {
+    String wrapped =
+        """
+        state() {
+        %s}
+        before=$(state)
+        sh -c %s || exit
+        [ "$before" = "$(state)" ] || : >%s
+        """
+            .formatted(
+                TextFiles.resource(RunScripts.class, "guest-state.sh"),
+                Words.quoted(configuration.option("setup").orElseThrow()),
+                STATE_CHANGED);
+    List<String> arguments =
+        configuration.arguments(
+            withoutFaults(disksInFiles(configuration, folder)), "setup", "power-cut");
+    arguments.addAll(
+        List.of(
+            "--setup=" + wrapped,
+            "--",
+            "sh",
+            "-c",
+            "[ -e " + STATE_CHANGED + " ] || echo shareable"));
+    space.writeScript(
+        folder,
+        configuration,
+        List.of(removeDisks(folder), FERMATA + "run -q " + Words.command(arguments)));
+  }
+
+  /** Stops sharing a set-up that has failed, or has changed more than the disks. Returns why. */
+  Optional<String> judgeSetUp(Path folder) throws IOException {
+    Optional<String> failure = EndedRun.failureOf(folder);
+    if (failure.isEmpty() && Files.size(folder.resolve("stdout")) > 0) {
+      return Optional.empty();
+    }
+    prepared.values().removeIf(folder::equals);
+    if (failure.isPresent()) {
+      Files.deleteIfExists(folder.resolve("status"));
+    }
+    return Optional.of(
+        failure
+            .map(cause -> "the set-up failed (" + cause + "), so every run tries it for itself")
+            .orElse(
+                "the set-up changes more of the guest than its disks, such as mounts, /sys or /tmp, so it is done in every run"));
+  }
+
+  private static Path diskIn(Path folder, int disk) {
+    return folder.resolve("disk" + disk + ".img");
+  }
+
+  private static String removeDisks(Path folder) {
+    return "rm -f " + Words.quoted(folder.toString()) + "/disk[0-9]*.img";
+  }
+
+  private Optional<Path> baseOf(Configuration configuration, int disk) throws IOException {
+    Optional<Path> origin = requireNonNull(devices.get(configuration)).get(disk).store().origin();
+    if (prepared.containsKey(configuration)) {
+      return Optional.of(diskIn(requireNonNull(prepared.get(configuration)), disk));
+    } else if (origin.isEmpty() || ImageMagic.isImage(origin.get())) {
+      return origin.map(Path::toAbsolutePath);
+    }
+    // An image on a raw file remembers its hash, which every branch would otherwise work out.
+    Path image =
+        rawBases.computeIfAbsent(
+            origin.get(),
+            _ -> space.root.resolve("setup").resolve("raw" + (rawBases.size() + 1) + ".img"));
+    if (!Files.exists(image)) {
+      Files.createDirectories(image.getParent());
+      Images.createOn(origin.get(), image, Base.Servers.NONE);
+    }
+    return Optional.of(image);
+  }
+
+  private Path blank(long sizeBytes) throws IOException {
+    Path image =
+        Files.createDirectories(space.root.resolve("setup")).resolve("blank" + sizeBytes + ".img");
+    if (!Files.exists(image)) {
+      Images.create(image, sizeBytes);
+    }
+    return image;
+  }
+
+  private List<Spec> disksInFiles(Configuration configuration, Path folder) throws IOException {
+    List<Spec> disks = new ArrayList<>();
+    for (Device device : requireNonNull(devices.get(configuration))) {
+      Optional<Path> base = baseOf(configuration, disks.size());
+      disks.add(
+          configuration
+              .disks()
+              .get(disks.size())
+              .with("store", diskIn(folder, disks.size()).toString())
+              .with(
+                  "base",
+                  (base.isPresent() ? base.get() : blank(device.traits().sizeBytes())).toString()));
+    }
+    return disks;
+  }
+
+  private List<Spec> temporaryDisks(Configuration configuration) throws IOException {
+    List<Spec> disks = new ArrayList<>();
+    for (Device device : requireNonNull(devices.get(configuration))) {
+      Optional<String> base =
+          device.isRemote()
+              ? Optional.of(device.store().name()).filter(_ -> device.store().lasts())
+              : baseOf(configuration, disks.size()).map(Path::toString);
+      Spec spec = configuration.disks().get(disks.size());
+      disks.add(base.map(name -> spec.with("store", "temp").with("base", name)).orElse(spec));
+    }
+    return disks;
+  }
+
+  void writeRun(Configuration configuration, Path folder) throws IOException {
+    List<Spec> disks =
+        keepsFiles ? disksInFiles(configuration, folder) : temporaryDisks(configuration);
+    List<String> arguments =
+        configuration.arguments(disks, prepared.containsKey(configuration) ? "setup" : "");
+    String operands = Words.command(configuration.operands());
+    String here = Words.quoted(folder.toString());
+    List<String> lines = new ArrayList<>();
+    if (keepsFiles) {
+      lines.add(removeDisks(folder) + " " + here + "/check.log");
+    }
+    lines.add(
+        switch (configuration.over()) {
+          case "serve" ->
+              "sh \"$FERMATA_SWEEP/serve.sh\" %s %d %s %s"
+                  .formatted(here, arguments.size(), Words.command(arguments), operands);
+          case "run" ->
+              FERMATA + "run -q --out " + here + " " + Words.command(arguments) + " -- " + operands;
+          default ->
+              FERMATA + "replay --out " + here + " " + Words.command(arguments) + " -- " + operands;
+        });
+    plan.text("check")
+        .ifPresent(script -> {
+          List<String> again =
+              configuration.arguments(
+                  withoutFaults(disks).stream().map(disk -> disk.with("base", "")).toList(),
+                  "setup",
+                  "power-cut");
+          lines.add(
+              "%srun -q %s -- sh -c %s <%s/stdout >%4$s/check.log 2>&1"
+                  .formatted(FERMATA, Words.command(again), Words.quoted(script), here));
+        });
+    if (keepsFiles && !plan.flag("keep-disks")) {
+      lines.add(removeDisks(folder));
+    }
+    space.writeScript(folder, configuration, lines);
+  }
+}

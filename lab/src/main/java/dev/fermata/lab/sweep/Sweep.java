@@ -1,0 +1,281 @@
+package dev.fermata.lab.sweep;
+
+import static java.util.Objects.requireNonNull;
+
+import com.sun.management.OperatingSystemMXBean;
+import dev.fermata.device.Device;
+import dev.fermata.input.UserException;
+import dev.fermata.lab.report.Words;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * Does a sweep in rounds: every configuration's least number of runs, then one more where need be.
+ */
+public final class Sweep {
+  private static final int FAILURES_NAMED = 10;
+
+  /** The printed table, and whether every run was done and succeeded. */
+  public record Ending(String table, boolean complete, boolean sound) {}
+
+  private final Plan plan;
+  private final Commands commands;
+  private final Consumer<String> notes;
+  private final List<Row> rows;
+  private final List<RepeatRule> rules;
+  private volatile String status = "starting";
+
+  private int failures;
+
+  public Sweep(Plan plan, Commands commands, Consumer<String> notes) {
+    this.plan = plan;
+    this.commands = commands;
+    this.notes = notes;
+    rows =
+        Configuration.allOf(plan, commands).stream()
+            .map(
+                configuration -> new Row(configuration, plan.metrics().keySet(), new ArrayList<>()))
+            .toList();
+    rules = rows.stream().map(row -> RepeatRule.of(plan, row.configuration())).toList();
+    RepeatRule.explain(plan, notes);
+    if (plan.flag("setup-each")
+        && rows.stream().allMatch(row -> row.configuration().option("setup").isEmpty())) {
+      throw new UserException("setup-each has no effect without a setup; remove it");
+    }
+    plan.varied().keySet().stream()
+        .filter(plan.options()::containsKey)
+        .forEach(key ->
+            notes.accept(
+                "the varied values of '"
+                    + key
+                    + "' take the place of the "
+                    + (key.equals("disk") ? "first" : "fixed")
+                    + " one"));
+  }
+
+  /**
+   * Returns how many runs this machine has the cores and the memory for. Real time needs them all.
+   */
+  public int fittingJobs() {
+    if (rows.stream().anyMatch(row -> row.configuration().over().equals("serve"))) {
+      return 1;
+    }
+    long mostBytes =
+        rows.stream()
+            .flatMap(row ->
+                row
+                    .configuration()
+                    .option("memory")
+                    .flatMap(size -> Values.positionOf("memory", size))
+                    .stream())
+            .mapToLong(size -> (long) size.number())
+            .max()
+            .orElse(1L << 30);
+    // Not the heap's size, since a ulimit holds for each run alone. This one knows a container's.
+    long hostBytes =
+        ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+    return Math.clamp(
+        hostBytes / 4 * 3 / (mostBytes + (512 << 20)),
+        1,
+        Runtime.getRuntime().availableProcessors());
+  }
+
+  /** Any thread may ask how far it has come. */
+  public String status() {
+    return status;
+  }
+
+  /** Runs, or resumes. An interrupt of the thread ends it early, with the results so far. */
+  public Ending run(Path out, Executor executor, boolean retryFailed) throws IOException {
+    try (Workspace space = new Workspace(out, plan, commands.launcher());
+        HostScripts host = new HostScripts(plan, space)) {
+      space.identify();
+      boolean complete = true;
+      try {
+        host.start(notes);
+        Map<Configuration, List<Device>> devices = checkAll();
+        space.identify(devices.values().stream().flatMap(List::stream));
+        RunScripts scripts = new RunScripts(plan, space, devices);
+        readEarlierRuns(space, retryFailed);
+        setUp(space, scripts, executor);
+        while (runRound(space, scripts, executor)) {
+          publish(space, false);
+        }
+      } catch (InterruptedException | java.nio.channels.ClosedByInterruptException e) {
+        complete = false;
+      }
+      complete &= !Thread.interrupted();
+      Results results = publish(space, complete);
+      long imprecise =
+          IntStream.range(0, rows.size())
+              .filter(i ->
+                  rules.get(i).most() > rules.get(i).least()
+                      && rows.get(i).runs().size() >= rules.get(i).most()
+                      && !RepeatRule.isPrecise(rows.get(i)))
+              .count();
+      if (imprecise > 0) {
+        notes.accept(
+            Words.count(imprecise, "configuration", "configurations")
+                + " reached the cap with an interval wider than 5% of the mean; raise --max-repeat to go on");
+      }
+      return new Ending(results.toText(), complete, results.failures().isEmpty());
+    }
+  }
+
+  private Map<Configuration, List<Device>> checkAll() {
+    Map<Configuration, List<Device>> devices = new LinkedHashMap<>();
+    for (Row row : rows) {
+      Configuration configuration = row.configuration();
+      List<String> arguments = configuration.arguments(configuration.disks());
+      if (!configuration.over().equals("serve")) {
+        arguments.add("--");
+        arguments.addAll(configuration.operands());
+      }
+      try {
+        devices.put(configuration, commands.check(configuration.over(), arguments));
+      } catch (UserException e) {
+        throw configuration.values().isEmpty()
+            ? e
+            : e.at("with " + UserException.quote(configuration.label()));
+      }
+    }
+    return devices;
+  }
+
+  private void readEarlierRuns(Workspace space, boolean retryFailed) throws IOException {
+    for (Row row : rows) {
+      for (int run = 0;
+          Files.exists(space.folderOf(row.configuration(), run))
+              && run < rules.get(row.configuration().index()).most();
+          run++) {
+        Path folder = space.folderOf(row.configuration(), run);
+        EndedRun result = EndedRun.read(folder, plan.metrics());
+        if (retryFailed && result.failure().isPresent()) {
+          Files.deleteIfExists(folder.resolve("status"));
+        } else if (EndedRun.isDone(folder)) {
+          row.runs().add(result);
+          noteFailure(row, result);
+        }
+      }
+    }
+    int done = runsDone();
+    if (done > 0) {
+      notes.accept(
+          "resuming after "
+              + Words.count(done, "run", "runs")
+              + (failures > 0 ? "; --retry-failed would repeat those that failed" : ""));
+    }
+  }
+
+  private int runsDone() {
+    return rows.stream().mapToInt(row -> row.runs().size()).sum();
+  }
+
+  private void setUp(Workspace space, RunScripts scripts, Executor executor)
+      throws IOException, InterruptedException {
+    List<Path> folders = scripts.writeSetUps();
+    status = "doing the set-up";
+    executor.execute(
+        space.root, folders.stream().filter(folder -> !EndedRun.isDone(folder)).toList(), _ -> {});
+    Set<String> reasons = new LinkedHashSet<>();
+    for (Path folder : folders) {
+      scripts.judgeSetUp(folder).ifPresent(reasons::add);
+    }
+    reasons.forEach(notes);
+  }
+
+  /** Returns false if there was nothing left to run. */
+  private boolean runRound(Workspace space, RunScripts scripts, Executor executor)
+      throws IOException, InterruptedException {
+    Map<Path, Row> owners = new HashMap<>();
+    // Every configuration's first run comes before any second one, so that drift falls on all
+    // alike.
+    NavigableMap<Integer, List<Path>> byNumber = new TreeMap<>();
+    for (Row row : rows) {
+      Set<Path> done = row.runs().stream().map(EndedRun::folder).collect(Collectors.toSet());
+      long wanted = rules.get(row.configuration().index()).wanted(row);
+      for (int run = 0; wanted > 0; run++) {
+        Path folder = space.folderOf(row.configuration(), run);
+        if (!done.contains(folder)) {
+          scripts.writeRun(row.configuration(), folder);
+          owners.put(folder, row);
+          byNumber.computeIfAbsent(run, _ -> new ArrayList<>()).add(folder);
+          wanted--;
+        }
+      }
+    }
+    int before = runsDone();
+    long roundStartNs = System.nanoTime();
+    status = "%d of %d runs".formatted(before, before + owners.size());
+    int[] ended = {0};
+    executor.execute(
+        space.root,
+        byNumber.values().stream().flatMap(List::stream).toList(),
+        folder -> {
+          Row row = requireNonNull(owners.get(folder));
+          if (EndedRun.isDone(folder) || !isInterrupted()) {
+            row.runs().add(EndedRun.read(folder, plan.metrics()));
+            noteFailure(row, row.runs().getLast());
+          }
+          long leftSeconds =
+              (System.nanoTime() - roundStartNs)
+                  / ++ended[0]
+                  * (owners.size() - ended[0])
+                  / 1_000_000_000;
+          status =
+              "%d of %d runs%s, about %s left"
+                  .formatted(
+                      before + ended[0],
+                      before + owners.size(),
+                      failures == 0 ? "" : " (" + failures + " failed)",
+                      leftSeconds < 100
+                          ? leftSeconds + " s"
+                          : Math.round(leftSeconds / 60.0) + " min");
+        });
+    return !owners.isEmpty();
+  }
+
+  /** Ctrl-C reaches the runs too, and one may end before the signal has been handled here. */
+  private static boolean isInterrupted() {
+    LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(500));
+    return Thread.currentThread().isInterrupted();
+  }
+
+  private void noteFailure(Row row, EndedRun result) {
+    if (result.failure().isPresent() && ++failures <= FAILURES_NAMED) {
+      String with =
+          row.configuration().values().isEmpty()
+              ? ""
+              : " with " + UserException.quote(row.configuration().label());
+      notes.accept(
+          "a run%s failed: %s; see %s"
+              .formatted(
+                  with,
+                  result.failure().get(),
+                  Path.of("").toAbsolutePath().relativize(result.folder())));
+    }
+  }
+
+  private Results publish(Workspace space, boolean complete) throws IOException {
+    Results results = new Results(plan, rows);
+    Workspace.replace(space.root.resolve("results.csv"), results.toCsv());
+    new SweepReport(results).toPage(complete).writeTo(space.root.resolve("report.html"));
+    return results;
+  }
+}

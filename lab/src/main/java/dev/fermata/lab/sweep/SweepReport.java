@@ -1,0 +1,233 @@
+package dev.fermata.lab.sweep;
+
+import dev.fermata.lab.report.Chart;
+import dev.fermata.lab.report.Page;
+import dev.fermata.lab.report.Words;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+
+/** A sweep's report.html. */
+final class SweepReport {
+  private static final int MOST_CURVES = 8;
+  private static final int MOST_PANELS = 24;
+
+  private final Results results;
+  private final String along;
+  private final Chart.Axis axis;
+
+  /** The keys that tell a chart's curves apart, and those that tell its panels apart. */
+  private final List<String> curveKeys;
+
+  private final List<String> panelKeys = new ArrayList<>();
+
+  SweepReport(Results results) {
+    this.results = results;
+    along = results.along;
+    List<String> values = results.valuesOf(along);
+    axis =
+        results
+            .unitOf(along)
+            .map(unit ->
+                Chart.Axis.fitting(
+                    along,
+                    Results.isSpeed(along) ? "x" : unit,
+                    values.stream().mapToDouble(this::amount)))
+            .orElseGet(() ->
+                new Chart.Axis(
+                    along,
+                    "",
+                    false,
+                    values.stream().map(value -> value.isEmpty() ? "(unset)" : value).toList()));
+    curveKeys = new ArrayList<>(results.plan.varied().keySet());
+    curveKeys.remove(along);
+    while (curveKeys.stream()
+            .mapToInt(key -> results.valuesOf(key).size())
+            .reduce(1, (a, b) -> a * b)
+        > MOST_CURVES) {
+      panelKeys.add(curveKeys.removeFirst());
+    }
+  }
+
+  private double amount(String value) {
+    return Values.positionOf(along, value).orElseThrow().number();
+  }
+
+  Page toPage(boolean complete) {
+    Plan plan = results.plan;
+    Page page =
+        new Page("sweep" + plan.text("title").map(title -> ": " + title).orElse(""), answer());
+    if (!complete) {
+      page.warning("The sweep was interrupted. The same command resumes it.");
+    }
+    if (!plan.command().isEmpty()) {
+      page.code(Words.command(plan.command()));
+    }
+    Map<String, List<Row>> panels = groupBy(results.rows, panelKeys);
+    panels.entrySet().stream()
+        .limit(along.isEmpty() ? 0 : MOST_PANELS)
+        .forEach(panel -> {
+          if (panels.size() > 1) {
+            page.heading(panel.getKey());
+          }
+          page.charts(charts(groupBy(panel.getValue(), curveKeys)));
+        });
+    page.heading("Results")
+        .text("Means, with their 95% confidence intervals. results.csv has more columns.")
+        .table(results.toTable());
+    addFailures(page);
+    if (!results.counters().isEmpty()) {
+      page.heading("The first disk's counters").table(results.toCounterTable());
+    }
+    List<String> settings = new ArrayList<>();
+    plan.options()
+        .forEach((name, values) -> values.forEach(value -> settings.add(name + " = " + value)));
+    plan.own().forEach((name, value) -> settings.add(name + " = " + value));
+    return page.details("The settings of every run", () -> page.code(String.join("\n", settings)));
+  }
+
+  private String answer() {
+    List<Row> timed =
+        results.rows.stream()
+            .filter(row -> row.mean(EndedRun.SECONDS) > 0)
+            .sorted(Comparator.comparingDouble(row -> row.mean(EndedRun.SECONDS)))
+            .toList();
+    int runs = results.rows.stream().mapToInt(row -> row.runs().size()).sum();
+    if (!results.failures().isEmpty() || timed.isEmpty()) {
+      return results.failures().size() + " of " + Words.count(runs, "run", "runs") + " failed";
+    } else if (results.plan.text("check").isPresent()) {
+      return "The check passed after each of " + Words.count(runs, "run", "runs");
+    }
+    if (timed.size() == 1) {
+      return Words.seconds(timed.getFirst().mean(EndedRun.SECONDS))
+          + ", the mean of "
+          + Words.count(runs, "run", "runs");
+    }
+    // The largest difference that the chief key makes, with all else the same.
+    List<String> others =
+        results.plan.varied().keySet().stream().filter(key -> !key.equals(along)).toList();
+    List<Row> curve =
+        Collections.max(
+            groupBy(timed, others).values(), Comparator.comparingDouble(SweepReport::spread));
+    return "%s is %s as fast as %s: %s against %s%s"
+        .formatted(
+            curve.getFirst().configuration().label(List.of(along)),
+            Words.factor(spread(curve)),
+            curve.getLast().configuration().label(List.of(along)),
+            Words.seconds(curve.getFirst().mean(EndedRun.SECONDS)),
+            Words.seconds(curve.getLast().mean(EndedRun.SECONDS)),
+            others.isEmpty() ? "" : ", with " + curve.getFirst().configuration().label(others));
+  }
+
+  private static double spread(List<Row> fastestFirst) {
+    return fastestFirst.getLast().mean(EndedRun.SECONDS)
+        / fastestFirst.getFirst().mean(EndedRun.SECONDS);
+  }
+
+  private void addFailures(Page page) {
+    List<List<String>> rows = new ArrayList<>(List.of(List.of("Configuration", "Folder", "Cause")));
+    for (Row row : results.rows) {
+      row.failures()
+          .forEach(run ->
+              rows.add(
+                  List.of(
+                      row.configuration().label(),
+                      "runs/" + row.configuration().folder() + "/" + run.folder().getFileName(),
+                      run.failure().orElseThrow())));
+    }
+    if (rows.size() > 1) {
+      page.heading("Failed runs").table(rows);
+    }
+  }
+
+  private static Map<String, List<Row>> groupBy(List<Row> rows, List<String> keys) {
+    return rows.stream()
+        .collect(
+            Collectors.groupingBy(
+                row -> row.configuration().label(keys), LinkedHashMap::new, Collectors.toList()));
+  }
+
+  private List<Chart> charts(Map<String, List<Row>> curves) {
+    List<Chart> charts = new ArrayList<>();
+    charts.add(chart("Time", "s", curves, row -> point(row, EndedRun.SECONDS, 1), List.of()));
+    charts.add(
+        chart(
+            "Speed-up over " + results.rows.getFirst().configuration().label(List.of(along)),
+            "x",
+            curves,
+            this::speedup,
+            ideal()));
+    results
+        .plan
+        .metrics()
+        .keySet()
+        .forEach(metric ->
+            charts.add(chart(metric, "", curves, row -> point(row, metric, 1), List.of())));
+    charts.add(chart("CPU busy", "%", curves, row -> point(row, EndedRun.CPU, 100), List.of()));
+    charts.add(chart("Disk busy", "%", curves, row -> point(row, EndedRun.DISK, 100), List.of()));
+    charts.add(
+        chart(
+            "Lost in the power cut", "B", curves, row -> point(row, EndedRun.LOST, 1), List.of()));
+    return charts;
+  }
+
+  private double place(Row row) {
+    String value = row.configuration().values().getOrDefault(along, "");
+    return axis.names().isEmpty() ? amount(value) : results.valuesOf(along).indexOf(value);
+  }
+
+  private Chart.Point point(Row row, String figure, double scale) {
+    Estimate estimate = row.estimate(figure);
+    return new Chart.Point(place(row), scale * estimate.mean(), scale * estimate.ci95());
+  }
+
+  private Chart.Point speedup(Row row) {
+    Estimate time = row.estimate(EndedRun.SECONDS);
+    return new Chart.Point(
+        place(row), results.speedup(row), results.speedup(row) * time.ci95() / time.mean());
+  }
+
+  /** Returns the speed-up if the time were all in the part whose speed is varied. */
+  private List<Chart.Series> ideal() {
+    if (!Results.isSpeed(along) || !axis.names().isEmpty()) {
+      return List.of();
+    }
+    List<Double> speeds = results.valuesOf(along).stream().map(this::amount).toList();
+    return List.of(
+        new Chart.Series(
+            "ideal",
+            Chart.Style.GUIDE,
+            speeds.stream()
+                .map(speed -> new Chart.Point(speed, speed / speeds.getFirst()))
+                .toList()));
+  }
+
+  private Chart chart(
+      String title,
+      String unit,
+      Map<String, List<Row>> curves,
+      Function<Row, Chart.Point> points,
+      List<Chart.Series> guides) {
+    List<Chart.Series> series = new ArrayList<>();
+    curves.forEach((name, rows) ->
+        series.add(
+            new Chart.Series(
+                name.isEmpty() ? "measured" : name,
+                axis.names().isEmpty() ? Chart.Style.MEASURED : Chart.Style.MARKS,
+                rows.stream().map(points).toList())));
+    series.addAll(guides);
+    DoubleStream heights =
+        series.stream().flatMap(one -> one.points().stream()).mapToDouble(Chart.Point::y);
+    return new Chart(
+        title,
+        axis,
+        unit.equals("%") ? Chart.Axis.linear("", unit) : Chart.Axis.fitting("", unit, heights),
+        series);
+  }
+}

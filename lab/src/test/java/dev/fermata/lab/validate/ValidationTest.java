@@ -1,0 +1,51 @@
+package dev.fermata.lab.validate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.fermata.replay.TraceComparison;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class ValidationTest {
+  private static final Path DATA = Path.of("../../shared/data/disksim");
+
+  static List<PublishedFigure> figures() {
+    return PublishedFigure.ALL;
+  }
+
+  @ParameterizedTest
+  @MethodSource("figures")
+  void builtInDevicesMeetTheirPublishedFigures(PublishedFigure figure) throws IOException {
+    // An SSD's measured latency includes some microseconds of its host's.
+    int percent = figure.metric() == PublishedFigure.Metric.MEAN_US ? 10 : 5;
+    assertThat(figure.simulate()).isCloseTo(figure.published(), withinPercentage(percent));
+  }
+
+  @Test
+  void theDemeritComparesSortedLists() {
+    assertThat(TraceComparison.of(List.of(10L, 20L), List.of(27L, 9L)))
+        .isEqualTo(new TraceComparison(2, 15, 18, 5));
+  }
+
+  @Test
+  void everyMeasuredDriveIsMatchedBetterThanByDiskSim() throws IOException {
+    assumeTrue(Files.isDirectory(DATA), "skipped: DiskSim's validation data is not at " + DATA);
+    List<MeasuredDrive> drives = MeasuredDrive.findIn(DATA);
+    assertThat(drives).hasSizeGreaterThanOrEqualTo(7);
+    for (MeasuredDrive drive : drives) {
+      TraceComparison.Times times = TraceComparison.replay(drive.device(), drive.trace(), _ -> {});
+      assertThat(drive.device().blueprint().warnings())
+          .noneMatch(warning -> warning.contains("Block count"));
+      assertThat(times.compare().demeritNs())
+          .as(drive.name())
+          .isLessThan(drive.diskSim(times.measuredNs()).orElseThrow().demeritNs());
+    }
+  }
+}
