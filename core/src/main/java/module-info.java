@@ -23,7 +23,9 @@ module dev.fermata.core {
   exports dev.fermata.disk to
       dev.fermata.guest,
       dev.fermata.server,
-      dev.fermata.cli;
+      dev.fermata.lab;
+  exports dev.fermata.disksim to
+      dev.fermata.lab;
   exports dev.fermata.image to
       dev.fermata.server,
       dev.fermata.lab,
@@ -34,35 +36,33 @@ module dev.fermata.core {
       dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.learn to
-      dev.fermata.cli;
+      dev.fermata.lab;
   exports dev.fermata.model.table to
-      dev.fermata.cli;
+      dev.fermata.lab;
   exports dev.fermata.plugin to
       dev.fermata.server,
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.realtime to
       dev.fermata.guest,
       dev.fermata.server,
-      dev.fermata.cli;
+      dev.fermata.lab;
   exports dev.fermata.replay to
-      dev.fermata.lab,
-      dev.fermata.cli;
+      dev.fermata.lab;
   exports dev.fermata.rewind to
       dev.fermata.server;
   exports dev.fermata.serial to
-      dev.fermata.cli;
+      dev.fermata.lab;
   exports dev.fermata.stats to
       dev.fermata.guest,
-      dev.fermata.lab,
-      dev.fermata.cli;
+      dev.fermata.lab;
   exports dev.fermata.store to
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.trace to
-      dev.fermata.lab,
-      dev.fermata.cli;
+      dev.fermata.lab;
 
   uses dev.fermata.model.ModelProvider;
 }

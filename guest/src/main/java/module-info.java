@@ -4,14 +4,16 @@ module dev.fermata.guest {
   requires transitive dev.fermata.core;
 
   exports dev.fermata.fs to
-      dev.fermata.cli;
+      dev.fermata.lab;
   exports dev.fermata.guest to
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.host to
       dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.linux to
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.virtio to
-      dev.fermata.cli;
+      dev.fermata.lab;
 }

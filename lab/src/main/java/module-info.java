@@ -3,16 +3,36 @@
 module dev.fermata.lab {
   requires transitive dev.fermata.guest;
   requires transitive dev.fermata.server;
+  requires transitive com.fasterxml.jackson.annotation;
   requires com.fasterxml.jackson.core;
   requires com.fasterxml.jackson.databind;
   requires org.apache.commons.statistics.distribution;
   requires org.apache.commons.text;
   requires jdk.management;
 
+  exports dev.fermata.lab to
+      dev.fermata.cli;
+  exports dev.fermata.lab.doctor to
+      dev.fermata.cli;
+  exports dev.fermata.lab.learn to
+      dev.fermata.cli;
+  exports dev.fermata.lab.replay to
+      dev.fermata.cli;
   exports dev.fermata.lab.report to
+      dev.fermata.cli;
+  exports dev.fermata.lab.run to
+      dev.fermata.cli;
+  exports dev.fermata.lab.serve to
+      dev.fermata.cli;
+  exports dev.fermata.lab.summary to
       dev.fermata.cli;
   exports dev.fermata.lab.sweep to
       dev.fermata.cli;
   exports dev.fermata.lab.validate to
       dev.fermata.cli;
+
+  opens dev.fermata.lab.summary to
+      com.fasterxml.jackson.databind;
+  opens dev.fermata.lab.sweep to
+      com.fasterxml.jackson.databind;
 }

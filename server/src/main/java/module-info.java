@@ -4,9 +4,11 @@ module dev.fermata.server {
   requires transitive dev.fermata.core;
 
   exports dev.fermata.nbd to
-      dev.fermata.cli;
+      dev.fermata.lab;
   exports dev.fermata.net to
+      dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.remote to
+      dev.fermata.lab,
       dev.fermata.cli;
 }

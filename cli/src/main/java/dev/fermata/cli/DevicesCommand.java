@@ -2,32 +2,35 @@ package dev.fermata.cli;
 
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
+import dev.fermata.lab.DiskOptions;
+import dev.fermata.lab.Observer;
 import dev.fermata.lab.report.Words;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "devices",
     description =
         "List the built-in devices, or print one as a device file with every key and its value.")
-final class DevicesCommand implements Runnable {
+final class DevicesCommand extends Subcommand {
   @Parameters(
       paramLabel = "DEVICE",
       arity = "0..1",
       description = "A name or file, then ,key=value overrides.")
   private @Nullable String spec;
 
-  @Mixin private PluginOptions plugins;
+  DevicesCommand() {
+    super(DiskOptions.PLUGINS);
+  }
 
   @Override
-  public void run() {
+  public Integer call() {
     if (spec != null) {
-      Device device = plugins.parse(spec);
+      Device device = DiskOptions.device(spec, options(), Observer.SILENT);
       device.listing().forEach(System.out::println);
       device.notes().forEach(Fermata::note);
-      return;
+      return 0;
     }
     for (String name : Catalog.BUILT_IN_DEVICES) {
       Device device = Device.parse(name);
@@ -40,8 +43,9 @@ final class DevicesCommand implements Runnable {
     }
     Catalog.modelsAsDevices()
         .forEach((name, text) -> System.out.printf("%-13s %8s  %s%n", name, "", text));
-    plugins
+    DiskOptions.plugins(options())
         .names()
         .forEach(name -> System.out.printf("%-13s %8s  %s%n", name, "", "From a plug-in"));
+    return 0;
   }
 }

@@ -1,19 +1,17 @@
 package dev.fermata.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.fermata.guest.Outcome;
 import dev.fermata.input.MemoryLimit;
 import dev.fermata.input.ModelException;
-import dev.fermata.input.Once;
 import dev.fermata.input.Spelling;
 import dev.fermata.input.UserException;
+import dev.fermata.lab.Installation;
+import dev.fermata.lab.Observer;
 import dev.fermata.plugin.Watchdog;
 import java.io.IOException;
-import java.nio.file.Path;
-import java.util.Objects;
+import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -25,35 +23,51 @@ import picocli.CommandLine.Command;
     mixinStandardHelpOptions = true,
     versionProvider = Fermata.Version.class,
     scope = CommandLine.ScopeType.INHERIT,
-    subcommands = {
-      RunCommand.class,
-      SweepCommand.class,
-      ReplayCommand.class,
-      ImageCommand.class,
-      ServeCommand.class,
-      ServerCommand.class,
-      LearnCommand.class,
-      DevicesCommand.class,
-      ValidateCommand.class,
-      DoctorCommand.class
-    },
     synopsisSubcommandLabel = "COMMAND")
 public final class Fermata {
   static final int FAILURE = 1;
   static final int BAD_INPUT = 2;
 
-  /** Takes the notes on options and settings. */
-  static final Consumer<String> INPUT_NOTES = new Once(Fermata::note);
+  /** Prints what an experiment has to say, on standard error. */
+  static final Observer OBSERVER =
+      new Observer() {
+        @Override
+        public void note(String message) {
+          Fermata.note(message);
+        }
+
+        @Override
+        public Status follow(Supplier<String> status) {
+          return new ProgressLine(status);
+        }
+      };
+
+  private static final List<String> COMMANDS =
+      List.of(
+          "run",
+          "sweep",
+          "replay",
+          "image",
+          "serve",
+          "server",
+          "learn",
+          "devices",
+          "validate",
+          "doctor");
 
   private Fermata() {}
 
   public static void main(String[] arguments) {
     CommandLine commandLine = new CommandLine(new Fermata());
+    // Describing a command to picocli takes long enough to do it only for the one that is called.
+    boolean isNamed = arguments.length > 0 && COMMANDS.contains(arguments[0]);
+    (isNamed ? List.of(arguments[0]) : COMMANDS)
+        .forEach(name -> commandLine.addSubcommand(command(name)));
     commandLine
         .setExpandAtFiles(false)
         .setParameterExceptionHandler((error, _) -> refuseUsage(error))
         .setExecutionExceptionHandler((error, command, _) -> report(error, command));
-    requireNonNull(commandLine.getSubcommands().get("run")).setStopAtPositional(true);
+
     if (arguments.length == 0) {
       commandLine.usage(commandLine.getErr());
       System.exit(BAD_INPUT);
@@ -65,6 +79,22 @@ public final class Fermata {
       Runtime.getRuntime().halt(failed);
     });
     System.exit(commandLine.execute(arguments));
+  }
+
+  private static CommandLine command(String name) {
+    return switch (name) {
+      case "run" -> new RunCommand().toCommandLine();
+      case "sweep" -> new SweepCommand().toCommandLine();
+      case "replay" -> new ReplayCommand().toCommandLine();
+      case "image" -> new CommandLine(new ImageCommand());
+      case "serve" -> new ServeCommand().toCommandLine();
+      case "server" -> new ServerCommand().toCommandLine();
+      case "learn" -> new LearnCommand().toCommandLine();
+      case "devices" -> new DevicesCommand().toCommandLine();
+      case "validate" -> new ValidateCommand().toCommandLine();
+      case "doctor" -> new CommandLine(new DoctorCommand());
+      default -> throw new IllegalArgumentException(name);
+    };
   }
 
   private static int refuseUsage(CommandLine.ParameterException error) {
@@ -117,25 +147,10 @@ public final class Fermata {
     System.err.println(ProgressLine.clearing() + "fermata: " + message);
   }
 
-  static String version() {
-    return Objects.requireNonNullElse(
-        Fermata.class.getPackage().getImplementationVersion(), "unknown");
-  }
-
-  /** Returns the directory of this program's jar, where the native files are too. */
-  static Path libraryDirectory() {
-    try {
-      Path jar = Path.of(Fermata.class.getProtectionDomain().getCodeSource().getLocation().toURI());
-      return requireNonNull(jar.getParent());
-    } catch (java.net.URISyntaxException e) {
-      throw new IllegalStateException(e);
-    }
-  }
-
   static final class Version implements CommandLine.IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {"fermata " + version()};
+      return new String[] {"fermata " + Installation.version()};
     }
   }
 }

@@ -12,6 +12,8 @@ import dev.fermata.input.Spec;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
 import dev.fermata.lab.report.Words;
+import dev.fermata.lab.summary.ImageSummary;
+import dev.fermata.lab.summary.Json;
 import dev.fermata.remote.RemoteBase;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
@@ -74,7 +76,7 @@ final class ImageCommand {
         () -> {
           if (base == null) {
             Images.create(
-                image, RunOptions.parse("--size", Traits.SIZE.type(), requireNonNull(size)));
+                image, Traits.SIZE.type().read("--size", requireNonNull(size), Fermata::note));
           } else if (base.contains(",server=")) {
             Images.createOnServer(
                 Device.relocateKeys(
@@ -181,12 +183,8 @@ final class ImageCommand {
     attempt(
         "read " + image,
         () -> {
-          ImageInfo info = new ImageInfo(Inspection.of(image, SERVERS));
-          if (json) {
-            ResultFiles.writeJson(System.out, info::writeJson);
-          } else {
-            System.out.print(info.toText());
-          }
+          ImageSummary info = ImageSummary.of(Inspection.of(image, SERVERS));
+          System.out.print(json ? Json.document(info) : info.toText());
         });
   }
 

@@ -1,12 +1,13 @@
 package dev.fermata.cli;
 
+import dev.fermata.lab.Observer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 
 /** Redraws one line on standard error while long work goes on, if that is a terminal. */
-final class ProgressLine implements AutoCloseable {
+final class ProgressLine implements Observer.Status {
   static final String ERASE = "\r\033[K";
 
   private static final long REDRAW_MILLIS = 250;

@@ -4,14 +4,16 @@ import dev.fermata.guest.Outcome;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueTypes;
+import dev.fermata.lab.Installation;
 import dev.fermata.lab.sweep.Executor;
 import dev.fermata.lab.sweep.LocalExecutor;
 import dev.fermata.lab.sweep.Plan;
 import dev.fermata.lab.sweep.SlurmExecutor;
 import dev.fermata.lab.sweep.Sweep;
 import dev.fermata.lab.sweep.SweepFile;
+import dev.fermata.lab.sweep.SweepOptions;
+import dev.fermata.lab.sweep.SweepResult;
 import dev.fermata.lab.sweep.Values;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -19,13 +21,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.Callable;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -44,11 +41,10 @@ import picocli.CommandLine.Parameters;
       "The same command again resumes a sweep. Example:",
       "  fermata sweep --vary disk.speed=1,10,100 --repeat 3 --out speeds -- cp -r /etc /mnt"
     })
-final class SweepCommand implements Callable<Integer> {
-  @CommandLine.Spec private CommandLine.Model.CommandSpec spec;
-
+final class SweepCommand extends Subcommand {
   @Option(
       names = "--vary",
+      order = FIRST,
       paramLabel = "KEY=VALUES",
       description =
           "An option below without its dashes, disk.KEY or env.NAME; then values, or a range FROM..TO..STEP. Repeatable.")
@@ -56,6 +52,7 @@ final class SweepCommand implements Callable<Integer> {
 
   @Option(
       names = "--out",
+      order = FIRST,
       paramLabel = "DIR",
       required = true,
       description = "For results.csv, report.html and a folder for each run.")
@@ -63,6 +60,7 @@ final class SweepCommand implements Callable<Integer> {
 
   @Option(
       names = "--metric",
+      order = FIRST,
       paramLabel = "NAME=REGEX",
       description =
           "Take a number from the command's output: the first group of the last match. Repeatable.")
@@ -70,21 +68,27 @@ final class SweepCommand implements Callable<Integer> {
 
   @Option(
       names = "--jobs",
+      order = FIRST,
       paramLabel = "N",
       description = "Runs at once. Default: as many as there are cores and memory for.")
   private @Nullable String jobs;
 
-  @Option(names = "--retry-failed", description = "When resuming, do the failed runs again.")
+  @Option(
+      names = "--retry-failed",
+      order = FIRST,
+      description = "When resuming, do the failed runs again.")
   private boolean retryFailed;
 
   @Option(
       names = "--executor",
+      order = FIRST,
       paramLabel = "NAME",
       description = "local (default), or slurm to submit the runs as job arrays.")
   private String executor = "local";
 
   @Option(
       names = "--slurm-option",
+      order = FIRST,
       paramLabel = "OPTION",
       description =
           "One more argument for sbatch, as in --slurm-option=--partition=long. Repeatable.")
@@ -92,14 +96,9 @@ final class SweepCommand implements Callable<Integer> {
 
   @Option(
       names = {"-q", "--quiet"},
+      order = FIRST,
       description = "Print no progress.")
   private boolean quiet;
-
-  @Mixin private PlanOptions planOptions;
-
-  // These two are passed on as they were written.
-  @Mixin RunOptions runOptions;
-  @Mixin ReplayOptions replayOptions;
 
   @Parameters(
       paramLabel = "COMMAND",
@@ -109,56 +108,13 @@ final class SweepCommand implements Callable<Integer> {
 
   private volatile int signal;
 
-  /** These are read by name, as a sweep file's keys are. */
-  static final class PlanOptions {
-    @Option(
-        names = "--repeat",
-        paramLabel = "N",
-        description =
-            "Runs of each configuration; or auto: at least 10, and until the 95%% interval is within 5%% of the mean. Default: auto, or 1 where runs repeat exactly.")
-    @Nullable String repeat;
-
-    @Option(
-        names = "--max-repeat",
-        paramLabel = "N",
-        description = "The cap for auto. Default: 50.")
-    @Nullable String maxRepeat;
-
-    @Option(
-        names = "--check",
-        paramLabel = "SCRIPT",
-        description =
-            "Shell text for a second boot on each run's disks, with the run's output as its input. If it fails, the run does.")
-    @Nullable String check;
-
-    @Option(
-        names = "--setup-each",
-        description = "Do --setup in every run, even where once would do.")
-    boolean setupEach;
-
-    @Option(names = "--keep-disks", description = "Keep each run's disks as images in its folder.")
-    boolean keepDisks;
-
-    @Option(names = "--title", paramLabel = "TEXT", description = "For the report.")
-    @Nullable String title;
-
-    @Option(
-        names = "--replay",
-        paramLabel = "TRACE",
-        description = "Replay a trace, in place of a command.")
-    @Nullable String trace;
-
-    @Option(
-        names = "--over",
-        paramLabel = "COMMAND",
-        description = "run, replay, or serve: the command runs on this host, against $FERMATA_NBD.")
-    @Nullable String over;
+  SweepCommand() {
+    super(SweepOptions.COMMAND_LINE);
   }
 
   @Override
-  public Integer call() throws IOException {
-    SweptCommands commands = new SweptCommands();
-    Sweep sweep = new Sweep(plan(commands.allOptions()), commands, Fermata::note);
+  public Integer call() {
+    Sweep sweep = new Sweep(Installation.current(), plan(), Fermata.OBSERVER);
     Executor chosen = executor(sweep);
     Thread worker = Thread.currentThread();
     Signals.onTermination(number -> {
@@ -167,29 +123,25 @@ final class SweepCommand implements Callable<Integer> {
         worker.interrupt();
       }
     });
-    Sweep.Ending ending;
+    SweepResult result;
     try (ProgressLine _ = quiet ? null : ProgressLine.withLog(sweep::status)) {
-      ending = sweep.run(out, chosen, retryFailed);
-    } catch (IOException e) {
-      throw new UserException(
-          "cannot keep the sweep in %s: %s; give --out another directory"
-              .formatted(out, UserException.reason(e)));
+      result = sweep.run(out, chosen, retryFailed);
     }
-    System.out.print(ending.table());
+    System.out.print(result.table());
     Fermata.note(
-        ending.complete()
+        result.complete()
             ? "the report is " + out.resolve("report.html")
             : "interrupted; the same command resumes the sweep");
-    return !ending.complete() ? Outcome.SIGNALLED + signal : ending.sound() ? 0 : Fermata.FAILURE;
+    return !result.complete() ? Outcome.SIGNALLED + signal : result.isSound() ? 0 : Fermata.FAILURE;
   }
 
   private Executor executor(Sweep sweep) {
     Optional<Integer> most =
         Optional.ofNullable(jobs)
             .map(text ->
-                RunOptions.parse("--jobs", ValueTypes.wholeNumber(1, 100_000), text).intValue());
-    if (RunOptions.parse(
-            "--executor", ValueTypes.choice("executor", List.of("local", "slurm")), executor)
+                ValueTypes.wholeNumber(1, 100_000).read("--jobs", text, Fermata::note).intValue());
+    if (ValueTypes.choice("executor", List.of("local", "slurm"))
+        .read("--executor", executor, Fermata::note)
         .equals("slurm")) {
       return new SlurmExecutor(most, slurmOptions, Fermata::note);
     } else if (!slurmOptions.isEmpty()) {
@@ -200,53 +152,34 @@ final class SweepCommand implements Callable<Integer> {
   }
 
   /** What the command line gives goes over what a file does. */
-  private Plan plan(Set<String> optionNames) {
-    CommandLine.ParseResult given = spec.commandLine().getParseResult();
-    Plan start = startingPlan(given.originalArgs(), optionNames);
-    Map<String, List<String>> options = new LinkedHashMap<>(start.options());
-    Map<String, String> own = new LinkedHashMap<>(start.own());
-    Map<String, List<String>> keys = new LinkedHashMap<>(start.varied());
-    for (CommandLine.Model.OptionSpec option : given.matchedOptionsSet()) {
-      String name = option.longestName().substring(2);
-      List<String> values =
-          option.typeInfo().isBoolean()
-              ? List.of(String.valueOf(option.<Boolean>getValue()))
-              : option.originalStringValues();
-      if (Plan.OWN_KEYS.contains(name)) {
-        own.put(name, values.getFirst());
-      } else if (optionNames.contains(name)) {
-        options.put(name, values);
-        keys.remove(name);
-      }
+  private Plan plan() {
+    Plan plan = startingPlan().with(options());
+    for (Map.Entry<String, String> key :
+        pairs("--vary", varied, "disk.speed=1,10,100").entrySet()) {
+      plan = plan.varying(key.getKey(), Values.split(key.getKey(), key.getValue()));
     }
-    if (planOptions.repeat != null
-        && !planOptions.repeat.equals("auto")
-        && planOptions.maxRepeat == null) {
-      own.remove("max-repeat");
+    for (Map.Entry<String, String> metric :
+        pairs("--metric", metrics, "'iops=IOPS=([0-9.]+)'").entrySet()) {
+      plan = plan.withMetric(metric.getKey(), metric.getValue());
     }
-    pairs("--vary", varied, "disk.speed=1,10,100")
-        .forEach((key, values) -> keys.put(key, Values.split(key, values)));
-    Map<String, Pattern> patterns = new LinkedHashMap<>(start.metrics());
-    pairs("--metric", metrics, "'iops=IOPS=([0-9.]+)'")
-        .forEach((name, regex) -> patterns.put(name, Plan.metric(name, regex)));
-    return new Plan(options, own, keys, patterns, start.command(), start.directory());
+    return plan;
   }
 
-  private Plan startingPlan(List<String> arguments, Set<String> optionNames) {
+  private Plan startingPlan() {
+    List<String> arguments = parsed().originalArgs();
     boolean isCommand =
         operands.isEmpty()
             || (arguments.size() > operands.size()
                 && arguments.get(arguments.size() - operands.size() - 1).equals("--"));
     if (isCommand) {
-      return new Plan(
-          Map.of(), Map.of(), Map.of(), Map.of(), operands, Path.of("").toAbsolutePath());
+      return Plan.of(operands);
     } else if (operands.size() > 1
         || !Files.exists(TextFiles.resolve(Path.of(""), operands.getFirst()))) {
       throw new UserException(
           UserException.quote(String.join(" ", operands))
               + " is not one sweep file; check the path, or put -- before a command");
     }
-    return SweepFile.read(Path.of(operands.getFirst()), optionNames);
+    return SweepFile.read(Path.of(operands.getFirst()));
   }
 
   private static Map<String, String> pairs(String option, List<String> texts, String example) {

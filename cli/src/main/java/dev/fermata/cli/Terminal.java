@@ -2,11 +2,10 @@ package dev.fermata.cli;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
-import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Progress;
-import dev.fermata.guest.Surroundings;
-import dev.fermata.input.UserException;
+import dev.fermata.lab.Observer;
 import dev.fermata.lab.report.Words;
+import dev.fermata.lab.run.Streams;
 import dev.fermata.linux.Descriptor;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -14,7 +13,7 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 
 /** This process's standard streams, shared by the command's output and the progress line. */
-final class Terminal implements Surroundings {
+final class Terminal implements Streams, Observer {
 
   private static final long REDRAW_NS = TimeUnit.MILLISECONDS.toNanos(200);
 
@@ -23,22 +22,18 @@ final class Terminal implements Surroundings {
   private final java.util.concurrent.locks.ReentrantLock screen =
       new java.util.concurrent.locks.ReentrantLock();
 
-  private final Optional<Descriptor> input;
-
   private boolean wantsProgress;
   private boolean progressIsShown;
   private boolean insideLine;
   private long drawnAtNs = System.nanoTime();
-  private volatile Optional<String> outputFailure = Optional.empty();
 
-  Terminal(boolean showProgress, boolean passInput) {
-    input = passInput ? Optional.of(Descriptor.STDIN) : Optional.empty();
+  Terminal(boolean showProgress) {
     wantsProgress = showProgress && errWindow.isPresent() && !"dumb".equals(System.getenv("TERM"));
   }
 
   @Override
   public Optional<Descriptor> input() {
-    return input;
+    return Optional.of(Descriptor.STDIN);
   }
 
   @Override
@@ -61,11 +56,6 @@ final class Terminal implements Surroundings {
       if ((onScreen || toError) && bytes.byteSize() > 0) {
         insideLine = bytes.get(JAVA_BYTE, bytes.byteSize() - 1) != '\n';
       }
-    } catch (IOException e) {
-      if (!UserException.reason(e).contains("Broken pipe")) {
-        outputFailure = Optional.of(UserException.reason(e));
-      }
-      throw e;
     } finally {
       if (onScreen) {
         screen.unlock();
@@ -73,28 +63,16 @@ final class Terminal implements Surroundings {
     }
   }
 
-  /** Returns a failure if some of the command's output could not be written, as to a full disk. */
-  Outcome withOutputFailure(Outcome outcome) {
-    return outputFailure
-        .filter(_ -> outcome.problem().isEmpty())
-        .map(reason ->
-            Outcome.failure(
-                "some of the command's output is lost (" + reason + "); send it elsewhere"))
-        .orElse(outcome);
-  }
-
   @Override
   public void note(String message) {
     print("fermata: " + message + "\n");
   }
 
-  @Override
-  public void warn(String message) {
-    note(message);
-  }
-
   /** Writes Fermata's own lines to standard error. */
   void print(String lines) {
+    if (lines.isEmpty()) {
+      return;
+    }
     screen.lock();
     try {
       eraseProgress();

@@ -7,14 +7,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.fermata.device.Device;
 import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
-import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.Measurement;
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Progress;
 import dev.fermata.guest.Run;
+import dev.fermata.guest.RunOptions;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.guest.Surroundings;
 import dev.fermata.host.Kernel;
+import dev.fermata.input.Options;
 import dev.fermata.linux.Descriptor;
 import dev.fermata.store.Store;
 import java.io.ByteArrayOutputStream;
@@ -24,7 +25,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
@@ -48,16 +48,9 @@ final class InProcessGuest implements Surroundings {
         new RunSettings(
             Stream.of("sh", "-ec", script).map(argument -> argument.getBytes(UTF_8)).toList(),
             Collections.nCopies(stores.size(), Device.parse(device)),
-            FileSystemType.NONE,
-            "",
-            Optional.empty(),
-            1L << 30,
-            new ClockSettings(ClockSettings.Mode.MEASURED, 1, 0),
-            Optional.empty(),
-            List.of(),
-            Optional.empty(),
-            OptionalLong.of(TimeUnit.MINUTES.toNanos(2)),
-            Optional.empty(),
+            Options.NONE
+                .with(RunOptions.FILE_SYSTEM, FileSystemType.NONE)
+                .with(RunOptions.TIMEOUT, TimeUnit.MINUTES.toNanos(2)),
             Launch.ROOT.resolve("guest/target/native"));
     List<Disk> disks = new ArrayList<>();
     for (Store store : stores) {

@@ -9,7 +9,7 @@ import dev.fermata.input.Sizes;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueType;
 import dev.fermata.input.ValueTypes;
-import dev.fermata.sweep.Values;
+import dev.fermata.lab.sweep.Values;
 import dev.fermata.trace.SyntheticLoad;
 import dev.fermata.trace.TraceRecord;
 import java.nio.file.Path;

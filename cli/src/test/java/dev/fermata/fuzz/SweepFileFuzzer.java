@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Set;
 
 /** Sweep files, with their ranges and metrics. */
 public final class SweepFileFuzzer implements FuzzTarget {
@@ -30,7 +29,7 @@ public final class SweepFileFuzzer implements FuzzTarget {
 
   @Override
   public void parse(byte[] input, Path scratch) throws IOException {
-    SweepFile.read(Files.write(scratch.resolve("sweep.toml"), input), Set.of("disk", "memory"));
+    SweepFile.read(Files.write(scratch.resolve("sweep.toml"), input));
   }
 
   @Override

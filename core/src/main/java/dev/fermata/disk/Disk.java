@@ -34,11 +34,22 @@ public final class Disk implements Closeable {
   /**
    * What a disk needs of the command that opens it.
    *
+   * @param warnings takes what bears on trusting the result
    * @param alerts the result file for a watch layer's alerts
    */
   public record Site(
-      Consumer<String> notes, Base.Servers servers, Optional<Path> alerts, boolean mayLosePower) {
+      Consumer<String> notes,
+      Consumer<String> warnings,
+      Base.Servers servers,
+      Optional<Path> alerts,
+      boolean mayLosePower) {
     public static final Site QUIET = new Site(_ -> {}, Base.Servers.NONE, Optional.empty(), false);
+
+    /** Makes one whose warnings are notes like any other. */
+    public Site(
+        Consumer<String> notes, Base.Servers servers, Optional<Path> alerts, boolean mayLosePower) {
+      this(notes, notes, servers, alerts, mayLosePower);
+    }
   }
 
   private final Device device;
@@ -57,7 +68,7 @@ public final class Disk implements Closeable {
     this.device = device;
     this.site = site;
     bare = device.newBareModel();
-    state = KeptState.restore(bare, data, site.notes());
+    state = KeptState.restore(bare, data, site.warnings());
     model = device.layers().inFrontOf(bare, device);
     store = data;
     if (site.mayLosePower() || device.layers().failRequests()) {
@@ -114,7 +125,7 @@ public final class Disk implements Closeable {
     }
     try {
       for (SeesData watch : watchers) {
-        watch.startSeeing(() -> clock.getAsLong() - startNs, site.notes());
+        watch.startSeeing(() -> clock.getAsLong() - startNs, site.warnings());
       }
     } catch (IOException e) {
       throw new UserException(StoreFailure.explain("the watched store", e));

@@ -109,6 +109,10 @@ public final class DiskRecorder {
   }
 
   /** There is one only if there is a log. */
+  public boolean hasTimeline() {
+    return timeline != null;
+  }
+
   public Timeline timeline() {
     return requireNonNull(timeline);
   }

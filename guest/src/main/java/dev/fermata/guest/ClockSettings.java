@@ -1,8 +1,5 @@
 package dev.fermata.guest;
 
-import dev.fermata.input.ValueType;
-import dev.fermata.input.ValueTypes;
-
 /**
  * How the guest's computing becomes time.
  *
@@ -14,8 +11,6 @@ public record ClockSettings(Mode mode, double cpuSpeed, long seed) {
     MEASURED,
     COUNTED
   }
-
-  public static final ValueType<Mode> MODE = ValueTypes.choice("clock", Mode.class);
 
   public boolean isCounted() {
     return mode == Mode.COUNTED;

@@ -24,7 +24,7 @@ record Diagnosis(RunSettings settings, InitCalls init, Console console, Mailbox 
   }
 
   private String stageFailure(String detail) {
-    String type = settings.fileSystem().label();
+    String type = settings.get(RunOptions.FILE_SYSTEM).label();
     return switch (init.stage()) {
       case FORMAT ->
           "cannot format /dev/vda as %s (%s); change the disk's size, or choose another --fs"
@@ -35,7 +35,7 @@ record Diagnosis(RunSettings settings, InitCalls init, Console console, Mailbox 
                   type,
                   detail,
                   console.lastLineWith(type).map(line -> " (" + line + ")").orElse(""),
-                  settings.mountOptions().isEmpty()
+                  settings.get(RunOptions.MOUNT_OPTIONS).isEmpty()
                       ? "check the store with fsck, or choose another --fs"
                       : "check --mount-options");
       case SETUP ->

@@ -2,6 +2,7 @@ package dev.fermata.guest;
 
 import dev.fermata.device.Device;
 import dev.fermata.disk.Disk;
+import dev.fermata.disk.DiskResult;
 import dev.fermata.disk.Drain;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
@@ -152,11 +153,11 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
     counters = model.counters();
   }
 
-  Measurement.Disk finish() {
+  DiskResult finish() {
     Drain.run(model, this, this::isBusy);
     Map<String, Number> all = new LinkedHashMap<>(counters);
     all.putAll(disk.finishWatching());
-    return new Measurement.Disk(device, recorder, all);
+    return new DiskResult(device, recorder, all);
   }
 
   @Override

@@ -29,7 +29,7 @@ final class Job {
     Job job = new Job();
     kernel.modules().ifPresent(directory -> job.add(Protocol.JOB_MODULES, directory));
     scratchDirectories().forEach(directory -> job.add(Protocol.JOB_SCRATCH, directory));
-    settings.shares().stream()
+    settings.options().all(RunOptions.SHARE).stream()
         .map(Preflight::realPath)
         .sorted()
         .forEach(directory -> job.add(Protocol.JOB_SHARE, directory));
@@ -40,11 +40,11 @@ final class Job {
     boolean diskSchedules =
         settings.devices().stream().anyMatch(device -> device.layers().hasScheduler());
     settings
-        .scheduler()
+        .find(RunOptions.SCHEDULER)
         .or(() -> diskSchedules ? Optional.of("none") : Optional.empty())
         .ifPresent(name -> job.add(Protocol.JOB_SCHEDULER, name));
     mount.ifPresent(job::addMount);
-    settings.setup().ifPresent(script -> job.add(Protocol.JOB_SETUP, script));
+    settings.find(RunOptions.SETUP).ifPresent(script -> job.add(Protocol.JOB_SETUP, script));
     surroundings
         .terminal(false)
         .ifPresent(

@@ -1,6 +1,7 @@
 package dev.fermata.guest;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.DiskResult;
 import dev.fermata.stats.DiskRecorder;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +24,7 @@ public record Measurement(
     long dirtyBytes,
     long writebackNs,
     Trust trust,
-    List<Disk> disks) {
+    List<DiskResult> disks) {
 
   /**
    * How far the clock can be trusted.
@@ -34,14 +35,11 @@ public record Measurement(
    */
   public record Trust(long uncertainNs, long trapCostNs, long forcedTicks) {}
 
-  /** One disk's requests, and its model's own counters. */
-  public record Disk(Device device, DiskRecorder recorder, Map<String, Number> counters) {}
-
   /** Returns the zeros that stand for a command that never started. */
   public static Measurement empty(List<Device> devices) {
-    List<Disk> disks =
+    List<DiskResult> disks =
         devices.stream()
-            .map(device -> new Disk(device, new DiskRecorder(0, null), Map.of()))
+            .map(device -> new DiskResult(device, new DiskRecorder(0, null), Map.of()))
             .toList();
     return new Measurement(0, 0, 0, 0, 0, 0, 0, new Trust(0, 0, 0), disks);
   }

@@ -21,13 +21,17 @@ public final class Preflight {
 
   /** Throws a {@link UserException} for settings that cannot work together. */
   public static void checkSettings(RunSettings settings, Consumer<String> notes) {
+    if (settings.options().has(RunOptions.SEED) && !settings.clock().isCounted()) {
+      throw new UserException(
+          "--seed has no effect on the measured clock; add --clock counted, or remove it");
+    }
     if (settings.devices().size() > Protocol.MAX_DISKS) {
       throw new UserException(
           "a guest takes at most " + Protocol.MAX_DISKS + " disks; give fewer --disk options");
     }
-    if (settings.fileSystem() != FileSystemType.NONE) {
+    if (settings.get(RunOptions.FILE_SYSTEM) != FileSystemType.NONE) {
       checkMount(settings.devices().getFirst(), notes);
-    } else if (!settings.mountOptions().isEmpty()) {
+    } else if (!settings.get(RunOptions.MOUNT_OPTIONS).isEmpty()) {
       throw new UserException("--mount-options has no effect with --fs none; remove one of them");
     }
     for (Device device : settings.devices()) {
@@ -38,7 +42,7 @@ public final class Preflight {
                 + " layer to see; use store=temp");
       }
     }
-    for (Path share : settings.shares()) {
+    for (Path share : settings.options().all(RunOptions.SHARE)) {
       checkShare(share, settings);
     }
   }
@@ -75,7 +79,8 @@ public final class Preflight {
               + share
               + ": the guest needs its own there; name a directory that holds your files");
     }
-    if (settings.fileSystem() != FileSystemType.NONE && real.startsWith(MOUNT_POINT)) {
+    if (settings.get(RunOptions.FILE_SYSTEM) != FileSystemType.NONE
+        && real.startsWith(MOUNT_POINT)) {
       throw new UserException(
           "--share "
               + share
@@ -95,7 +100,8 @@ public final class Preflight {
   public static Optional<Outcome> checkProgram(RunSettings settings) {
     String name = settings.commandText().getFirst();
     boolean undecodable = name.indexOf('\uFFFD') >= 0;
-    if (undecodable || settings.setup().isPresent()) { // The setup script may make the program.
+    if (undecodable
+        || settings.find(RunOptions.SETUP).isPresent()) { // The setup script may make the program.
       return Optional.empty();
     }
     List<Path> candidates = Programs.candidates(name);

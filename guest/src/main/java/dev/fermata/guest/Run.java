@@ -53,18 +53,18 @@ public final class Run {
 
   /** Checks the first store against the file system. The caller closes the disks afterwards. */
   public Run(RunSettings settings, Kernel kernel, List<Disk> disks, Surroundings surroundings) {
-    AddressSpace.checkRoomFor(settings.memoryBytes(), disks.size());
+    AddressSpace.checkRoomFor(settings.get(RunOptions.MEMORY), disks.size());
     this.settings = settings;
     this.kernel = kernel;
     this.disks = disks;
     this.surroundings = surroundings;
     this.mount =
-        settings.fileSystem() == FileSystemType.NONE
+        settings.get(RunOptions.FILE_SYSTEM) == FileSystemType.NONE
             ? Optional.empty()
             : Optional.of(
                 MountPlan.of(
-                    settings.fileSystem(),
-                    settings.mountOptions(),
+                    settings.get(RunOptions.FILE_SYSTEM),
+                    settings.get(RunOptions.MOUNT_OPTIONS),
                     settings.devices().getFirst(),
                     disks.getFirst().store(),
                     surroundings::note));
@@ -78,12 +78,12 @@ public final class Run {
   /** Boots, runs the command and shuts down. No guest process is left when this returns. */
   public Result execute(Logs logs) throws IOException {
     try (KernelProcess process = new KernelProcess(settings)) {
-      Mains mains = new Mains(settings.powerCut());
+      Mains mains = new Mains(settings.find(RunOptions.POWER_CUT));
       List<GuestDisk> attached =
           IntStream.range(0, disks.size())
               .mapToObj(i ->
                   new GuestDisk(
-                      i, disks.get(i), mains, process, logs.requests(), surroundings::note))
+                      i, disks.get(i), mains, process, logs.requests(), surroundings::warn))
               .toList();
       ByteBuffer job = Job.encode(settings, kernel, mount, surroundings);
       try (Simulation simulation =
@@ -109,10 +109,10 @@ public final class Run {
     CompletableFuture<String> kernelEnd = new CompletableFuture<>();
     Thread reaper = start("reaper", () -> kernelEnd.complete(session.await()));
 
+    long timeoutNs = settings.find(RunOptions.TIMEOUT).orElse(Long.MAX_VALUE);
     long startNs = System.nanoTime();
     while (!join(reaper, TICK)) {
-      if (settings.timeoutNs().isPresent()
-          && System.nanoTime() - startNs > settings.timeoutNs().getAsLong()) {
+      if (System.nanoTime() - startNs > timeoutNs) {
         interrupt(timeOut(simulation));
       }
       if (interruption.get() != null) {
@@ -136,7 +136,7 @@ public final class Run {
   private void simulate(
       KernelProcess process, Simulation simulation, CompletableFuture<Session> started) {
     try (CpuClaim cpus = CpuClaim.pinCurrentThread()) {
-      started.complete(process.start(kernel, settings.memoryBytes()));
+      started.complete(process.start(kernel, settings.get(RunOptions.MEMORY)));
       simulation.serve(cpus);
     } catch (IOException | RuntimeException | Error e) {
       if (!started.completeExceptionally(e)) {
@@ -157,7 +157,7 @@ public final class Run {
         Outcome.TIMED_OUT,
         "timed out after %s while %s; raise --timeout to allow more"
             .formatted(
-                Quantity.DURATION.format(settings.timeoutNs().getAsLong()),
+                Quantity.DURATION.format(settings.get(RunOptions.TIMEOUT)),
                 simulation.init().stage().activity));
   }
 
@@ -183,7 +183,7 @@ public final class Run {
     console
         .outOfMemoryVictim()
         .ifPresent(name ->
-            surroundings.note(
+            surroundings.warn(
                 "the guest ran out of memory and killed " + name + "; raise --memory"));
     console
         .failure()

@@ -1,15 +1,10 @@
 package dev.fermata.lab.report;
 
-import com.fasterxml.jackson.core.JsonGenerator;
-import java.io.IOException;
-import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.DoubleUnaryOperator;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
@@ -80,55 +75,5 @@ public record Chart(String title, Axis x, Axis y, List<Series> series) {
         shares.entrySet().stream()
             .map(point -> new Point(point.getKey(), point.getValue()))
             .toList());
-  }
-
-  void writeJson(JsonGenerator json) throws IOException {
-    json.writeStartObject();
-    writeAxis(json, "x", x);
-    writeAxis(json, "y", y);
-    json.writeArrayFieldStart("series");
-    for (Series one : series) {
-      List<Point> points =
-          one.points().stream()
-              .filter(point -> Double.isFinite(point.y()))
-              .sorted(Comparator.comparingDouble(Point::x))
-              .toList();
-      json.writeStartObject();
-      json.writeStringField("name", one.name());
-      json.writeStringField("style", one.style().name().toLowerCase(Locale.ROOT));
-      writeNumbers(json, "x", points, Point::x);
-      writeNumbers(json, "y", points, Point::y);
-      writeNumbers(
-          json,
-          "error",
-          points.stream().anyMatch(point -> point.error() > 0) ? points : List.of(),
-          Point::error);
-      json.writeEndObject();
-    }
-    json.writeEndArray();
-    json.writeEndObject();
-  }
-
-  private static void writeAxis(JsonGenerator json, String name, Axis axis) throws IOException {
-    json.writeObjectFieldStart(name);
-    json.writeStringField("label", axis.label());
-    json.writeStringField("unit", axis.unit());
-    json.writeBooleanField("log", axis.log());
-    if (!axis.names().isEmpty()) {
-      json.writeFieldName("names");
-      json.writeArray(axis.names().toArray(new String[0]), 0, axis.names().size());
-    }
-    json.writeEndObject();
-  }
-
-  private static void writeNumbers(
-      JsonGenerator json, String name, List<Point> points, ToDoubleFunction<Point> value)
-      throws IOException {
-    json.writeArrayFieldStart(name);
-    for (Point point : points) {
-      float number = (float) value.applyAsDouble(point);
-      json.writeNumber(Float.isFinite(number) ? number : 0);
-    }
-    json.writeEndArray();
   }
 }

@@ -2,12 +2,9 @@ package dev.fermata.lab.report;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonGenerator;
 import dev.fermata.input.TextFiles;
+import dev.fermata.lab.summary.Json;
 import java.io.IOException;
-import java.io.StringWriter;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -66,6 +63,12 @@ public final class Page {
 
   public Page warning(String text) {
     return element("p class=warning", text);
+  }
+
+  /** Adds remarks that are worded for a terminal, each as a warning. */
+  public Page notes(List<String> notes) {
+    notes.forEach(note -> warning("Note: " + note + "."));
+    return this;
   }
 
   public Page code(String text) {
@@ -156,22 +159,12 @@ public final class Page {
         body.append("<figure>");
         element("figcaption", chart.title());
         body.append("<script type=application/json>")
-            .append(toJson(chart).replace("<", "\\u003c"))
+            .append(Json.compact(Figure.of(chart)).replace("<", "\\u003c"))
             .append("</script></figure>\n");
       }
     }
     body.append("</div>\n");
     return this;
-  }
-
-  private static String toJson(Chart chart) {
-    StringWriter text = new StringWriter();
-    try (JsonGenerator json = new JsonFactory().createGenerator(text)) {
-      chart.writeJson(json);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    return text.toString();
   }
 
   public void writeTo(Path file) throws IOException {

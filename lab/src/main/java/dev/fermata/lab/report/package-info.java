@@ -1,4 +1,7 @@
-/** Results for people: numbers in words, and pages with charts. */
+/**
+ * Results for people: report.html, the terminal's lines, and the directory that holds the result
+ * files.
+ */
 @NullMarked
 package dev.fermata.lab.report;
 

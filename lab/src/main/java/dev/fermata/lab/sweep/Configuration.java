@@ -2,11 +2,16 @@ package dev.fermata.lab.sweep;
 
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
+import dev.fermata.guest.ClockSettings;
+import dev.fermata.guest.RunOptions;
+import dev.fermata.input.Option;
+import dev.fermata.input.Options;
 import dev.fermata.input.Spec;
 import dev.fermata.input.Spelling;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.lab.DiskOptions;
+import dev.fermata.lab.replay.ReplayOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -15,8 +20,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -25,104 +30,99 @@ import java.util.stream.Stream;
 /**
  * One combination of the varied keys, as the command that runs it.
  *
- * @param over {@code run}, {@code replay} or {@code serve}
  * @param options without the disks
  * @param operands the user's command, or the trace
  */
 record Configuration(
     int index,
     Map<String, String> values,
-    String over,
-    Map<String, List<String>> options,
+    Over over,
+    Options options,
     List<Spec> disks,
     Map<String, String> environment,
     List<String> operands) {
   private static final Pattern DISK_KEY = Pattern.compile("disk(\\d{1,2})?\\.(.+)");
   private static final Pattern VARIABLE = Pattern.compile("env\\.([A-Za-z_]\\w*)");
-  private static final Set<String> PATH_OPTIONS = Set.of("share", "kernel", "plugin", Plan.TRACE);
+  private static final String DISK = DiskOptions.DISK.name();
+  private static final String OVER = SweepOptions.OVER.name();
+  private static final String TRACE = SweepOptions.TRACE.name();
 
-  static List<Configuration> allOf(Plan plan, Commands commands) {
+  static List<Configuration> allOf(Plan plan) {
     List<Configuration> all = new ArrayList<>();
-    Set<String> used = new HashSet<>(List.of("disk", Plan.OVER));
+    Set<String> used = new HashSet<>(List.of(DISK, OVER));
     for (Map<String, String> values : plan.combinations()) {
-      all.add(of(all.size(), values, plan, commands, used));
+      all.add(of(all.size(), values, plan, used));
     }
     for (String name :
-        Stream.concat(plan.options().keySet().stream(), plan.varied().keySet().stream()).toList()) {
+        Stream.concat(plan.options().texts().keySet().stream(), plan.varied().keySet().stream())
+            .toList()) {
       if (!used.contains(name)) {
-        throw unusable(name, all.getFirst().over(), commands);
+        throw unusable(name, all.getFirst().over());
       }
     }
-    if (!plan.command().isEmpty() && all.stream().allMatch(one -> one.over().equals("replay"))) {
+    if (!plan.command().isEmpty() && all.stream().allMatch(one -> one.over() == Over.REPLAY)) {
       throw new UserException(
           "a replay runs no command; remove either the command, or --replay and --load");
     }
     return all;
   }
 
-  private static UserException unusable(String name, String over, Commands commands) {
-    if (name.equals(Plan.TRACE)
-        || Commands.NAMES.stream().anyMatch(other -> commands.optionsOf(other).contains(name))) {
+  private static UserException unusable(String name, Over over) {
+    if (SweepOptions.OF_RUNS.names().contains(name)) {
       return new UserException(
-          "'" + name + "' has no effect in a sweep over " + over + "; remove it");
+          "'" + name + "' has no effect in a sweep over " + over.label() + "; remove it");
     }
     return Spelling.unknown(
             "key",
             name,
             Stream.concat(
-                    commands.optionsOf(over).stream(),
-                    Stream.of("disk.speed", "disk.KEY", "env.NAME", Plan.OVER))
+                    over.options().names().stream(),
+                    Stream.of("disk.speed", "disk.KEY", "env.NAME", OVER))
                 .toList())
         .at("--vary");
   }
 
   private static Configuration of(
-      int index, Map<String, String> values, Plan plan, Commands commands, Set<String> used) {
-    Map<String, List<String>> given = new LinkedHashMap<>(plan.options());
-    List<String> specs =
-        new ArrayList<>(given.getOrDefault("disk", List.of(Catalog.DEFAULT_DEVICE)));
+      int index, Map<String, String> values, Plan plan, Set<String> used) {
+    Map<String, List<String>> given = new LinkedHashMap<>(plan.options().texts());
+    List<String> specs = new ArrayList<>(given.getOrDefault(DISK, List.of(Catalog.DEFAULT_DEVICE)));
     Map<String, String> environment = new LinkedHashMap<>();
     values.forEach((key, value) -> {
       Matcher variable = VARIABLE.matcher(key);
       if (variable.matches()) {
         environment.put(variable.group(1), value);
         used.add(key);
-      } else if (key.equals("disk") && !specs.isEmpty()) {
+      } else if (key.equals(DISK) && !specs.isEmpty()) {
         specs.set(0, value);
       } else {
         given.put(key, value.isEmpty() ? List.of() : List.of(value));
       }
     });
-    boolean replays = given.containsKey(Plan.TRACE) || given.containsKey("load");
-    String over =
-        ValueTypes.choice("command to sweep over", Commands.NAMES)
-            .parse(
-                given.getOrDefault(Plan.OVER, List.of()).stream()
-                    .findFirst()
-                    .orElse(replays ? "replay" : "run"));
+    boolean replays = given.containsKey(TRACE) || given.containsKey(ReplayOptions.LOAD.name());
+    Over over = new Options(given).find(SweepOptions.OVER).orElse(replays ? Over.REPLAY : Over.RUN);
     boolean elsewhere = !plan.directory().equals(Path.of("").toAbsolutePath());
     given.replaceAll((name, texts) ->
-        elsewhere && PATH_OPTIONS.contains(name)
+        elsewhere && SweepOptions.OF_RUNS.has(name, Option.Trait.PATH)
             ? texts.stream()
                 .map(text -> TextFiles.resolve(plan.directory(), text).toString())
                 .toList()
             : texts);
     List<String> operands = plan.command();
-    if (over.equals("replay")) {
-      operands = given.getOrDefault(Plan.TRACE, List.of());
-      used.add(Plan.TRACE);
+    if (over == Over.REPLAY) {
+      operands = given.getOrDefault(TRACE, List.of());
+      used.add(TRACE);
     } else if (operands.isEmpty()) {
       throw new UserException(
           "there is nothing to run; give a command after --, a trace with --replay, or a sweep file");
     }
-    given.keySet().retainAll(commands.optionsOf(over));
-    given.remove("disk");
+    given.keySet().retainAll(over.options().names());
+    given.remove(DISK);
     used.addAll(given.keySet());
     List<Spec> disks =
         withDiskKeys(specs, values, used).stream()
             .map(spec -> elsewhere ? Device.relocate(spec, plan.directory()) : spec)
             .toList();
-    return new Configuration(index, values, over, given, disks, environment, operands);
+    return new Configuration(index, values, over, new Options(given), disks, environment, operands);
   }
 
   private static List<Spec> withDiskKeys(
@@ -142,25 +142,26 @@ record Configuration(
     return disks;
   }
 
-  Optional<String> option(String name) {
-    return options.getOrDefault(name, List.of()).stream().findFirst();
-  }
-
-  /** Returns the options for a command line, with these disks and without the named options. */
-  List<String> arguments(List<Spec> withDisks, String... without) {
-    List<String> arguments = new ArrayList<>();
-    withDisks.forEach(disk -> arguments.add("--disk=" + disk.format()));
-    options.forEach((name, texts) ->
-        texts.stream()
-            .filter(_ -> !List.of(without).contains(name))
-            .forEach(text -> arguments.add("--" + name + "=" + text)));
-    return arguments;
+  /** Returns the options of a run on these disks. */
+  Options on(List<Spec> withDisks) {
+    return new Options(Map.of(DISK, withDisks.stream().map(Spec::format).toList()))
+        .overriddenBy(options);
   }
 
   /** Returns whether every run of it gives the same result. */
   boolean isRepeatable() {
-    return over.equals("replay")
-        || (over.equals("run") && option("clock").filter("counted"::equalsIgnoreCase).isPresent());
+    return over == Over.REPLAY
+        || options.textsOf(RunOptions.CLOCK).stream()
+            .anyMatch(ClockSettings.Mode.COUNTED.name()::equalsIgnoreCase);
+  }
+
+  /** Does work on it, and names it in any refusal. */
+  <T> T explained(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (UserException e) {
+      throw values.isEmpty() ? e : e.at("with " + UserException.quote(label()));
+    }
   }
 
   /** Returns a name for its folder. */

@@ -2,10 +2,11 @@ package dev.fermata.lab.sweep;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.fermata.input.UserException;
 import dev.fermata.input.ValueTypes;
+import dev.fermata.lab.summary.DiskSummary;
+import dev.fermata.lab.summary.RunSummary;
+import dev.fermata.lab.summary.Summary;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -23,7 +24,8 @@ import java.util.regex.Pattern;
  *
  * @param figures {@link #SECONDS} and the like, the metrics, and the first disk's counters
  */
-record EndedRun(Path folder, Optional<String> failure, Map<String, Double> figures) {
+record EndedRun(
+    Path folder, Optional<String> failure, Map<String, Double> figures, List<String> warnings) {
   static final String SECONDS = "seconds";
   static final String CPU = ".cpu_utilization";
   static final String DISK = ".disk_utilization";
@@ -37,25 +39,28 @@ record EndedRun(Path folder, Optional<String> failure, Map<String, Double> figur
   /** How much of the end of an output is searched. */
   private static final int TAIL_BYTES = 16 << 20;
 
-  private static final ObjectMapper JSON = new ObjectMapper();
-
   static boolean isDone(Path folder) {
     return Files.exists(folder.resolve("status"));
   }
 
-  static EndedRun read(Path folder, Map<String, Pattern> metrics) {
-    Map<String, Double> figures = new LinkedHashMap<>();
+  static EndedRun read(Path folder, Over over, Map<String, Pattern> metrics) {
     try {
       Optional<String> failure = failureOf(folder);
-      if (failure.isEmpty()) {
-        readSummary(folder, figures);
-        failure = readMetrics(folder, metrics, figures);
+      if (failure.isPresent()) {
+        return failed(folder, failure.get());
       }
-      return new EndedRun(folder, failure, failure.isEmpty() ? figures : Map.of());
+      Summary summary = over.readSummary(folder);
+      Map<String, Double> figures = figuresOf(summary, folder);
+      return readMetrics(folder, metrics, figures)
+          .map(cause -> failed(folder, cause))
+          .orElseGet(() -> new EndedRun(folder, Optional.empty(), figures, summary.warnings()));
     } catch (IOException | NumberFormatException e) {
-      return new EndedRun(
-          folder, Optional.of("its result files cannot be read; give --retry-failed"), Map.of());
+      return failed(folder, "its result files cannot be read; give --retry-failed");
     }
+  }
+
+  private static EndedRun failed(Path folder, String cause) {
+    return new EndedRun(folder, Optional.of(cause), Map.of(), List.of());
   }
 
   static Optional<String> failureOf(Path folder) throws IOException {
@@ -89,41 +94,43 @@ record EndedRun(Path folder, Optional<String> failure, Map<String, Double> figur
     }
   }
 
-  private static void readSummary(Path folder, Map<String, Double> figures) throws IOException {
-    JsonNode summary = JSON.readTree(folder.resolve("summary.json").toFile());
+  private static Map<String, Double> figuresOf(Summary summary, Path folder) throws IOException {
+    List<DiskSummary> disks = summary.disks();
+    if (disks == null || disks.isEmpty()) {
+      throw new IOException("the summary has no disks");
+    }
+    Map<String, Double> figures = new LinkedHashMap<>();
     Path hostTime = folder.resolve("host_ns");
-    double virtualSeconds = summary.path("virtual_seconds").asDouble();
+    double virtualSeconds = summary.totals().virtualSeconds().doubleValue();
     double seconds =
         Files.exists(hostTime) ? Long.parseLong(tail(hostTime).strip()) / 1e9 : virtualSeconds;
     figures.put(SECONDS, seconds);
-    figures.put(WALL, summary.path("wall_seconds").asDouble());
-    if (summary.has("command")) {
-      figures.put(CPU, summary.path("cpu_utilization").asDouble());
+    figures.put(WALL, summary.totals().wallSeconds().doubleValue());
+    if (summary instanceof RunSummary run) {
+      figures.put(CPU, run.totals().cpuUtilization());
+      if (run.powerCut() != null && run.powerCut().happened()) {
+        figures.put(LOST, (double) run.powerCut().lostBytes());
+      }
     }
-    if (summary.at("/power_cut/happened").asBoolean()) {
-      figures.put(LOST, summary.at("/power_cut/lost_bytes").asDouble());
-    }
-    List<JsonNode> disks = summary.path("disks").valueStream().toList();
-    double requests = sum(disks, disk -> disk.path("requests").asDouble());
+    double requests = sum(disks, disk -> (double) disk.requests());
     figures.put(REQUESTS, requests);
     figures.put(
         DISK,
-        disks.stream().mapToDouble(disk -> disk.path("utilization").asDouble()).max().orElse(0)
+        disks.stream().mapToDouble(DiskSummary::utilization).max().orElse(0)
             * virtualSeconds
             / seconds);
     figures.put(
         RESPONSE,
-        sum(
-                disks,
-                disk -> disk.path("requests").asDouble() * disk.at("/response_us/mean").asDouble())
-            / requests);
-    figures.put(ROLLBACKS, sum(disks, disk -> disk.path("rollbacks").asDouble()) / requests);
-    summary
-        .at("/disks/0/model")
-        .forEachEntry((name, value) -> figures.put(COUNTER + name, value.asDouble()));
+        sum(disks, disk -> disk.requests() * disk.responseUs().mean().doubleValue()) / requests);
+    figures.put(ROLLBACKS, sum(disks, disk -> (double) disk.rollbacks()) / requests);
+    disks
+        .getFirst()
+        .model()
+        .forEach((name, value) -> figures.put(COUNTER + name, value.doubleValue()));
+    return figures;
   }
 
-  private static double sum(List<JsonNode> disks, ToDoubleFunction<JsonNode> value) {
+  private static double sum(List<DiskSummary> disks, ToDoubleFunction<DiskSummary> value) {
     return disks.stream().mapToDouble(value).sum();
   }
 

@@ -3,7 +3,8 @@ package dev.fermata.lab.sweep;
 import java.util.stream.DoubleStream;
 
 /** A sample's statistics. What it has too few values for is NaN. */
-record Estimate(int count, double mean, double deviation, double ci95, double least, double most) {
+public record Estimate(
+    int count, double mean, double deviation, double ci95, double least, double most) {
   static Estimate of(DoubleStream values) {
     double[] sample = values.filter(Double::isFinite).toArray();
     int count = sample.length;

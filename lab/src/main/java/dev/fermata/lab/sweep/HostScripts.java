@@ -2,6 +2,7 @@ package dev.fermata.lab.sweep;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.input.Option;
 import dev.fermata.input.UserException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -25,8 +26,8 @@ final class HostScripts implements AutoCloseable {
     this.space = space;
   }
 
-  private Process start(String key) throws IOException {
-    ProcessBuilder builder = Children.command(List.of("sh", "-ec", plan.text(key).orElseThrow()));
+  private Process start(Option<String> key) throws IOException {
+    ProcessBuilder builder = Children.command(List.of("sh", "-ec", plan.own().get(key)));
     builder.environment().putAll(space.variables());
     started.add(
         builder
@@ -37,11 +38,11 @@ final class HostScripts implements AutoCloseable {
     return started.getLast();
   }
 
-  private Path log(String key) {
-    return space.root.resolve(key + ".log");
+  private Path log(Option<String> key) {
+    return space.root.resolve(key.name() + ".log");
   }
 
-  private UserException failure(String key) throws IOException {
+  private UserException failure(Option<String> key) throws IOException {
     String last =
         new String(Files.readAllBytes(log(key)), UTF_8)
             .strip()
@@ -50,30 +51,32 @@ final class HostScripts implements AutoCloseable {
             .orElse("no message");
     return new UserException(
         "the sweep's %s script failed (%s); %s has its output"
-            .formatted(key, last.replaceAll("\\p{Cc}", "?"), log(key)));
+            .formatted(key.name(), last.replaceAll("\\p{Cc}", "?"), log(key)));
   }
 
   /** Prepares, unless that has been done, and waits for the service's first output. */
   void start(Consumer<String> notes) throws IOException, InterruptedException {
     Path prepared = space.root.resolve("prepared");
-    String script = plan.text("prepare").orElse("");
+    String script = plan.own().find(SweepOptions.PREPARE).orElse("");
     if (!script.isEmpty()
         && !(Files.exists(prepared) && Files.readString(prepared).equals(script))) {
       notes.accept("preparing");
-      if (start("prepare").waitFor() != 0) {
-        throw failure("prepare");
+      if (start(SweepOptions.PREPARE).waitFor() != 0) {
+        throw failure(SweepOptions.PREPARE);
       }
       Workspace.replace(prepared, script);
     }
-    if (plan.text("service").isPresent()) {
-      Process service = start("service");
+    if (plan.own().find(SweepOptions.SERVICE).isPresent()) {
+      Process service = start(SweepOptions.SERVICE);
       for (long waited = 0;
-          Files.size(log("service")) == 0 && service.isAlive() && waited < SERVICE_START.toMillis();
+          Files.size(log(SweepOptions.SERVICE)) == 0
+              && service.isAlive()
+              && waited < SERVICE_START.toMillis();
           waited += 50) {
         Thread.sleep(50);
       }
       if (service.waitFor(300, TimeUnit.MILLISECONDS)) {
-        throw failure("service");
+        throw failure(SweepOptions.SERVICE);
       }
     }
   }

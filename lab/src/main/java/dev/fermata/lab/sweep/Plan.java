@@ -1,8 +1,8 @@
 package dev.fermata.lab.sweep;
 
+import dev.fermata.input.Option;
+import dev.fermata.input.Options;
 import dev.fermata.input.UserException;
-import dev.fermata.input.ValueType;
-import dev.fermata.input.ValueTypes;
 import dev.fermata.lab.report.Words;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -16,33 +16,17 @@ import java.util.regex.PatternSyntaxException;
 /**
  * A sweep as the user asked for it, on the command line or in a file.
  *
- * @param options the commands' options without their dashes, each with its values
- * @param own the keys in {@link #OWN_KEYS}
+ * @param options those that are passed on to the runs
+ * @param own those that say how to sweep
  * @param directory where the runs start, and relative paths lead from
  */
 public record Plan(
-    Map<String, List<String>> options,
-    Map<String, String> own,
+    Options options,
+    Options own,
     Map<String, List<String>> varied,
     Map<String, Pattern> metrics,
     List<String> command,
     Path directory) {
-  /** The settings that are the sweep's own, and not passed on to a command. */
-  public static final List<String> OWN_KEYS =
-      List.of(
-          "title",
-          "repeat",
-          "max-repeat",
-          "check",
-          "setup-each",
-          "keep-disks",
-          "prepare",
-          "service");
-
-  /** Keys of the runs that are no command's options. */
-  public static final String OVER = "over";
-
-  public static final String TRACE = "replay";
   static final int MAX_CONFIGURATIONS = 100_000;
 
   public Plan {
@@ -63,8 +47,53 @@ public record Plan(
     });
   }
 
+  /** Returns a plan that repeats a command here and varies nothing. A replay has no command. */
+  public static Plan of(List<String> command) {
+    return new Plan(
+        Options.NONE,
+        Options.NONE,
+        Map.of(),
+        Map.of(),
+        List.copyOf(command),
+        Path.of("").toAbsolutePath());
+  }
+
+  /** Returns it with {@link SweepOptions} and options of the runs, over any it has or varies. */
+  public Plan with(Options given) {
+    Options ownGiven = given.only(SweepOptions.OWN.names()::contains);
+    Options passed = given.only(name -> !SweepOptions.OWN.names().contains(name));
+    Map<String, List<String>> keys = new LinkedHashMap<>(varied);
+    keys.keySet().removeAll(passed.texts().keySet());
+    boolean fixesRepeats = given.find(SweepOptions.REPEAT).filter(Optional::isPresent).isPresent();
+    return new Plan(
+        options.overriddenBy(passed),
+        (fixesRepeats ? own.without(SweepOptions.MAX_REPEAT) : own).overriddenBy(ownGiven),
+        keys,
+        metrics,
+        command,
+        directory);
+  }
+
+  public <T> Plan varying(Option<T> option, List<T> values) {
+    return varying(option.name(), values.stream().map(option.type()::format).toList());
+  }
+
+  /** The key is an option's name, {@code disk.KEY} or {@code env.NAME}. */
+  public Plan varying(String key, List<String> values) {
+    Map<String, List<String>> keys = new LinkedHashMap<>(varied);
+    keys.put(key, List.copyOf(values));
+    return new Plan(options, own, keys, metrics, command, directory);
+  }
+
+  /** Returns it with a number to be taken from each run's output. */
+  public Plan withMetric(String name, String regex) {
+    Map<String, Pattern> patterns = new LinkedHashMap<>(metrics);
+    patterns.put(name, metric(name, regex));
+    return new Plan(options, own, varied, patterns, command, directory);
+  }
+
   /** Returns the pattern of a metric, whose first group is the number. */
-  public static Pattern metric(String name, String regex) {
+  static Pattern metric(String name, String regex) {
     if (!name.matches("[A-Za-z]\\w{0,63}") || name.equals("seconds")) {
       throw new UserException(
           UserException.quote(name)
@@ -87,22 +116,6 @@ public record Plan(
               + e.getDescription()
               + "); correct it, as in 'IOPS=([0-9.]+)'");
     }
-  }
-
-  Optional<String> text(String key) {
-    return Optional.ofNullable(own.get(key));
-  }
-
-  <T> Optional<T> value(String key, ValueType<T> type) {
-    try {
-      return text(key).map(type::parse);
-    } catch (UserException e) {
-      throw e.at(key);
-    }
-  }
-
-  boolean flag(String key) {
-    return value(key, ValueTypes.FLAG).orElse(false);
   }
 
   /** Returns the cross product, in which the last key changes fastest. */

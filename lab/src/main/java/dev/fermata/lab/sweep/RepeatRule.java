@@ -1,11 +1,8 @@
 package dev.fermata.lab.sweep;
 
+import dev.fermata.input.Options;
 import dev.fermata.input.UserException;
-import dev.fermata.input.ValueType;
-import dev.fermata.input.ValueTypes;
 import java.util.Optional;
-import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /**
  * How often a configuration is run. Wu's rule (2016, section 5.6) is at least ten times, and until
@@ -14,31 +11,21 @@ import java.util.stream.Stream;
 record RepeatRule(long least, long most) {
   private static final double PRECISION = 0.05;
   private static final long WU_LEAST = 10;
-  private static final long DEFAULT_MOST = 50;
-  private static final ValueType<Long> COUNT = ValueTypes.wholeNumber(1, 100_000);
 
   static RepeatRule of(Plan plan, Configuration configuration) {
-    Optional<Long> cap = plan.value("max-repeat", COUNT);
-    boolean automatic =
-        plan.text("repeat")
-            .map("auto"::equalsIgnoreCase)
-            .orElse(cap.isPresent() || !configuration.isRepeatable());
-    if (automatic) {
-      return new RepeatRule(Math.min(WU_LEAST, cap.orElse(DEFAULT_MOST)), cap.orElse(DEFAULT_MOST));
-    } else if (cap.isPresent()) {
+    Options own = plan.own();
+    boolean capped = own.has(SweepOptions.MAX_REPEAT);
+    Optional<Long> fixed =
+        own.find(SweepOptions.REPEAT)
+            .orElse(Optional.of(1L).filter(_ -> !capped && configuration.isRepeatable()));
+    if (fixed.isEmpty()) {
+      long cap = own.get(SweepOptions.MAX_REPEAT);
+      return new RepeatRule(Math.min(WU_LEAST, cap), cap);
+    } else if (capped) {
       throw new UserException(
           "max-repeat is the cap for --repeat auto; remove it, or the fixed number");
     }
-    long count = plan.value("repeat", COUNT).orElse(1L);
-    return new RepeatRule(count, count);
-  }
-
-  /** Says how the plan's numbers of runs were read. */
-  static void explain(Plan plan, Consumer<String> notes) {
-    Stream.of("repeat", "max-repeat")
-        .flatMap(key -> plan.text(key).stream())
-        .flatMap(text -> COUNT.notesOn(text).stream())
-        .forEach(note -> notes.accept(note.text()));
+    return new RepeatRule(fixed.get(), fixed.get());
   }
 
   /** Returns how many more runs to start. After a failure there is no chasing of precision. */

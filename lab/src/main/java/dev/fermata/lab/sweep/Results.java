@@ -21,6 +21,8 @@ import java.util.stream.Stream;
 
 /** A sweep's rows, as results.csv and as a table for people. */
 final class Results {
+  private static final int MOST_FOOTNOTES = 20;
+
   final Plan plan;
   final List<Row> rows;
 
@@ -29,10 +31,16 @@ final class Results {
 
   private final Map<Map<String, String>, Row> byValues = new HashMap<>();
 
+  /** Each warning's mark in the table. */
+  private final Map<String, String> footnotes = new LinkedHashMap<>();
+
   Results(Plan plan, List<Row> rows) {
     this.plan = plan;
     this.rows = rows;
     rows.forEach(row -> byValues.put(row.configuration().values(), row));
+    rows.stream()
+        .flatMap(row -> row.warnings().stream())
+        .forEach(warning -> footnotes.putIfAbsent(warning, "[" + (footnotes.size() + 1) + "]"));
     Comparator<String> fitness =
         Comparator.<String, Boolean>comparing(key -> size(key) > 1)
             .thenComparing(Results::isSpeed)
@@ -74,6 +82,32 @@ final class Results {
 
   List<EndedRun> failures() {
     return rows.stream().flatMap(row -> row.failures().stream()).toList();
+  }
+
+  /** Returns the warnings that the table refers to, each after its mark. */
+  List<String> footnotes() {
+    Stream<String> rest =
+        Stream.of("results.csv has the other warnings")
+            .filter(_ -> footnotes.size() > MOST_FOOTNOTES);
+    return Stream.concat(
+            footnotes.entrySet().stream()
+                .limit(MOST_FOOTNOTES)
+                .map(note -> note.getValue() + " " + note.getKey()),
+            rest)
+        .toList();
+  }
+
+  SweepResult.Entry entryOf(Row row) {
+    Map<String, Estimate> metrics = new LinkedHashMap<>();
+    row.metrics().forEach(metric -> metrics.put(metric, row.estimate(metric)));
+    return new SweepResult.Entry(
+        row.configuration().values(),
+        row.runs().size() - row.failures().size(),
+        row.estimate(EndedRun.SECONDS),
+        speedup(row),
+        metrics,
+        row.failures().stream().flatMap(run -> run.failure().stream()).toList(),
+        row.warnings());
   }
 
   List<String> counters() {
@@ -132,6 +166,7 @@ final class Results {
       columns.put("ci95_" + metric, row -> exact(row.estimate(metric).ci95()));
     }
     counters().forEach(counter -> columns.put(counter, row -> exact(row.mean(counter))));
+    columns.put("warnings", row -> String.join(" | ", row.warnings()));
     return tabulate(columns).stream().map(CsvRows::format).collect(Collectors.joining());
   }
 
@@ -174,6 +209,9 @@ final class Results {
     columns.put(
         "failed runs",
         row -> row.failures().isEmpty() ? "" : String.valueOf(row.failures().size()));
+    columns.put(
+        "warnings",
+        row -> row.warnings().stream().map(footnotes::get).collect(Collectors.joining(" ")));
     columns.values().removeIf(column -> rows.stream().map(column).allMatch(String::isEmpty));
     return tabulate(columns);
   }

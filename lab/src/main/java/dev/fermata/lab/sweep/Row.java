@@ -1,6 +1,8 @@
 package dev.fermata.lab.sweep;
 
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -26,5 +28,19 @@ record Row(Configuration configuration, Set<String> metrics, List<EndedRun> runs
 
   List<EndedRun> failures() {
     return runs.stream().filter(run -> run.failure().isPresent()).toList();
+  }
+
+  /**
+   * Returns its runs' warnings. Of those that differ only in their figures, the first stands for
+   * all.
+   */
+  List<String> warnings() {
+    Map<String, String> byWording = new LinkedHashMap<>();
+    runs.stream()
+        .flatMap(run -> run.warnings().stream())
+        .forEach(warning ->
+            byWording.putIfAbsent(
+                warning.replaceAll("\\d[\\d,.]*( [a-zA-Z]{1,3}\\b)?", ""), warning));
+    return List.copyOf(byWording.values());
   }
 }

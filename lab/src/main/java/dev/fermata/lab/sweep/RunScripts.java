@@ -4,8 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.fermata.device.Device;
 import dev.fermata.device.Layers;
+import dev.fermata.guest.RunOptions;
 import dev.fermata.image.Base;
 import dev.fermata.image.Images;
+import dev.fermata.input.Option;
+import dev.fermata.input.Options;
 import dev.fermata.input.Spec;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
@@ -20,7 +23,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -34,10 +36,6 @@ final class RunScripts {
 
   private static final String STATE_CHANGED = "/run/fermata-state-changed";
 
-  /** The options that cannot change what a set-up leaves on a disk. */
-  private static final Set<String> HARMLESS =
-      Set.of("cpu-speed", "scheduler", "memory", "timeout", "power-cut");
-
   private final Plan plan;
   private final Workspace space;
   private final Map<Configuration, List<Device>> devices;
@@ -50,7 +48,7 @@ final class RunScripts {
     this.plan = plan;
     this.space = space;
     this.devices = devices;
-    keepsFiles = plan.text("check").isPresent() || plan.flag("keep-disks");
+    keepsFiles = plan.own().has(SweepOptions.CHECK) || plan.own().get(SweepOptions.KEEP_DISKS);
     devices.forEach(
         (configuration, disks) -> disks.forEach(device -> check(configuration, device)));
   }
@@ -61,14 +59,14 @@ final class RunScripts {
           "the store "
               + device.store().name()
               + " does not exist, and a sweep's runs write only branches of their own; leave store out, and give --keep-disks to keep those");
-    } else if (keepsFiles && (!canBranch(device) || configuration.over().equals("replay"))) {
+    } else if (keepsFiles && (!canBranch(device) || configuration.over() == Over.REPLAY)) {
       throw new UserException(
           "check and keep-disks need each run's disks in files; leave out replays, server= and store="
               + device.store().name());
-    } else if (plan.text("check").isPresent() && !configuration.over().equals("run")) {
+    } else if (plan.own().has(SweepOptions.CHECK) && configuration.over() != Over.RUN) {
       throw new UserException(
           "a check boots a guest on the disks of a run; remove it from a sweep over "
-              + configuration.over());
+              + configuration.over().label());
     }
   }
 
@@ -80,8 +78,8 @@ final class RunScripts {
   List<Path> writeSetUps() throws IOException {
     for (Map.Entry<Configuration, List<Device>> entry : devices.entrySet()) {
       Configuration configuration = entry.getKey();
-      if (configuration.option("setup").isPresent()
-          && !plan.flag("setup-each")
+      if (configuration.options().has(RunOptions.SETUP)
+          && !plan.own().get(SweepOptions.SETUP_EACH)
           && canShare(configuration, entry.getValue())) {
         List<Object> identity = identity(configuration, entry.getValue());
         if (!setUps.containsKey(identity)) {
@@ -104,7 +102,14 @@ final class RunScripts {
                     || configuration.disks().get(i).overrides().containsKey("layers")));
   }
 
-  /** Returns the disks as they are for the boots before and after the measured one. */
+  /** Returns the options of the boots before and after the measured one. */
+  private static Options unmeasured(Configuration configuration, List<Spec> disks) {
+    return configuration
+        .on(withoutFaults(disks))
+        .without(RunOptions.SETUP)
+        .without(RunOptions.POWER_CUT);
+  }
+
   private static List<Spec> withoutFaults(List<Spec> disks) {
     return disks.stream()
         .map(disk -> {
@@ -122,8 +127,10 @@ final class RunScripts {
   }
 
   private static List<Object> identity(Configuration configuration, List<Device> disks) {
-    Map<String, List<String>> options = new HashMap<>(configuration.options());
-    options.keySet().removeAll(HARMLESS);
+    Options options =
+        configuration
+            .options()
+            .only(name -> !SweepOptions.OF_RUNS.has(name, Option.Trait.SPARES_SETUP));
     return List.of(
         options, configuration.environment(), disks.stream().map(Device::lastingIdentity).toList());
   }
@@ -140,18 +147,14 @@ final class RunScripts {
         """
             .formatted(
                 TextFiles.resource(RunScripts.class, "guest-state.sh"),
-                Words.quoted(configuration.option("setup").orElseThrow()),
+                Words.quoted(configuration.options().get(RunOptions.SETUP)),
                 STATE_CHANGED);
     List<String> arguments =
-        configuration.arguments(
-            withoutFaults(disksInFiles(configuration, folder)), "setup", "power-cut");
-    arguments.addAll(
-        List.of(
-            "--setup=" + wrapped,
-            "--",
-            "sh",
-            "-c",
-            "[ -e " + STATE_CHANGED + " ] || echo shareable"));
+        new ArrayList<>(
+            unmeasured(configuration, disksInFiles(configuration, folder))
+                .with(RunOptions.SETUP, wrapped)
+                .toArguments());
+    arguments.addAll(List.of("--", "sh", "-c", "[ -e " + STATE_CHANGED + " ] || echo shareable"));
     space.writeScript(
         folder,
         configuration,
@@ -243,8 +246,10 @@ final class RunScripts {
   void writeRun(Configuration configuration, Path folder) throws IOException {
     List<Spec> disks =
         keepsFiles ? disksInFiles(configuration, folder) : temporaryDisks(configuration);
+    Options options = configuration.on(disks);
     List<String> arguments =
-        configuration.arguments(disks, prepared.containsKey(configuration) ? "setup" : "");
+        (prepared.containsKey(configuration) ? options.without(RunOptions.SETUP) : options)
+            .toArguments();
     String operands = Words.command(configuration.operands());
     String here = Words.quoted(folder.toString());
     List<String> lines = new ArrayList<>();
@@ -253,26 +258,25 @@ final class RunScripts {
     }
     lines.add(
         switch (configuration.over()) {
-          case "serve" ->
+          case SERVE ->
               "sh \"$FERMATA_SWEEP/serve.sh\" %s %d %s %s"
                   .formatted(here, arguments.size(), Words.command(arguments), operands);
-          case "run" ->
+          case RUN ->
               FERMATA + "run -q --out " + here + " " + Words.command(arguments) + " -- " + operands;
-          default ->
+          case REPLAY ->
               FERMATA + "replay --out " + here + " " + Words.command(arguments) + " -- " + operands;
         });
-    plan.text("check")
+    plan.own()
+        .find(SweepOptions.CHECK)
         .ifPresent(script -> {
           List<String> again =
-              configuration.arguments(
-                  withoutFaults(disks).stream().map(disk -> disk.with("base", "")).toList(),
-                  "setup",
-                  "power-cut");
+              unmeasured(configuration, disks.stream().map(disk -> disk.with("base", "")).toList())
+                  .toArguments();
           lines.add(
               "%srun -q %s -- sh -c %s <%s/stdout >%4$s/check.log 2>&1"
                   .formatted(FERMATA, Words.command(again), Words.quoted(script), here));
         });
-    if (keepsFiles && !plan.flag("keep-disks")) {
+    if (keepsFiles && !plan.own().get(SweepOptions.KEEP_DISKS)) {
       lines.add(removeDisks(folder));
     }
     space.writeScript(folder, configuration, lines);

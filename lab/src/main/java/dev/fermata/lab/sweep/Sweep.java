@@ -4,7 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import com.sun.management.OperatingSystemMXBean;
 import dev.fermata.device.Device;
+import dev.fermata.guest.RunOptions;
+import dev.fermata.input.Options;
 import dev.fermata.input.UserException;
+import dev.fermata.lab.Installation;
+import dev.fermata.lab.Observer;
+import dev.fermata.lab.Transcript;
 import dev.fermata.lab.report.Words;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -21,7 +26,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -31,37 +35,35 @@ import java.util.stream.IntStream;
 public final class Sweep {
   private static final int FAILURES_NAMED = 10;
 
-  /** The printed table, and whether every run was done and succeeded. */
-  public record Ending(String table, boolean complete, boolean sound) {}
-
   private final Plan plan;
-  private final Commands commands;
-  private final Consumer<String> notes;
+  private final Installation installation;
+  private final Observer observer;
   private final List<Row> rows;
   private final List<RepeatRule> rules;
   private volatile String status = "starting";
 
   private int failures;
 
-  public Sweep(Plan plan, Commands commands, Consumer<String> notes) {
+  public Sweep(Installation installation, Plan plan, Observer observer) {
+    this.installation = installation;
     this.plan = plan;
-    this.commands = commands;
-    this.notes = notes;
+    this.observer = new Transcript(observer);
+    this.observer.tell(plan.own().check(SweepOptions.OWN));
     rows =
-        Configuration.allOf(plan, commands).stream()
+        Configuration.allOf(plan).stream()
             .map(
                 configuration -> new Row(configuration, plan.metrics().keySet(), new ArrayList<>()))
             .toList();
     rules = rows.stream().map(row -> RepeatRule.of(plan, row.configuration())).toList();
-    RepeatRule.explain(plan, notes);
-    if (plan.flag("setup-each")
-        && rows.stream().allMatch(row -> row.configuration().option("setup").isEmpty())) {
+
+    if (plan.own().get(SweepOptions.SETUP_EACH)
+        && rows.stream().noneMatch(row -> row.configuration().options().has(RunOptions.SETUP))) {
       throw new UserException("setup-each has no effect without a setup; remove it");
     }
     plan.varied().keySet().stream()
-        .filter(plan.options()::containsKey)
+        .filter(plan.options().texts()::containsKey)
         .forEach(key ->
-            notes.accept(
+            observer.note(
                 "the varied values of '"
                     + key
                     + "' take the place of the "
@@ -73,20 +75,16 @@ public final class Sweep {
    * Returns how many runs this machine has the cores and the memory for. Real time needs them all.
    */
   public int fittingJobs() {
-    if (rows.stream().anyMatch(row -> row.configuration().over().equals("serve"))) {
+    if (rows.stream().anyMatch(row -> row.configuration().over() == Over.SERVE)) {
       return 1;
     }
     long mostBytes =
         rows.stream()
-            .flatMap(row ->
-                row
-                    .configuration()
-                    .option("memory")
-                    .flatMap(size -> Values.positionOf("memory", size))
-                    .stream())
-            .mapToLong(size -> (long) size.number())
+            .mapToLong(row ->
+                row.configuration()
+                    .explained(() -> row.configuration().options().get(RunOptions.MEMORY)))
             .max()
-            .orElse(1L << 30);
+            .orElse(0);
     // Not the heap's size, since a ulimit holds for each run alone. This one knows a container's.
     long hostBytes =
         ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
@@ -102,13 +100,23 @@ public final class Sweep {
   }
 
   /** Runs, or resumes. An interrupt of the thread ends it early, with the results so far. */
-  public Ending run(Path out, Executor executor, boolean retryFailed) throws IOException {
-    try (Workspace space = new Workspace(out, plan, commands.launcher());
+  public SweepResult run(Path out, Executor executor, boolean retryFailed) {
+    try {
+      return runIn(out, executor, retryFailed);
+    } catch (IOException e) {
+      throw new UserException(
+          "cannot keep the sweep in %s: %s; give --out another directory"
+              .formatted(out, UserException.reason(e)));
+    }
+  }
+
+  private SweepResult runIn(Path out, Executor executor, boolean retryFailed) throws IOException {
+    try (Workspace space = new Workspace(out, plan, installation.launcher());
         HostScripts host = new HostScripts(plan, space)) {
       space.identify();
       boolean complete = true;
       try {
-        host.start(notes);
+        host.start(observer::note);
         Map<Configuration, List<Device>> devices = checkAll();
         space.identify(devices.values().stream().flatMap(List::stream));
         RunScripts scripts = new RunScripts(plan, space, devices);
@@ -122,38 +130,39 @@ public final class Sweep {
       }
       complete &= !Thread.interrupted();
       Results results = publish(space, complete);
-      long imprecise =
-          IntStream.range(0, rows.size())
-              .filter(i ->
-                  rules.get(i).most() > rules.get(i).least()
-                      && rows.get(i).runs().size() >= rules.get(i).most()
-                      && !RepeatRule.isPrecise(rows.get(i)))
-              .count();
-      if (imprecise > 0) {
-        notes.accept(
+      imprecision().forEach(observer::warn);
+      results.footnotes().forEach(observer::warn);
+      return new SweepResult(
+          rows.stream().map(results::entryOf).toList(), complete, results.toText());
+    }
+  }
+
+  private List<String> imprecision() {
+    long imprecise =
+        IntStream.range(0, rows.size())
+            .filter(i ->
+                rules.get(i).most() > rules.get(i).least()
+                    && rows.get(i).runs().size() >= rules.get(i).most()
+                    && !RepeatRule.isPrecise(rows.get(i)))
+            .count();
+    return imprecise == 0
+        ? List.of()
+        : List.of(
             Words.count(imprecise, "configuration", "configurations")
                 + " reached the cap with an interval wider than 5% of the mean; raise --max-repeat to go on");
-      }
-      return new Ending(results.toText(), complete, results.failures().isEmpty());
-    }
   }
 
   private Map<Configuration, List<Device>> checkAll() {
     Map<Configuration, List<Device>> devices = new LinkedHashMap<>();
     for (Row row : rows) {
       Configuration configuration = row.configuration();
-      List<String> arguments = configuration.arguments(configuration.disks());
-      if (!configuration.over().equals("serve")) {
-        arguments.add("--");
-        arguments.addAll(configuration.operands());
-      }
-      try {
-        devices.put(configuration, commands.check(configuration.over(), arguments));
-      } catch (UserException e) {
-        throw configuration.values().isEmpty()
-            ? e
-            : e.at("with " + UserException.quote(configuration.label()));
-      }
+      Options options = configuration.on(configuration.disks());
+      devices.put(
+          configuration,
+          configuration.explained(() ->
+              configuration
+                  .over()
+                  .check(installation, options, configuration.operands(), observer)));
     }
     return devices;
   }
@@ -165,7 +174,7 @@ public final class Sweep {
               && run < rules.get(row.configuration().index()).most();
           run++) {
         Path folder = space.folderOf(row.configuration(), run);
-        EndedRun result = EndedRun.read(folder, plan.metrics());
+        EndedRun result = EndedRun.read(folder, row.configuration().over(), plan.metrics());
         if (retryFailed && result.failure().isPresent()) {
           Files.deleteIfExists(folder.resolve("status"));
         } else if (EndedRun.isDone(folder)) {
@@ -176,7 +185,7 @@ public final class Sweep {
     }
     int done = runsDone();
     if (done > 0) {
-      notes.accept(
+      observer.note(
           "resuming after "
               + Words.count(done, "run", "runs")
               + (failures > 0 ? "; --retry-failed would repeat those that failed" : ""));
@@ -197,7 +206,7 @@ public final class Sweep {
     for (Path folder : folders) {
       scripts.judgeSetUp(folder).ifPresent(reasons::add);
     }
-    reasons.forEach(notes);
+    reasons.forEach(observer::note);
   }
 
   /** Returns false if there was nothing left to run. */
@@ -230,7 +239,7 @@ public final class Sweep {
         folder -> {
           Row row = requireNonNull(owners.get(folder));
           if (EndedRun.isDone(folder) || !isInterrupted()) {
-            row.runs().add(EndedRun.read(folder, plan.metrics()));
+            row.runs().add(EndedRun.read(folder, row.configuration().over(), plan.metrics()));
             noteFailure(row, row.runs().getLast());
           }
           long leftSeconds =
@@ -263,7 +272,7 @@ public final class Sweep {
           row.configuration().values().isEmpty()
               ? ""
               : " with " + UserException.quote(row.configuration().label());
-      notes.accept(
+      observer.note(
           "a run%s failed: %s; see %s"
               .formatted(
                   with,
@@ -275,7 +284,9 @@ public final class Sweep {
   private Results publish(Workspace space, boolean complete) throws IOException {
     Results results = new Results(plan, rows);
     Workspace.replace(space.root.resolve("results.csv"), results.toCsv());
-    new SweepReport(results).toPage(complete).writeTo(space.root.resolve("report.html"));
+    new SweepReport(results)
+        .toPage(complete, imprecision())
+        .writeTo(space.root.resolve("report.html"));
     return results;
   }
 }

@@ -2,10 +2,12 @@ package dev.fermata.lab.sweep;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.fermata.input.Options;
 import dev.fermata.input.Spelling;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.TomlFile;
 import dev.fermata.input.UserException;
+import dev.fermata.lab.replay.ReplayOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -28,10 +30,10 @@ public final class SweepFile {
 
   private SweepFile() {}
 
-  /** Takes the names of the commands' options. */
-  public static Plan read(Path file, Set<String> optionNames) {
+  public static Plan read(Path file) {
+    Set<String> optionNames = SweepOptions.OF_RUNS.names();
     Map<String, List<String>> options = new LinkedHashMap<>();
-    Map<String, String> own = new LinkedHashMap<>();
+    Map<String, List<String>> own = new LinkedHashMap<>();
     Map<String, List<String>> varied = new LinkedHashMap<>();
     Map<String, Pattern> metrics = new LinkedHashMap<>();
     List<String> command = new ArrayList<>();
@@ -59,10 +61,10 @@ public final class SweepFile {
               Plan.metric(name.substring(METRICS.length()), only(item)));
         } else if (name.equals("command")) {
           command.addAll(item.isArray() ? item.values() : List.of("sh", "-ec", only(item)));
-        } else if (Plan.OWN_KEYS.contains(name)) {
-          own.put(name, only(item));
+        } else if (SweepOptions.OWN.names().contains(name)) {
+          own.put(name, List.of(only(item)));
         } else if (name.equals(TRACE_FORMAT)) {
-          options.put("format", item.values());
+          options.put(ReplayOptions.FORMAT.name(), item.values());
         } else if (optionNames.contains(name) && !name.equals("format")) {
           options.put(name, item.values());
         } else if (!name.equals("format")) {
@@ -71,7 +73,7 @@ public final class SweepFile {
               name,
               Stream.of(
                       List.of(TRACE_FORMAT, "command", "vary.KEY", "metrics.NAME"),
-                      Plan.OWN_KEYS,
+                      SweepOptions.OWN.names(),
                       optionNames)
                   .flatMap(Collection::stream)
                   .toList());
@@ -81,8 +83,8 @@ public final class SweepFile {
       }
     }
     return new Plan(
-        options,
-        own,
+        new Options(options),
+        new Options(own),
         varied,
         metrics,
         command,

@@ -59,16 +59,20 @@ final class SweepReport {
     return Values.positionOf(along, value).orElseThrow().number();
   }
 
-  Page toPage(boolean complete) {
+  /** Takes the doubts about the sweep as a whole. */
+  Page toPage(boolean complete, List<String> warnings) {
     Plan plan = results.plan;
     Page page =
-        new Page("sweep" + plan.text("title").map(title -> ": " + title).orElse(""), answer());
+        new Page(
+            "sweep" + plan.own().find(SweepOptions.TITLE).map(title -> ": " + title).orElse(""),
+            answer());
     if (!complete) {
       page.warning("The sweep was interrupted. The same command resumes it.");
     }
     if (!plan.command().isEmpty()) {
       page.code(Words.command(plan.command()));
     }
+    page.notes(warnings).notes(results.footnotes());
     Map<String, List<Row>> panels = groupBy(results.rows, panelKeys);
     panels.entrySet().stream()
         .limit(along.isEmpty() ? 0 : MOST_PANELS)
@@ -87,8 +91,9 @@ final class SweepReport {
     }
     List<String> settings = new ArrayList<>();
     plan.options()
+        .overriddenBy(plan.own())
+        .texts()
         .forEach((name, values) -> values.forEach(value -> settings.add(name + " = " + value)));
-    plan.own().forEach((name, value) -> settings.add(name + " = " + value));
     return page.details("The settings of every run", () -> page.code(String.join("\n", settings)));
   }
 
@@ -101,7 +106,7 @@ final class SweepReport {
     int runs = results.rows.stream().mapToInt(row -> row.runs().size()).sum();
     if (!results.failures().isEmpty() || timed.isEmpty()) {
       return results.failures().size() + " of " + Words.count(runs, "run", "runs") + " failed";
-    } else if (results.plan.text("check").isPresent()) {
+    } else if (results.plan.own().has(SweepOptions.CHECK)) {
       return "The check passed after each of " + Words.count(runs, "run", "runs");
     }
     if (timed.size() == 1) {

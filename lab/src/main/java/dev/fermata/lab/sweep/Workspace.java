@@ -2,13 +2,11 @@ package dev.fermata.lab.sweep;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.fermata.device.Device;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
 import dev.fermata.lab.report.Words;
+import dev.fermata.lab.summary.Json;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -25,7 +23,6 @@ import java.util.stream.Stream;
 
 /** A sweep's directory: which sweep it holds, and the scripts that do its runs. */
 final class Workspace implements Closeable {
-  private static final int FORMAT = 1;
 
   final Path root;
   private final Plan plan;
@@ -49,36 +46,12 @@ final class Workspace implements Closeable {
 
   /** Notes what the runs depend on, or checks that it is still the same. */
   void identify() throws IOException {
-    ObjectMapper json = new ObjectMapper();
-    ObjectNode identity =
-        json.createObjectNode().put("format", FORMAT).put("directory", plan.directory().toString());
-    identity.set("options", json.valueToTree(plan.options()));
-    identity.set(
-        "varied",
-        json.valueToTree(
-            plan.varied().entrySet().stream()
-                .map(key -> Map.of(key.getKey(), key.getValue()))
-                .toList()));
-    identity.set("command", json.valueToTree(plan.command()));
-    Stream.of("check", "prepare", "setup-each")
-        .forEach(key -> identity.put(key, plan.text(key).orElse(null)));
+    Identity identity = Identity.of(plan);
     Path file = root.resolve("sweep.json");
     if (hasRuns()) {
-      JsonNode earlier = readOrMissing(json, file);
-      if (earlier.path("format").asInt() > FORMAT) {
-        throw new UserException(
-            root + " holds a sweep of a newer Fermata; use that, or give --out another directory");
-      }
-      identity.properties().stream()
-          .filter(field -> !field.getValue().equals(earlier.path(field.getKey())))
-          .findFirst()
-          .ifPresent(field -> {
-            throw new UserException(
-                "%s holds the runs of another sweep (they differ in '%s'); give --out another directory, or remove that one"
-                    .formatted(root, field.getKey()));
-          });
+      identity.checkAgainst(file);
     }
-    replace(file, identity.toPrettyString() + "\n");
+    replace(file, Json.document(identity));
     for (String script : List.of("job.sh", "serve.sh")) {
       replace(root.resolve(script), TextFiles.resource(Workspace.class, script));
     }
@@ -102,14 +75,6 @@ final class Workspace implements Closeable {
 
   private boolean hasRuns() {
     return Files.exists(root.resolve("runs")) || Files.exists(root.resolve("setup"));
-  }
-
-  private static JsonNode readOrMissing(ObjectMapper json, Path file) {
-    try {
-      return json.readTree(file.toFile());
-    } catch (IOException e) {
-      return json.missingNode();
-    }
   }
 
   /** Writes a file so that whoever is reading the old one is not disturbed. */

@@ -1,4 +1,6 @@
-/** Models against the measurements of real drives. */
+/**
+ * Compares the models with published figures, and with traces that were measured on real drives.
+ */
 @NullMarked
 package dev.fermata.lab.validate;
 

@@ -18,8 +18,9 @@ class StatisticsTest {
   private static Row row(double... seconds) {
     List<EndedRun> runs =
         DoubleStream.of(seconds)
-            .mapToObj(
-                time -> new EndedRun(Path.of(""), Optional.empty(), Map.of(EndedRun.SECONDS, time)))
+            .mapToObj(time ->
+                new EndedRun(
+                    Path.of(""), Optional.empty(), Map.of(EndedRun.SECONDS, time), List.of()))
             .toList();
     return new Row(null, Set.of(), runs);
   }

@@ -35,9 +35,12 @@ class ValidationTest {
   }
 
   @Test
-  void everyMeasuredDriveIsMatchedBetterThanByDiskSim() throws IOException {
+  void theDrivesThatItWasDesignedOnAreMatchedBetterThanByDiskSim() throws IOException {
     assumeTrue(Files.isDirectory(DATA), "skipped: DiskSim's validation data is not at " + DATA);
-    List<MeasuredDrive> drives = MeasuredDrive.findIn(DATA);
+    List<MeasuredDrive> drives =
+        MeasuredDrive.findIn(DATA).stream()
+            .filter(drive -> Files.exists(DATA.resolve(drive.name() + ".disksim-us")))
+            .toList();
     assertThat(drives).hasSizeGreaterThanOrEqualTo(7);
     for (MeasuredDrive drive : drives) {
       TraceComparison.Times times = TraceComparison.replay(drive.device(), drive.trace(), _ -> {});

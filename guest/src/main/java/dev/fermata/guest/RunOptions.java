@@ -1,0 +1,117 @@
+package dev.fermata.guest;
+
+import static dev.fermata.input.Option.Trait.REPEATABLE;
+import static dev.fermata.input.Option.Trait.SPARES_SETUP;
+
+import dev.fermata.fs.FileSystemType;
+import dev.fermata.input.Option;
+import dev.fermata.input.OptionList;
+import dev.fermata.input.Quantity;
+import dev.fermata.input.Sizes;
+import dev.fermata.input.ValueTypes;
+import java.nio.file.Path;
+import java.util.List;
+
+/** The options that describe a run's machine. A new one needs only its declaration here. */
+public final class RunOptions {
+  public static final OptionList ALL = new OptionList();
+
+  public static final Option<FileSystemType> FILE_SYSTEM =
+      ALL.add(
+          Option.of(
+                  "fs",
+                  "TYPE",
+                  ValueTypes.choice("file system", FileSystemType.class),
+                  "ext4 (default), ext3, ext2, xfs, btrfs or f2fs: the first disk is mounted at /mnt, and formatted only if blank. none: it is left raw.")
+              .orElse("ext4"));
+
+  public static final Option<String> MOUNT_OPTIONS =
+      ALL.add(
+          Option.of("mount-options", "OPTIONS", ValueTypes.TEXT, "As for mount -o.").orElse(""));
+
+  public static final Option<String> SCHEDULER =
+      ALL.add(
+          Option.of(
+                  "scheduler",
+                  "NAME",
+                  ValueTypes.choice("scheduler", List.of("none", "mq-deadline", "bfq", "kyber")),
+                  "The guest's I/O scheduler: none, mq-deadline, bfq or kyber. Default: the kernel's.")
+              .with(SPARES_SETUP));
+
+  public static final Option<Long> MEMORY =
+      ALL.add(
+          Option.of(
+                  "memory",
+                  "SIZE",
+                  Sizes.inBlocks("64MiB", "256GiB", 1 << 20),
+                  "Guest RAM, and so the page cache. Default: 1GiB.")
+              .orElse("1GiB")
+              .with(SPARES_SETUP)
+              .summarizedAs("memory_bytes"));
+
+  public static final Option<Double> CPU_SPEED =
+      ALL.add(
+          Option.of(
+                  "cpu-speed",
+                  "X",
+                  ValueTypes.number(0.01, 1000),
+                  "The CPU appears X times as fast. Default: 1.")
+              .orElse("1")
+              .with(SPARES_SETUP));
+
+  public static final Option<ClockSettings.Mode> CLOCK =
+      ALL.add(
+          Option.of(
+                  "clock",
+                  "MODE",
+                  ValueTypes.choice("clock", ClockSettings.Mode.class),
+                  "measured (default): computing takes the time it really takes. counted: fixed charges, so that a run can be repeated exactly.")
+              .orElse("measured"));
+
+  public static final Option<Long> SEED =
+      ALL.add(
+          Option.of(
+                  "seed",
+                  "N",
+                  ValueTypes.wholeNumber(Long.MIN_VALUE, Long.MAX_VALUE),
+                  "For the guest's randomness under --clock counted. Default: 0.")
+              .orElse("0"));
+
+  public static final Option<String> SETUP =
+      ALL.add(
+          Option.of(
+              "setup",
+              "SCRIPT",
+              ValueTypes.TEXT,
+              "Shell text to run before the command, unmeasured. Caches are dropped after it."));
+
+  public static final Option<Path> SHARE =
+      ALL.add(
+          Option.path("share", "DIR", "A host directory that the guest may write. Repeatable.")
+              .with(REPEATABLE));
+
+  public static final Option<Path> KERNEL =
+      ALL.add(
+          Option.path(
+              "kernel", "FILE", "Your own User-Mode Linux build. Default: the distribution's."));
+
+  public static final Option<Long> TIMEOUT =
+      ALL.add(
+          Option.of(
+                  "timeout",
+                  "DURATION",
+                  Quantity.DURATION.between("1ms", "100000h"),
+                  "A wall-clock limit, such as 90s.")
+              .with(SPARES_SETUP));
+
+  public static final Option<PowerCut> POWER_CUT =
+      ALL.add(
+          Option.of(
+                  "power-cut",
+                  "WHEN",
+                  PowerCut.TYPE,
+                  "Stop the guest dead, and keep only what is durable: after a time such as 1.5s, after the Nth write with write:N, or at the command's end.")
+              .with(SPARES_SETUP));
+
+  private RunOptions() {}
+}

@@ -1,0 +1,63 @@
+package dev.fermata.lab;
+
+import dev.fermata.device.Catalog;
+import dev.fermata.device.Device;
+import dev.fermata.input.Option;
+import dev.fermata.input.OptionList;
+import dev.fermata.input.Options;
+import dev.fermata.input.ValueTypes;
+import dev.fermata.plugin.Plugins;
+import dev.fermata.remote.RemoteDevices;
+import java.nio.file.Path;
+import java.util.List;
+
+/** The options that name an experiment's devices. */
+public final class DiskOptions {
+  public static final OptionList PLUGINS = new OptionList();
+
+  public static final Option<Path> PLUGIN =
+      PLUGINS.add(
+          Option.path(
+                  "plugin", "JAR", "A jar with your own models, which become devices. Repeatable.")
+              .with(Option.Trait.REPEATABLE));
+
+  public static final OptionList ALL = new OptionList();
+
+  public static final Option<String> DISK =
+      ALL.add(
+          Option.of(
+                  "disk",
+                  "DEVICE",
+                  ValueTypes.TEXT,
+                  "A built-in device or a device file, then ,key=value overrides. Repeatable. Default: "
+                      + Catalog.DEFAULT_DEVICE
+                      + ".")
+              .orElse(Catalog.DEFAULT_DEVICE)
+              .with(Option.Trait.REPEATABLE));
+
+  static {
+    ALL.add(PLUGIN);
+  }
+
+  private DiskOptions() {}
+
+  public static Plugins plugins(Options options) {
+    return Catalog.loadPlugins(options.all(PLUGIN));
+  }
+
+  /** Reads the devices, and passes on what there is to say about them. */
+  public static List<Device> devices(Options options, Observer observer) {
+    Plugins plugins = plugins(options);
+    List<Device> devices =
+        options.all(DISK).stream()
+            .map(spec -> Device.parse(spec, plugins, RemoteDevices::connect))
+            .toList();
+    devices.forEach(observer::tell);
+    return devices;
+  }
+
+  /** The same for one device that is not given as {@link #DISK}. */
+  public static Device device(String spec, Options options, Observer observer) {
+    return devices(options.without(DISK).with(DISK, spec), observer).getFirst();
+  }
+}

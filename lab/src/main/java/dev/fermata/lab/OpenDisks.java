@@ -1,0 +1,56 @@
+package dev.fermata.lab;
+
+import dev.fermata.device.Device;
+import dev.fermata.disk.Disk;
+import dev.fermata.input.UserException;
+import dev.fermata.remote.RemoteBase;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** An experiment's disks, opened and closed together. */
+public final class OpenDisks implements Closeable {
+  private final List<Disk> disks = new ArrayList<>();
+
+  public OpenDisks(
+      List<Device> devices, Observer observer, Optional<Path> alerts, boolean mayLosePower)
+      throws IOException {
+    Disk.Site site =
+        new Disk.Site(observer::note, observer::warn, RemoteBase::connect, alerts, mayLosePower);
+    try {
+      for (Device device : devices) {
+        Optional<Path> created = device.store().file().filter(Files::notExists);
+        disks.add(Disk.open(disks.size(), device, site));
+        created.ifPresent(file -> observer.note("created the store " + file));
+      }
+    } catch (UserException | IOException e) {
+      close();
+      throw e;
+    }
+  }
+
+  public List<Disk> list() {
+    return disks;
+  }
+
+  @Override
+  public void close() throws IOException {
+    IOException failure = null;
+    for (Disk disk : disks) {
+      try {
+        disk.close();
+      } catch (IOException e) {
+        failure =
+            new IOException(
+                "a store could not be written to the host's disk: " + UserException.reason(e), e);
+      }
+    }
+    if (failure != null) {
+      throw failure;
+    }
+  }
+}

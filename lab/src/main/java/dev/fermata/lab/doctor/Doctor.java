@@ -1,0 +1,215 @@
+package dev.fermata.lab.doctor;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.fermata.fs.FileSystemType;
+import dev.fermata.guest.Measurement;
+import dev.fermata.guest.RunOptions;
+import dev.fermata.host.Caller;
+import dev.fermata.host.Kernel;
+import dev.fermata.input.Options;
+import dev.fermata.input.UserException;
+import dev.fermata.lab.DiskOptions;
+import dev.fermata.lab.Installation;
+import dev.fermata.lab.Observer;
+import dev.fermata.lab.Transcript;
+import dev.fermata.lab.report.Words;
+import dev.fermata.lab.run.RunResult;
+import dev.fermata.lab.run.Runner;
+import dev.fermata.lab.run.Streams;
+import dev.fermata.stats.Distribution;
+import dev.fermata.store.TempStore;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Tries a host with a few short guests, and describes it in labelled rows. */
+public final class Doctor {
+  public enum Verdict {
+    FIT,
+    FIT_WITH_WARNINGS,
+    UNFIT
+  }
+
+  private static final int READS = 2000;
+  private static final long LATENCY_NS = 1_000_000;
+
+  /** What the guest adds to each read; more than this means a very busy or very slow host. */
+  private static final long TOLERABLE_OVERHEAD_NS = 50_000;
+
+  private static final Options GUEST =
+      Options.NONE
+          .with(RunOptions.FILE_SYSTEM, FileSystemType.NONE)
+          .with(RunOptions.TIMEOUT, TimeUnit.SECONDS.toNanos(60))
+          .with(DiskOptions.DISK, "fixed,store=none,latency=" + LATENCY_NS + "ns");
+
+  private record Work(String kind, String script) {}
+
+  private static final List<Work> WORK =
+      List.of(
+          new Work("computing", "awk 'BEGIN { for (i = 0; i < 5e6; i++) x += i % 7 }'"),
+          new Work("system calls", "dd if=/dev/zero of=/dev/null bs=64k count=20000 status=none"),
+          new Work("fork and exec", "for i in $(seq 50); do /bin/true; done"));
+
+  private final Installation installation;
+  private final BiConsumer<String, String> rows;
+  private final Transcript findings;
+
+  /** Each row is passed on as it is found, with its label. So is each warning, once. */
+  public Doctor(Installation installation, Observer observer, BiConsumer<String, String> rows) {
+    this.installation = installation;
+    this.rows = rows;
+    findings =
+        new Transcript(
+            new Observer() {
+              @Override
+              public void note(String message) {
+                observer.note(message);
+              }
+
+              @Override
+              public void warn(String message) {
+                rows.accept("warning", message);
+              }
+            });
+  }
+
+  /** Takes the user's kernel, if not the distribution's. */
+  public Verdict examine(Optional<Path> kernelFile) throws IOException {
+    row("java", Runtime.version() + " in " + System.getProperty("java.home"));
+    try {
+      Kernel kernel = installation.kernel(kernelFile, findings);
+      row(
+          "host",
+          "Linux %s, %s, %d CPUs"
+              .formatted(
+                  System.getProperty("os.version"),
+                  Caller.cpuModel(),
+                  Runtime.getRuntime().availableProcessors()));
+      row("kernel", kernel.version() + " at " + kernel.file());
+      row(
+          "modules",
+          kernel.modules().map(Path::toString).orElse("none; only what is built in can be used"));
+
+      Options options = kernelFile.map(file -> GUEST.with(RunOptions.KERNEL, file)).orElse(GUEST);
+      describeFormatters();
+      describeTempStore();
+      measure(options);
+      compareWithHost(options);
+      return findings.warnings().isEmpty() ? Verdict.FIT : Verdict.FIT_WITH_WARNINGS;
+    } catch (UserException e) {
+      row("problem", String.valueOf(e.getMessage()));
+      return Verdict.UNFIT;
+    }
+  }
+
+  private void describeFormatters() {
+    row(
+        "formats",
+        Stream.of(FileSystemType.values())
+            .filter(type -> type != FileSystemType.NONE)
+            .map(type -> type.label() + (type.isInstalled() ? "" : " (downloaded on first use)"))
+            .collect(Collectors.joining(", ")));
+  }
+
+  private void describeTempStore() throws IOException {
+    Path directory = TempStore.defaultDirectory();
+    new TempStore(directory).close();
+    java.nio.file.FileStore host = Files.getFileStore(directory);
+    row(
+        "store",
+        "temp is in %s, with %s free%s"
+            .formatted(
+                directory,
+                Words.size(host.getUsableSpace()),
+                host.type().equals("tmpfs") ? "; that is RAM, so set TMPDIR for large runs" : ""));
+  }
+
+  private Measurement inGuest(Options options, String script) throws IOException {
+    Streams complaints =
+        (_, bytes) -> findings.note(new String(bytes.toArray(JAVA_BYTE), UTF_8).strip());
+    RunResult result =
+        Runner.of(installation, options, List.of("sh", "-ec", script), findings)
+            .run(complaints, Optional.empty());
+    if (result.outcome().exitCode() != 0) {
+      throw new UserException(
+          result
+              .outcome()
+              .problem()
+              .orElse("a program failed in the guest; check that the host has coreutils"));
+    }
+    return result.measurement();
+  }
+
+  /** Sets the guest's time for each kind of work beside the host's own. */
+  private void compareWithHost(Options options) throws IOException {
+    StringJoiner ratios = new StringJoiner(", ", "guest time over native: ", "");
+    for (Work work : WORK) {
+      long nativeNs = Math.min(onHost(work.script()), onHost(work.script()));
+      ratios.add(
+          work.kind()
+              + " "
+              + Words.factor((double) inGuest(options, work.script()).virtualNs() / nativeNs));
+    }
+    row("fidelity", ratios.toString());
+  }
+
+  private static long onHost(String script) throws IOException {
+    Process shell = new ProcessBuilder("sh", "-ec", script).inheritIO().start();
+    long startNs = System.nanoTime();
+    shell.onExit().join();
+    return System.nanoTime() - startNs;
+  }
+
+  private void measure(Options options) throws IOException {
+    long startNs = System.nanoTime();
+    Measurement measurement =
+        inGuest(
+            options,
+            "exec dd if=/dev/vda of=/dev/null bs=4k iflag=direct status=none count=" + READS);
+    long totalNs = System.nanoTime() - startNs;
+    row(
+        "traps",
+        "a system call costs the host "
+            + Words.time(measurement.trust().trapCostNs())
+            + ", which is taken off the clock");
+    Distribution late = measurement.disks().getFirst().recorder().deliveryError();
+    long overheadNs = measurement.virtualNs() / READS - LATENCY_NS;
+    row("boot", Words.time(totalNs - measurement.wallNs()) + " to start and stop a guest");
+    row(
+        "clock",
+        "%,d direct reads of a %s disk took %s: %s each in dd and the kernel"
+            .formatted(
+                READS,
+                Words.time(LATENCY_NS),
+                Words.time(measurement.virtualNs()),
+                Words.time(overheadNs)));
+    row(
+        "delivery",
+        "interrupts were late by %s (median), %s (p99), %s (max)"
+            .formatted(
+                Words.time(late.percentileNs(50)),
+                Words.time(late.percentileNs(99)),
+                Words.time(late.maxNs())));
+    row(
+        "speed",
+        Words.factor((double) measurement.virtualNs() / measurement.wallNs())
+            + " real time on that disk");
+    if (overheadNs > TOLERABLE_OVERHEAD_NS) {
+      findings.warn(
+          "that is too much for timing fast devices; try again when the host is less busy");
+    }
+  }
+
+  private void row(String label, String text) {
+    rows.accept(label, text);
+  }
+}

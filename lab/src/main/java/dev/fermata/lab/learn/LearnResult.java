@@ -1,0 +1,58 @@
+package dev.fermata.lab.learn;
+
+import dev.fermata.input.Quantity;
+import dev.fermata.lab.report.Words;
+import dev.fermata.learn.Learned;
+import dev.fermata.model.table.DriveCache;
+import dev.fermata.model.table.DriveTables;
+import dev.fermata.replay.TraceComparison;
+import java.nio.file.Path;
+import java.util.Locale;
+
+/** What was learned, and the device file that now holds it. */
+public record LearnResult(Learned learned, Path file) {
+  public String toText() {
+    return "Wrote %s from %s.\n  read cache: %s\n  writes: %s\n  held out: %s\n"
+        .formatted(
+            file,
+            Words.count(learned.samples(), "sample", "samples"),
+            readCache(),
+            writes(),
+            heldOut());
+  }
+
+  private String readCache() {
+    DriveCache.Shape cache = learned.drive().cache();
+    return cache.segments() == 0
+        ? "none found"
+        : "%d segments; read-ahead %s to %s"
+            .formatted(
+                cache.segments(),
+                Quantity.SIZE.format(cache.minReadAheadBytes()),
+                Quantity.SIZE.format(cache.maxReadAheadBytes()));
+  }
+
+  private String writes() {
+    DriveTables drive = learned.drive();
+    if (drive.table(DriveTables.Kind.WRITE).isEmpty()) {
+      return "not measured";
+    }
+    return drive.bufferedWrites() == 0
+        ? "no cache found"
+        : drive.bufferedWrites() + " are buffered";
+  }
+
+  private String heldOut() {
+    TraceComparison check = learned.heldOut();
+    return check.requests() == 0
+        ? "nothing, since the trace is so short"
+        : String.format(
+            Locale.ROOT,
+            "%,d requests; mean %s measured and %s predicted (%+.1f%%); each is off by %s on average",
+            check.requests(),
+            Words.time(Math.round(check.measuredMeanNs())),
+            Words.time(Math.round(check.modelMeanNs())),
+            100 * (check.modelMeanNs() / check.measuredMeanNs() - 1),
+            Words.time(Math.round(learned.meanErrorNs())));
+  }
+}

@@ -1,0 +1,80 @@
+package dev.fermata.lab.replay;
+
+import dev.fermata.disk.DiskResult;
+import dev.fermata.input.UserException;
+import dev.fermata.lab.Installation;
+import dev.fermata.lab.report.DiskReport;
+import dev.fermata.lab.report.Page;
+import dev.fermata.lab.report.Result;
+import dev.fermata.lab.report.Words;
+import dev.fermata.lab.summary.DiskSummary;
+import dev.fermata.lab.summary.ReplaySummary;
+import dev.fermata.lab.summary.Totals;
+import dev.fermata.model.Operation;
+import java.util.List;
+import java.util.Locale;
+
+/** What a replay found. */
+public record ReplayResult(
+    ReplaySummary.Replayed load,
+    List<DiskResult> disks,
+    long virtualNs,
+    long wallNs,
+    List<String> warnings)
+    implements Result {
+
+  @Override
+  public ReplaySummary summary() {
+    // There is no computer in a replay: its clock is either paused or skipping.
+    return new ReplaySummary(
+        Totals.withoutGuest(virtualNs, wallNs, /* pausedNs= */ wallNs, /* skippedNs= */ virtualNs),
+        warnings,
+        Installation.version(),
+        load,
+        disks.stream().map(DiskSummary::of).toList());
+  }
+
+  @Override
+  public Page toPage() {
+    Page page = new Page("replay", headline()).code(load.source()).notes(warnings);
+    page.subheading("Where the time went").shares(DiskReport.busyAndIdle(disks, virtualNs));
+    DiskReport.addAll(page, disks, disk -> "Disk " + disk, virtualNs);
+    return page;
+  }
+
+  private String headline() {
+    long requests = disks.stream().mapToLong(disk -> disk.recorder().requests()).sum();
+    long bytes =
+        disks.stream()
+            .mapToLong(disk ->
+                disk.recorder().bytes(Operation.READ) + disk.recorder().bytes(Operation.WRITE))
+            .sum();
+    double seconds = Math.max(1, virtualNs) / 1e9;
+    return String.format(
+        Locale.ROOT,
+        "%s in %s: %,.1f IOPS, %s/s (%s, %s%s)",
+        Words.count(requests, "request", "requests"),
+        Words.time(virtualNs),
+        requests / seconds,
+        Words.size(Math.round(bytes / seconds)),
+        load.format(),
+        load.depth() == null ? "open loop" : "closed loop of depth " + load.depth(),
+        load.otherLines() == 0
+            ? ""
+            : "; " + Words.count(load.otherLines(), "line is", "lines are") + " other events");
+  }
+
+  @Override
+  public String toText() {
+    StringBuilder text = new StringBuilder(headline()).append('\n');
+    for (int i = 0; i < disks.size(); i++) {
+      List<String> names = load.traceDevices().get(i);
+      String from =
+          names.size() > 1
+              ? " (" + names.size() + " devices merged)"
+              : disks.size() > 1 ? " (device " + UserException.quote(names.getFirst()) + ")" : "";
+      text.append(DiskReport.toText("disk " + i + from, disks.get(i)));
+    }
+    return text.toString();
+  }
+}

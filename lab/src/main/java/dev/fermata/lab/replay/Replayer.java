@@ -1,0 +1,141 @@
+package dev.fermata.lab.replay;
+
+import dev.fermata.device.Device;
+import dev.fermata.disk.DiskResult;
+import dev.fermata.input.OptionList;
+import dev.fermata.input.Options;
+import dev.fermata.input.UserException;
+import dev.fermata.lab.DiskOptions;
+import dev.fermata.lab.Observer;
+import dev.fermata.lab.Transcript;
+import dev.fermata.lab.report.ResultFiles;
+import dev.fermata.lab.report.Words;
+import dev.fermata.lab.summary.ReplaySummary;
+import dev.fermata.replay.Replay;
+import dev.fermata.replay.ReplayRules;
+import dev.fermata.replay.Routing;
+import dev.fermata.trace.Irregularities;
+import dev.fermata.trace.Load;
+import dev.fermata.trace.SyntheticLoad;
+import dev.fermata.trace.TraceFile;
+import dev.fermata.trace.TraceOptions;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/** One replay, whose settings have been checked. */
+public final class Replayer {
+  public static final OptionList OPTIONS = new OptionList(DiskOptions.ALL, ReplayOptions.ALL);
+
+  private final Options options;
+  private final Optional<Path> trace;
+  private final Transcript transcript;
+  private final List<Device> devices;
+  private final ReplayRules rules;
+
+  /** Without a trace, the options must have a {@link ReplayOptions#LOAD}. */
+  public Replayer(Options options, Optional<Path> trace, Observer observer) {
+    this.options = options;
+    this.trace = trace;
+    transcript = new Transcript(observer);
+    transcript.tell(options.check(OPTIONS));
+    devices = DiskOptions.devices(options, transcript);
+    rules = ReplayOptions.rules(options);
+    if (trace.isPresent() == options.has(ReplayOptions.LOAD)) {
+      throw new UserException(
+          "give either a trace file or --load, such as --load random-read-small");
+    }
+  }
+
+  public List<Device> devices() {
+    return devices;
+  }
+
+  /** Refuses a load that cannot be opened, without replaying it. */
+  public void checkLoad() throws IOException {
+    Irregularities irregularities = new Irregularities();
+    openLoad(irregularities).close();
+    irregularities.describe().forEach(transcript::warn);
+  }
+
+  /** Replays, and writes the result files if there is a directory for them. */
+  public ReplayResult replay(Optional<Path> out) throws IOException {
+    if (devices.stream()
+        .anyMatch(device -> device.store().hasHistory() || device.modelDelayNs() > 0)) {
+      transcript.warn(
+          "a replay moves no data and reads no clock, so store and model-delay have no effect");
+    }
+    Irregularities irregularities = new Irregularities();
+    try (Load load = openLoad(irregularities);
+        ResultFiles files = new ResultFiles(out, trace)) {
+      Routing routing =
+          new Routing(
+              devices,
+              options.all(ReplayOptions.PICK),
+              options.get(ReplayOptions.SPLIT),
+              files.openRequestLog());
+      Replay replay = new Replay(load, routing, rules, irregularities);
+      long startNs = System.nanoTime();
+      long virtualNs;
+      try (Observer.Status _ = transcript.follow(() -> status(replay))) {
+        virtualNs = replay.run();
+      }
+      long wallNs = System.nanoTime() - startNs;
+      List<DiskResult> disks =
+          routing.disks().stream()
+              .map(disk -> new DiskResult(disk.device(), disk.recorder(), disk.model().counters()))
+              .toList();
+      irregularities.describe().forEach(transcript::warn);
+      disks.forEach(disk -> disk.warnings().forEach(transcript::warn));
+      ReplayResult result =
+          new ReplayResult(
+              describe(load, routing, irregularities),
+              disks,
+              virtualNs,
+              wallNs,
+              transcript.warnings());
+      files.write(result);
+      return result;
+    }
+  }
+
+  private static String status(Replay replay) {
+    return "%s, %s virtual"
+        .formatted(Words.count(replay.issued(), "request", "requests"), Words.time(replay.nowNs()));
+  }
+
+  private ReplaySummary.Replayed describe(
+      Load load, Routing routing, Irregularities irregularities) {
+    boolean closed = rules.isClosedLoop(load);
+    return new ReplaySummary.Replayed(
+        trace.map(Path::toString).orElseGet(() -> options.get(ReplayOptions.LOAD)),
+        load.formatName(),
+        closed ? "closed" : "open",
+        closed ? rules.depth() : null,
+        load.otherLines(),
+        irregularities.counts(),
+        routing.disks().stream().map(disk -> List.copyOf(disk.traceDevices())).toList());
+  }
+
+  private Load openLoad(Irregularities irregularities) {
+    TraceOptions reading = ReplayOptions.reading(options);
+    if (trace.isPresent()) {
+      return new TraceFile(trace.get(), reading, irregularities);
+    } else if (reading.format().isPresent()
+        || reading.timeUnit().isPresent()
+        || devices.size() > 1) {
+      throw new UserException(
+          "--load takes one --disk and no --format, --columns or --time-unit; remove the rest");
+    }
+    SyntheticLoad load =
+        new SyntheticLoad(options.get(ReplayOptions.LOAD), devices.getFirst().traits());
+    load.readings().forEach(transcript::note);
+    load.warnings().forEach(transcript::warn);
+    if (load.isClosedLoop() != rules.isClosedLoop(load)) {
+      throw new UserException(
+          "a load with iops= is an open loop, and one without is closed; leave out --loop and --depth, or change the load");
+    }
+    return load;
+  }
+}

@@ -1,0 +1,210 @@
+package dev.fermata.lab.report;
+
+import dev.fermata.disk.DiskResult;
+import dev.fermata.model.Operation;
+import dev.fermata.stats.DiskRecorder;
+import dev.fermata.stats.Distribution;
+import dev.fermata.stats.Timeline;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.function.IntFunction;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+
+/** The disks' part of a report, and of a summary on the terminal. */
+public final class DiskReport {
+  private static final int MOST_CHARTED = 12;
+  private static final int BINS = 256;
+
+  private DiskReport() {}
+
+  /** Takes each disk's name by its index, and how long the measurement took. */
+  public static void addAll(
+      Page page, List<DiskResult> disks, IntFunction<String> names, long endNs) {
+    if (disks.size() > 1) {
+      List<List<String>> rows =
+          new ArrayList<>(List.of(List.of("Disk", "Device", "Requests", "Busy", "Mean response")));
+      for (DiskResult disk : disks) {
+        DiskRecorder recorder = disk.recorder();
+        rows.add(
+            List.of(
+                names.apply(rows.size() - 1),
+                disk.device().spec(),
+                Words.number((double) recorder.requests()),
+                Words.percent(recorder.utilization()),
+                Words.time(Math.round(recorder.response().meanNs()))));
+      }
+      page.heading("Disks").table(rows);
+    }
+    for (int i = 0; i < Math.min(disks.size(), MOST_CHARTED); i++) {
+      DiskResult disk = disks.get(i);
+      page.heading(names.apply(i) + ": " + disk.device().spec());
+      if (disk.recorder().requests() == 0) {
+        page.text("It had no requests.");
+      } else {
+        addActivity(page, disk.recorder(), endNs);
+      }
+      addCounters(page, disk.counters());
+      page.details(
+          "The device, with every key",
+          () -> page.code(String.join("\n", disk.device().listing())));
+    }
+  }
+
+  /** Returns where the time went, for a command that has no computer. */
+  public static List<Page.Share> busyAndIdle(List<DiskResult> disks, long endNs) {
+    double busy = disks.stream().mapToDouble(disk -> disk.recorder().utilization()).max().orElse(0);
+    return List.of(
+        new Page.Share(
+            disks.size() > 1 ? "The busiest disk has work" : "The disk has work",
+            busy * endNs / 1e9,
+            false),
+        new Page.Share("Idle", (1 - busy) * endNs / 1e9, true));
+  }
+
+  private static void addActivity(Page page, DiskRecorder recorder, long endNs) {
+    Distribution response = recorder.response();
+    page.facts(
+        "Requests", Words.number((double) recorder.requests()),
+        "Read", Words.size(recorder.bytes(Operation.READ)),
+        "Written", Words.size(recorder.bytes(Operation.WRITE)),
+        "Busy", Words.percent(recorder.utilization()),
+        "Mean response", Words.time(Math.round(response.meanNs())),
+        "Median", Words.time(response.percentileNs(50)),
+        "99th percentile", Words.time(response.percentileNs(99)));
+    if (recorder.errors() > 0) {
+      page.warning(
+          Words.count(recorder.errors(), "request", "requests") + " ended in an I/O error.");
+    }
+    if (recorder.hasTimeline()) {
+      addCharts(page, recorder, endNs);
+    }
+  }
+
+  private static void addCharts(Page page, DiskRecorder recorder, long endNs) {
+    Distribution response = recorder.response();
+    // Bins that are shorter than a request would show only noise.
+    List<Timeline.Bin> bins =
+        recorder.timeline().bins(endNs, Math.clamp(recorder.requests() / 4, 16, BINS));
+    List<Timeline.Sample> samples = recorder.timeline().samples();
+    Chart.Axis time = Chart.Axis.linear("time", "s");
+    boolean sampled =
+        samples.size() < recorder.requests(Operation.READ) + recorder.requests(Operation.WRITE);
+    page.charts(
+        List.of(
+            new Chart(
+                "Response times",
+                Chart.Axis.log("response time", "s"),
+                Chart.Axis.linear("", "%"),
+                List.of(
+                    Chart.distribution(
+                        "requests at least this quick",
+                        percent -> (double) response.percentileNs(percent)))),
+            new Chart(
+                "Throughput",
+                time,
+                Chart.Axis.linear("", "B/s"),
+                List.of(
+                    overTime("read", bins, bin -> bin.readBytes() * 1e9 / bin.lengthNs()),
+                    overTime("written", bins, bin -> bin.writtenBytes() * 1e9 / bin.lengthNs()))),
+            new Chart(
+                "Queue depth",
+                time,
+                Chart.Axis.linear("", ""),
+                List.of(overTime("mean requests outstanding", bins, Timeline.Bin::depth))),
+            new Chart(
+                sampled
+                    ? "Offsets, of a random " + Words.count(samples.size(), "request", "requests")
+                    : "Offsets",
+                time,
+                Chart.Axis.linear("", "B"),
+                List.of(offsets(Operation.READ, samples), offsets(Operation.WRITE, samples)))));
+  }
+
+  private static Chart.Series overTime(
+      String name, List<Timeline.Bin> bins, ToDoubleFunction<Timeline.Bin> value) {
+    // A last bin that has barely begun would be a spike.
+    Stream<Timeline.Bin> whole =
+        bins.stream().filter(bin -> 4 * bin.lengthNs() >= bins.getFirst().lengthNs());
+    return new Chart.Series(
+        name,
+        Chart.Style.LINE,
+        whole
+            .map(bin ->
+                new Chart.Point(
+                    (bin.startNs() + bin.lengthNs() / 2.0) / 1e9, value.applyAsDouble(bin)))
+            .toList());
+  }
+
+  private static Chart.Series offsets(Operation operation, List<Timeline.Sample> samples) {
+    return new Chart.Series(
+        operation.label(),
+        Chart.Style.DOTS,
+        samples.stream()
+            .filter(sample -> sample.operation() == operation)
+            .map(sample -> new Chart.Point(sample.arrivalNs() / 1e9, (double) sample.offsetBytes()))
+            .toList());
+  }
+
+  private static void addCounters(Page page, Map<String, Number> counters) {
+    List<Page.Share> times = new ArrayList<>();
+    List<List<String>> rows = new ArrayList<>(List.of(List.of("Counter", "Value")));
+    counters.forEach((name, value) -> {
+      if (name.endsWith("_seconds") && value.doubleValue() > 0) {
+        times.add(
+            new Page.Share(
+                name.replaceFirst("_seconds$", "").replace('_', ' '), value.doubleValue(), false));
+      }
+      rows.add(List.of(name, Words.number(value.doubleValue())));
+    });
+    if (!counters.isEmpty()) {
+      page.subheading("Inside the device");
+      if (times.size() > 1) {
+        page.shares(times);
+      }
+      page.table(rows);
+    }
+  }
+
+  /** Returns a few indented lines, headed by the disk's name. */
+  public static String toText(String name, DiskResult disk) {
+    DiskRecorder recorder = disk.recorder();
+    String heading = "  %s %s: ".formatted(name, disk.device().spec());
+    if (recorder.requests() == 0) {
+      return heading + "no requests\n";
+    }
+    StringJoiner work = new StringJoiner(", ");
+    describe(work, recorder, Operation.READ, "reads");
+    describe(work, recorder, Operation.WRITE, "writes");
+    describe(work, recorder, Operation.FLUSH, "flushes");
+    describe(work, recorder, Operation.DISCARD, "discards");
+    if (recorder.errors() > 0) {
+      work.add(Words.count(recorder.errors(), "I/O error", "I/O errors"));
+    }
+    Distribution response = recorder.response();
+    List<String> highlights = disk.highlights();
+    return heading
+        + work
+        + "\n      busy %s; response mean %s, median %s, p99 %s, max %s\n"
+            .formatted(
+                Words.percent(recorder.utilization()),
+                Words.time(Math.round(response.meanNs())),
+                Words.time(response.percentileNs(50)),
+                Words.time(response.percentileNs(99)),
+                Words.time(response.maxNs()))
+        + (highlights.isEmpty() ? "" : "      " + String.join("; ", highlights) + "\n");
+  }
+
+  private static void describe(
+      StringJoiner work, DiskRecorder recorder, Operation operation, String plural) {
+    long count = recorder.requests(operation);
+    if (count > 0) {
+      long bytes = recorder.bytes(operation);
+      work.add(
+          Words.count(count, operation.label(), plural)
+              + (bytes > 0 ? " (" + Words.size(bytes) + ")" : ""));
+    }
+  }
+}

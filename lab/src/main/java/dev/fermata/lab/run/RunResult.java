@@ -1,0 +1,215 @@
+package dev.fermata.lab.run;
+
+import dev.fermata.disk.DiskResult;
+import dev.fermata.guest.Measurement;
+import dev.fermata.guest.Outcome;
+import dev.fermata.guest.Run;
+import dev.fermata.guest.RunOptions;
+import dev.fermata.guest.RunSettings;
+import dev.fermata.host.Caller;
+import dev.fermata.host.Kernel;
+import dev.fermata.lab.Installation;
+import dev.fermata.lab.report.DiskReport;
+import dev.fermata.lab.report.Page;
+import dev.fermata.lab.report.Result;
+import dev.fermata.lab.report.Words;
+import dev.fermata.lab.summary.DiskSummary;
+import dev.fermata.lab.summary.RunSummary;
+import dev.fermata.lab.summary.Totals;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+
+/** What a run found. */
+public final class RunResult implements Result {
+  private static final double LARGE_ERROR = 0.1;
+  private static final long NEGLIGIBLE_NS = 10_000_000;
+
+  private final RunSettings settings;
+  private final Kernel kernel;
+  private final Outcome outcome;
+  private final boolean started;
+  private final Measurement run;
+  private final OptionalLong lostBytes;
+  private final List<String> earlierWarnings;
+  private final List<DiskResult> disks;
+
+  RunResult(
+      RunSettings settings,
+      Kernel kernel,
+      Run.Result ended,
+      Outcome outcome,
+      List<String> earlierWarnings) {
+    this.settings = settings;
+    this.kernel = kernel;
+    this.outcome = outcome;
+    this.earlierWarnings = earlierWarnings;
+    started = ended.measurement().isPresent();
+    run = ended.measurement().orElseGet(() -> Measurement.empty(settings.devices()));
+    lostBytes = ended.lostBytes();
+    disks = run.disks();
+  }
+
+  public Outcome outcome() {
+    return outcome;
+  }
+
+  /** Returns what was measured; all zeros if the command never started. */
+  public Measurement measurement() {
+    return run;
+  }
+
+  @Override
+  public RunSummary summary() {
+    return new RunSummary(
+        new Totals(
+            outcome.exitCode(),
+            outcome.problem().orElse(null),
+            Totals.seconds(run.virtualNs()),
+            Totals.seconds(run.wallNs()),
+            Totals.seconds(run.pausedNs()),
+            Totals.seconds(run.skippedNs()),
+            run.cpuUtilization()),
+        warnings(),
+        Totals.seconds(run.diskWaitNs()),
+        settings.options().has(RunOptions.POWER_CUT)
+            ? new RunSummary.Cut(lostBytes.isPresent(), lostBytes.orElse(0))
+            : null,
+        new RunSummary.Clock(
+            Totals.seconds(run.trust().uncertainNs()),
+            run.trust().trapCostNs() / 1e3,
+            run.trust().forcedTicks()),
+        new RunSummary.Writeback(
+            run.dirtyBytes(), run.bytesWrittenAfterwards(), Totals.seconds(run.writebackNs())),
+        Installation.version(),
+        settings.commandText(),
+        Path.of("").toAbsolutePath().toString(),
+        settings.options().with(RunOptions.KERNEL, kernel.file()).summarize(RunOptions.ALL),
+        kernel.version(),
+        Caller.cpuModel(),
+        disks.stream().map(DiskSummary::of).toList());
+  }
+
+  /** Returns every reason to doubt the result. */
+  public List<String> warnings() {
+    return Stream.of(earlierWarnings, closingWarnings(), clockWarning().stream().toList())
+        .flatMap(List::stream)
+        .toList();
+  }
+
+  /** Returns those that only the end could show, and so no observer has heard; but the clock's. */
+  public List<String> closingWarnings() {
+    List<String> warnings = new ArrayList<>();
+    if (started && settings.options().has(RunOptions.POWER_CUT) && lostBytes.isEmpty()) {
+      warnings.add(
+          "the power was not cut, since the command ended first, after %s; give an earlier --power-cut, or --power-cut end"
+              .formatted(Words.time(run.virtualNs())));
+    }
+    disks.stream().flatMap(disk -> disk.warnings().stream()).distinct().forEach(warnings::add);
+    return warnings;
+  }
+
+  /** Returns a warning if the run's time cannot be taken at face value. */
+  public Optional<String> clockWarning() {
+    if (run.trust().forcedTicks() > 0) {
+      return Optional.of(
+          "a process computed for over 2 s without a system call and was taken to be spinning; unless it was, this run may not repeat exactly");
+    }
+    long uncertainNs = run.trust().uncertainNs();
+    if (uncertainNs < NEGLIGIBLE_NS || uncertainNs < LARGE_ERROR * run.virtualNs()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        "the time may be off by about %s (%s): the command is mostly system calls and page faults, whose cost on the host is subtracted by estimate"
+            .formatted(
+                Words.time(uncertainNs), Words.percent((double) uncertainNs / run.virtualNs())));
+  }
+
+  /** Returns what the power cut took, if there was one. */
+  public Optional<String> describePowerCut() {
+    return lostBytes.stream()
+        .mapToObj(bytes ->
+            "the power was cut after %s; %s that had reached the disks was not durable, and is lost"
+                .formatted(Words.time(run.virtualNs()), Words.size(bytes)))
+        .findAny();
+  }
+
+  @Override
+  public Page toPage() {
+    List<Page.Share> shares =
+        List.of(
+            new Page.Share("Computing", (run.virtualNs() - run.skippedNs()) / 1e9, false),
+            new Page.Share("Waiting for the disk", run.diskWaitNs() / 1e9, false),
+            new Page.Share("Idle", (run.skippedNs() - run.diskWaitNs()) / 1e9, true));
+    Page page =
+        new Page(
+            "run",
+            answer(Collections.max(shares, Comparator.comparingDouble(Page.Share::seconds))));
+    page.code(Words.command(settings.commandText()));
+    Optional<String> status =
+        Optional.of("the command's exit status was " + outcome.exitCode())
+            .filter(_ -> outcome.exitCode() != 0);
+    page.notes(
+        Stream.concat(outcome.problem().or(() -> status).stream(), describePowerCut().stream())
+            .toList());
+    page.notes(warnings());
+    page.subheading("Where the time went").shares(shares);
+    page.text(
+        "Simulating it took "
+            + Words.time(run.wallNs())
+            + "."
+            + leftBehind().map(text -> " Not counted: " + text + ".").orElse(""));
+    DiskReport.addAll(page, disks, disk -> "/dev/" + nameOf(disk), run.virtualNs());
+    return page;
+  }
+
+  private String answer(Page.Share most) {
+    return run.virtualNs() == 0
+        ? "The command did not run"
+        : "%s on %s, %s of it %s"
+            .formatted(
+                Words.time(run.virtualNs()),
+                disks.size() == 1 ? disks.getFirst().device().spec() : disks.size() + " disks",
+                Words.percent(most.seconds() * 1e9 / run.virtualNs()),
+                most.name().toLowerCase(Locale.ROOT));
+  }
+
+  private static String nameOf(int disk) {
+    return "vd" + (char) ('a' + disk);
+  }
+
+  private Optional<String> leftBehind() {
+    return run.dirtyBytes() > 0 && run.bytesWrittenAfterwards() > 0
+        ? Optional.of(
+            "%s left dirty; writing it back and unmounting took %s"
+                .formatted(Words.size(run.dirtyBytes()), Words.time(run.writebackNs())))
+        : Optional.empty();
+  }
+
+  /** There are no lines if the command never started. */
+  @Override
+  public String toText() {
+    if (!started) {
+      return "";
+    }
+    StringBuilder text =
+        new StringBuilder(
+            "fermata: %s of virtual time in %s (%s real time); CPU busy %s\n"
+                .formatted(
+                    Words.time(run.virtualNs()),
+                    Words.time(run.wallNs()),
+                    Words.factor((double) run.virtualNs() / run.wallNs()),
+                    Words.percent(run.cpuUtilization())));
+    for (int i = 0; i < disks.size(); i++) {
+      text.append(DiskReport.toText(nameOf(i), disks.get(i)));
+    }
+    leftBehind().ifPresent(left -> text.append("  not counted: ").append(left).append('\n'));
+    return text.toString();
+  }
+}

@@ -1,0 +1,28 @@
+package dev.fermata.lab.run;
+
+import dev.fermata.guest.Progress;
+import dev.fermata.linux.Descriptor;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.Optional;
+
+/** The standard streams of a guest's command, and whoever watches its progress. */
+public interface Streams {
+  Streams DISCARD = (_, _) -> {};
+
+  /** Takes the command's output. An exception means that no more can be written. */
+  void write(boolean toError, MemorySegment bytes) throws IOException;
+
+  /** Returns the command's standard input, or nothing for an empty one. */
+  default Optional<Descriptor> input() {
+    return Optional.empty();
+  }
+
+  /** Returns the window, if that stream is a terminal. */
+  default Optional<Descriptor.Window> terminal(boolean error) {
+    return Optional.empty();
+  }
+
+  /** Is called some twenty times a second. */
+  default void progress(Progress progress) {}
+}

@@ -1,0 +1,5 @@
+/** Offers devices in real time, over NBD or vhost-user. */
+@NullMarked
+package dev.fermata.lab.serve;
+
+import org.jspecify.annotations.NullMarked;

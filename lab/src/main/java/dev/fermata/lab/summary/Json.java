@@ -1,0 +1,124 @@
+package dev.fermata.lab.summary;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.lang.reflect.Method;
+import java.lang.reflect.RecordComponent;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes records as JSON, and reads them back. A component {@code wallSeconds} is the field {@code
+ * wall_seconds}; {@link JsonProperty} names one otherwise, {@link JsonUnwrapped} lifts a record's
+ * fields into its parent, and {@link JsonInclude} leaves a null out.
+ *
+ * <p>Writing drives Jackson's generator directly, since loading its mapper would double the time of
+ * a short replay. Only sweeps read.
+ */
+public final class Json {
+  /** The version of summary.json, of the files beside it, and of a sweep's directory. */
+  public static final int FORMAT = 1;
+
+  private static final JsonFactory FACTORY =
+      JsonFactory.builder().enable(StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN).build();
+
+  private record Versioned(int format, @JsonUnwrapped Record content) {}
+
+  private static final class Reader {
+    static final ObjectMapper MAPPER =
+        new ObjectMapper()
+            .setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
+            .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES);
+
+    private Reader() {}
+  }
+
+  private Json() {}
+
+  /** Returns the text of a file: the format's version and then the record's fields, indented. */
+  public static String document(Record content) {
+    return text(new Versioned(FORMAT, content), true) + "\n";
+  }
+
+  /** Returns a record on one line. */
+  public static String compact(Record content) {
+    return text(content, false);
+  }
+
+  /** Reads a file. Fields that the record lacks, as a later release may add, are passed over. */
+  public static <T extends Record> T read(Path file, Class<T> type) throws IOException {
+    T content = Reader.MAPPER.readValue(file.toFile(), type);
+    if (content == null) {
+      throw new IOException(file + " holds no object");
+    }
+    return content;
+  }
+
+  private static String text(Record content, boolean indented) {
+    StringWriter text = new StringWriter();
+    try (JsonGenerator json = FACTORY.createGenerator(text)) {
+      write(indented ? json.useDefaultPrettyPrinter() : json, content);
+    } catch (IOException | ReflectiveOperationException e) {
+      throw new IllegalStateException(e);
+    }
+    return text.toString();
+  }
+
+  private static void write(JsonGenerator json, @Nullable Object value)
+      throws IOException, ReflectiveOperationException {
+    switch (value) {
+      case Record record -> {
+        json.writeStartObject();
+        writeFields(json, record);
+        json.writeEndObject();
+      }
+      case Map<?, ?> map -> {
+        json.writeStartObject();
+        for (Map.Entry<?, ?> entry : map.entrySet()) {
+          json.writeFieldName(String.valueOf(entry.getKey()));
+          write(json, entry.getValue());
+        }
+        json.writeEndObject();
+      }
+      case Collection<?> items -> {
+        json.writeStartArray();
+        for (Object item : items) {
+          write(json, item);
+        }
+        json.writeEndArray();
+      }
+      case null, default -> json.writeObject(value);
+    }
+  }
+
+  private static void writeFields(JsonGenerator json, Record record)
+      throws IOException, ReflectiveOperationException {
+    for (RecordComponent component : record.getClass().getRecordComponents()) {
+      Method accessor = component.getAccessor();
+      accessor.setAccessible(true);
+      Object value = accessor.invoke(record);
+      if (value instanceof Record inner && accessor.isAnnotationPresent(JsonUnwrapped.class)) {
+        writeFields(json, inner);
+      } else if (value != null || !accessor.isAnnotationPresent(JsonInclude.class)) {
+        JsonProperty named = accessor.getAnnotation(JsonProperty.class);
+        json.writeFieldName(
+            named == null
+                ? component.getName().replaceAll("[A-Z]", "_$0").toLowerCase(Locale.ROOT)
+                : named.value());
+        write(json, value);
+      }
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package dev.fermata.lab.summary;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A run's summary.json.
+ *
+ * @param powerCut only if one was asked for
+ * @param options every option of the machine, given or not
+ */
+public record RunSummary(
+    @JsonUnwrapped Totals totals,
+    List<String> warnings,
+    BigDecimal diskWaitSeconds,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Cut powerCut,
+    Clock clock,
+    Writeback writeback,
+    String fermataVersion,
+    List<String> command,
+    String directory,
+    Map<String, @Nullable Object> options,
+    String kernelVersion,
+    String hostCpu,
+    List<DiskSummary> disks)
+    implements Summary {
+  public RunSummary {
+    warnings = requireNonNullElse(warnings, List.of()); // The first release wrote none.
+  }
+
+  public record Cut(boolean happened, long lostBytes) {}
+
+  public record Clock(BigDecimal estimatedErrorSeconds, double trapCostUs, long forcedTicks) {}
+
+  public record Writeback(long dirtyBytes, long bytesWritten, BigDecimal virtualSeconds) {}
+}

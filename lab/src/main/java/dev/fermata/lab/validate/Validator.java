@@ -1,0 +1,85 @@
+package dev.fermata.lab.validate;
+
+import dev.fermata.device.Device;
+import dev.fermata.input.Options;
+import dev.fermata.input.UserException;
+import dev.fermata.lab.DiskOptions;
+import dev.fermata.lab.Installation;
+import dev.fermata.lab.Observer;
+import dev.fermata.lab.Transcript;
+import dev.fermata.replay.TraceComparison;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** Makes comparisons, and gathers them into a {@link Validation}. */
+public final class Validator {
+  /** Where a project's checkout may have DiskSim's validation data beside it. */
+  private static final String DATA_BESIDE_CLONE = "../../../../../shared/data/disksim";
+
+  private final Transcript transcript;
+  private final Validation found;
+
+  /** The tables' lines are passed on as they are found, since some take a while. */
+  public Validator(Observer observer, Consumer<String> lines) {
+    transcript = new Transcript(observer);
+    found = new Validation(transcript::warnings, lines);
+  }
+
+  /**
+   * Compares the built-in devices with their published figures, and any drives that are at hand.
+   */
+  public Validation compareBuiltIn(Installation installation) throws IOException {
+    for (PublishedFigure figure : PublishedFigure.ALL) {
+      found.add(figure, figure.simulate());
+    }
+    Path beside = installation.nativeDirectory().resolve(DATA_BESIDE_CLONE).normalize();
+    found.addLine("");
+    if (Files.isDirectory(beside)) {
+      return compareDrives(beside);
+    }
+    found.addLine("For the measured drives, give the directory with DiskSim's validation files.");
+    return found;
+  }
+
+  /** Compares each of the options' disks with a trace that has measured times. */
+  public Validation compare(Options disks, Path trace) throws IOException {
+    transcript.tell(disks.check(DiskOptions.ALL));
+    for (Device device : DiskOptions.devices(disks, transcript)) {
+      found.add(
+          device.spec(), TraceComparison.replay(device, trace, transcript::warn), Optional.empty());
+    }
+    return found;
+  }
+
+  /** Compares the drives of a directory like DiskSim's {@code valid} with their traces. */
+  public Validation compareDrives(Path directory) throws IOException {
+    List<MeasuredDrive> drives = MeasuredDrive.findIn(directory);
+    if (drives.isEmpty()) {
+      throw new UserException(
+          directory + " has no NAME.parv with a NAME.trace; give DiskSim's 'valid' directory");
+    }
+    for (MeasuredDrive drive : drives) {
+      try {
+        compare(drive);
+      } catch (UserException e) {
+        transcript.warn(drive.name() + " is left out: " + e.getMessage());
+      }
+    }
+    return found;
+  }
+
+  private void compare(MeasuredDrive drive) throws IOException {
+    Device device = drive.device();
+    TraceComparison.Times times = TraceComparison.replay(device, drive.trace(), transcript::warn);
+    found.add(drive.name(), times, drive.diskSim(times.measuredNs()));
+    transcript.tell(device);
+    if (!drive.conditions().isEmpty()) {
+      transcript.note(
+          drive.name() + " runs with " + drive.conditions().substring(1) + ", as it was measured");
+    }
+  }
+}
