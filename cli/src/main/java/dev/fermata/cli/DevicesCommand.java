@@ -2,9 +2,9 @@ package dev.fermata.cli;
 
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
+import dev.fermata.input.Words;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.Observer;
-import dev.fermata.lab.report.Words;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;

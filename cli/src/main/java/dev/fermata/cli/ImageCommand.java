@@ -11,7 +11,7 @@ import dev.fermata.image.Merge;
 import dev.fermata.input.Spec;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
-import dev.fermata.lab.report.Words;
+import dev.fermata.input.Words;
 import dev.fermata.lab.summary.ImageSummary;
 import dev.fermata.lab.summary.Json;
 import dev.fermata.remote.RemoteBase;

@@ -3,8 +3,8 @@ package dev.fermata.cli;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import dev.fermata.guest.Progress;
+import dev.fermata.input.Words;
 import dev.fermata.lab.Observer;
-import dev.fermata.lab.report.Words;
 import dev.fermata.lab.run.Streams;
 import dev.fermata.linux.Descriptor;
 import java.io.IOException;

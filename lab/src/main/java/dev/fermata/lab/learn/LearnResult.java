@@ -1,7 +1,7 @@
 package dev.fermata.lab.learn;
 
 import dev.fermata.input.Quantity;
-import dev.fermata.lab.report.Words;
+import dev.fermata.input.Words;
 import dev.fermata.learn.Learned;
 import dev.fermata.model.table.DriveCache;
 import dev.fermata.model.table.DriveTables;

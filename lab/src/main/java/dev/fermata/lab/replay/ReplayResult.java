@@ -2,11 +2,11 @@ package dev.fermata.lab.replay;
 
 import dev.fermata.disk.DiskResult;
 import dev.fermata.input.UserException;
+import dev.fermata.input.Words;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.DiskReport;
 import dev.fermata.lab.report.Page;
 import dev.fermata.lab.report.Result;
-import dev.fermata.lab.report.Words;
 import dev.fermata.lab.summary.DiskSummary;
 import dev.fermata.lab.summary.ReplaySummary;
 import dev.fermata.lab.summary.Totals;

@@ -1,6 +1,7 @@
 package dev.fermata.lab.report;
 
 import dev.fermata.disk.DiskResult;
+import dev.fermata.input.Words;
 import dev.fermata.model.Operation;
 import dev.fermata.stats.DiskRecorder;
 import dev.fermata.stats.Distribution;

@@ -1,11 +1,11 @@
 package dev.fermata.lab.serve;
 
 import dev.fermata.disk.DiskResult;
+import dev.fermata.input.Words;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.DiskReport;
 import dev.fermata.lab.report.Page;
 import dev.fermata.lab.report.Result;
-import dev.fermata.lab.report.Words;
 import dev.fermata.lab.summary.DiskSummary;
 import dev.fermata.lab.summary.ServeSummary;
 import dev.fermata.lab.summary.Totals;

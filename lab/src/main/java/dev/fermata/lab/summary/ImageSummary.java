@@ -2,7 +2,7 @@ package dev.fermata.lab.summary;
 
 import dev.fermata.image.Inspection;
 import dev.fermata.input.Quantity;
-import dev.fermata.lab.report.Words;
+import dev.fermata.input.Words;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -3,7 +3,7 @@ package dev.fermata.lab.sweep;
 import dev.fermata.input.Option;
 import dev.fermata.input.Options;
 import dev.fermata.input.UserException;
-import dev.fermata.lab.report.Words;
+import dev.fermata.input.Words;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;

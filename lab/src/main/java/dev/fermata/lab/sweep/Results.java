@@ -2,7 +2,7 @@ package dev.fermata.lab.sweep;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.fermata.lab.report.Words;
+import dev.fermata.input.Words;
 import dev.fermata.stats.CsvRows;
 import java.math.BigDecimal;
 import java.math.MathContext;

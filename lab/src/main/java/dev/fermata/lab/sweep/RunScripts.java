@@ -12,7 +12,7 @@ import dev.fermata.input.Options;
 import dev.fermata.input.Spec;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
-import dev.fermata.lab.report.Words;
+import dev.fermata.input.Words;
 import dev.fermata.store.ImageMagic;
 import java.io.IOException;
 import java.nio.file.Files;

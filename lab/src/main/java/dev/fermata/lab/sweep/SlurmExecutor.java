@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.fermata.host.Programs;
 import dev.fermata.input.UserException;
-import dev.fermata.lab.report.Words;
+import dev.fermata.input.Words;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -1,8 +1,8 @@
 package dev.fermata.lab.sweep;
 
+import dev.fermata.input.Words;
 import dev.fermata.lab.report.Chart;
 import dev.fermata.lab.report.Page;
-import dev.fermata.lab.report.Words;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;

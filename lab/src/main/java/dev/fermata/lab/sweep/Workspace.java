@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.fermata.device.Device;
 import dev.fermata.input.TextFiles;
 import dev.fermata.input.UserException;
-import dev.fermata.lab.report.Words;
+import dev.fermata.input.Words;
 import dev.fermata.lab.summary.Json;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,10 +1,10 @@
 package dev.fermata.lab.validate;
 
+import dev.fermata.input.Words;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.Chart;
 import dev.fermata.lab.report.Page;
 import dev.fermata.lab.report.Result;
-import dev.fermata.lab.report.Words;
 import dev.fermata.lab.summary.ValidationSummary;
 import dev.fermata.lab.summary.ValidationSummary.Drive;
 import dev.fermata.lab.summary.ValidationSummary.Figure;

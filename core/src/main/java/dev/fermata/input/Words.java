@@ -1,6 +1,5 @@
-package dev.fermata.lab.report;
+package dev.fermata.input;
 
-import dev.fermata.input.Quantity;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.List;
