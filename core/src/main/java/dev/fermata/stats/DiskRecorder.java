@@ -68,11 +68,11 @@ public final class DiskRecorder {
     if (outstanding++ == 0) {
       busySinceNs = request.arrivalNs();
     }
-    request.ticket = log == null ? 0 : log.arrived(disk, request, request.arrivalNs() - startNs);
+    request.setTicket(log == null ? 0 : log.arrived(disk, request, request.arrivalNs() - startNs));
   }
 
   public void completed(TimedRequest request, long completionNs) {
-    request.completionNs = completionNs;
+    request.setCompletionNs(completionNs);
     if (!request.isRecorded()) {
       return;
     }
@@ -82,7 +82,7 @@ public final class DiskRecorder {
       busyNs += completionNs - busySinceNs;
     }
     if (log != null) {
-      log.completed(request.ticket, completionNs - startNs, request.hasFailed());
+      log.completed(request.ticket(), completionNs - startNs, request.hasFailed());
       timeline().add(request, request.arrivalNs() - startNs, completionNs - startNs);
     }
   }

@@ -8,7 +8,7 @@ import java.util.List;
 
 /** A reusable request that knows when it arrived. A front end may extend it with what it needs. */
 public class TimedRequest implements Request, Stateful {
-  static final long NOT_RECORDED = -1;
+  private static final long NOT_RECORDED = -1;
   private static final List<Operation> OPERATIONS = List.of(Operation.values());
 
   private Operation operation = Operation.FLUSH;
@@ -19,10 +19,9 @@ public class TimedRequest implements Request, Stateful {
   private long process;
   private boolean failed;
 
-  /** The request's place in the log. */
-  transient long ticket = NOT_RECORDED;
+  private transient long ticket = NOT_RECORDED;
 
-  transient long completionNs;
+  private transient long completionNs;
 
   public final void set(Operation operation, long offsetBytes, long lengthBytes, long arrivalNs) {
     this.operation = operation;
@@ -79,6 +78,20 @@ public class TimedRequest implements Request, Stateful {
 
   public final long arrivalNs() {
     return arrivalNs;
+  }
+
+  /** Is called by its recorder, which gives it a place in the log. */
+  public final void setTicket(long place) {
+    ticket = place;
+  }
+
+  public final long ticket() {
+    return ticket;
+  }
+
+  /** Is called by its recorder. */
+  public final void setCompletionNs(long timeNs) {
+    completionNs = timeNs;
   }
 
   /** Returns the model's time, once its recorder has been told. */
