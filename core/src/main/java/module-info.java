@@ -10,7 +10,7 @@ module dev.fermata.core {
   requires org.tomlj;
 
   exports dev.fermata.model;
-  exports dev.fermata.blueprint to
+  exports dev.fermata.config to
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.lab,
@@ -20,40 +20,30 @@ module dev.fermata.core {
       dev.fermata.server,
       dev.fermata.lab,
       dev.fermata.cli;
+  exports dev.fermata.device.plugin to
+      dev.fermata.server,
+      dev.fermata.lab,
+      dev.fermata.cli;
+  exports dev.fermata.device.table to
+      dev.fermata.lab;
   exports dev.fermata.disk to
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.lab;
-  exports dev.fermata.disksim to
-      dev.fermata.lab;
-  exports dev.fermata.image to
+  exports dev.fermata.disk.realtime to
+      dev.fermata.guest,
       dev.fermata.server,
-      dev.fermata.lab,
-      dev.fermata.cli;
-  exports dev.fermata.input to
+      dev.fermata.lab;
+  exports dev.fermata.model.blueprint to
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.lab,
       dev.fermata.cli;
-  exports dev.fermata.learn to
+  exports dev.fermata.model.probe to
       dev.fermata.lab;
-  exports dev.fermata.model.table to
-      dev.fermata.lab;
-  exports dev.fermata.plugin to
-      dev.fermata.server,
-      dev.fermata.lab,
-      dev.fermata.cli;
-  exports dev.fermata.realtime to
-      dev.fermata.guest,
-      dev.fermata.server,
-      dev.fermata.lab;
-  exports dev.fermata.replay to
-      dev.fermata.lab;
-  exports dev.fermata.rewind to
+  exports dev.fermata.model.state to
       dev.fermata.server;
-  exports dev.fermata.serial to
-      dev.fermata.lab;
-  exports dev.fermata.stats to
+  exports dev.fermata.result to
       dev.fermata.guest,
       dev.fermata.lab;
   exports dev.fermata.store to
@@ -61,7 +51,17 @@ module dev.fermata.core {
       dev.fermata.server,
       dev.fermata.lab,
       dev.fermata.cli;
-  exports dev.fermata.trace to
+  exports dev.fermata.store.image to
+      dev.fermata.server,
+      dev.fermata.lab,
+      dev.fermata.cli;
+  exports dev.fermata.workload.learn to
+      dev.fermata.lab;
+  exports dev.fermata.workload.replay to
+      dev.fermata.lab;
+  exports dev.fermata.workload.synthetic to
+      dev.fermata.lab;
+  exports dev.fermata.workload.trace to
       dev.fermata.lab;
 
   uses dev.fermata.model.ModelProvider;

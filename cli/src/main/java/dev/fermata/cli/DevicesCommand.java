@@ -1,8 +1,8 @@
 package dev.fermata.cli;
 
+import dev.fermata.config.Words;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
-import dev.fermata.input.Words;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.Observer;
 import org.jspecify.annotations.Nullable;

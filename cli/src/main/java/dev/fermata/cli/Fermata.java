@@ -1,13 +1,13 @@
 package dev.fermata.cli;
 
+import dev.fermata.config.MemoryLimit;
+import dev.fermata.config.ModelException;
+import dev.fermata.config.Spelling;
+import dev.fermata.config.UserException;
+import dev.fermata.device.plugin.Watchdog;
 import dev.fermata.guest.Outcome;
-import dev.fermata.input.MemoryLimit;
-import dev.fermata.input.ModelException;
-import dev.fermata.input.Spelling;
-import dev.fermata.input.UserException;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;
-import dev.fermata.plugin.Watchdog;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;

@@ -1,6 +1,6 @@
 package dev.fermata.cli;
 
-import dev.fermata.input.MemoryLimit;
+import dev.fermata.config.MemoryLimit;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 

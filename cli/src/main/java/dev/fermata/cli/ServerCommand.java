@@ -2,7 +2,7 @@ package dev.fermata.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.net.Address;
 import dev.fermata.remote.Credentials;

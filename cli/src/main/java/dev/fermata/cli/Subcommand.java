@@ -1,8 +1,8 @@
 package dev.fermata.cli;
 
-import dev.fermata.input.Option;
-import dev.fermata.input.OptionList;
-import dev.fermata.input.Options;
+import dev.fermata.config.Option;
+import dev.fermata.config.OptionList;
+import dev.fermata.config.Options;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,9 +1,9 @@
 package dev.fermata.cli;
 
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.UserException;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.guest.Outcome;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.UserException;
-import dev.fermata.input.ValueTypes;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.sweep.Executor;
 import dev.fermata.lab.sweep.LocalExecutor;

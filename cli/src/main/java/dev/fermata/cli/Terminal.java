@@ -2,8 +2,8 @@ package dev.fermata.cli;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import dev.fermata.config.Words;
 import dev.fermata.guest.Progress;
-import dev.fermata.input.Words;
 import dev.fermata.lab.Observer;
 import dev.fermata.lab.run.Streams;
 import dev.fermata.linux.Descriptor;

@@ -1,6 +1,6 @@
 package dev.fermata.cli;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.ResultFiles;

@@ -2,9 +2,9 @@ package dev.fermata.endtoend;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.fermata.image.Base;
-import dev.fermata.image.Images;
-import dev.fermata.image.Merge;
+import dev.fermata.store.image.Base;
+import dev.fermata.store.image.Images;
+import dev.fermata.store.image.Merge;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;

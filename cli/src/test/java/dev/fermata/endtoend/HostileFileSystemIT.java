@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.fermata.device.Device;
 import dev.fermata.disk.Disk;
-import dev.fermata.image.Base;
 import dev.fermata.store.Store;
+import dev.fermata.store.image.Base;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

@@ -3,10 +3,10 @@ package dev.fermata.endtoend;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.fermata.image.Base;
-import dev.fermata.image.Image;
-import dev.fermata.image.Images;
-import dev.fermata.image.Merge;
+import dev.fermata.store.image.Base;
+import dev.fermata.store.image.Image;
+import dev.fermata.store.image.Images;
+import dev.fermata.store.image.Merge;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.fermata.config.Options;
 import dev.fermata.device.Device;
 import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
@@ -15,7 +16,6 @@ import dev.fermata.guest.RunOptions;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.guest.Surroundings;
 import dev.fermata.host.Kernel;
-import dev.fermata.input.Options;
 import dev.fermata.linux.Descriptor;
 import dev.fermata.store.Store;
 import java.io.ByteArrayOutputStream;

@@ -4,11 +4,11 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.fermata.config.Options;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.PowerCut;
 import dev.fermata.guest.RunOptions;
-import dev.fermata.input.Options;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;

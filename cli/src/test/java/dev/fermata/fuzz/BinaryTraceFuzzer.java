@@ -1,6 +1,6 @@
 package dev.fermata.fuzz;
 
-import dev.fermata.trace.TraceOptions;
+import dev.fermata.workload.trace.TraceOptions;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -2,9 +2,9 @@ package dev.fermata.fuzz;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.config.Spec;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
-import dev.fermata.input.Spec;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;

@@ -2,9 +2,9 @@ package dev.fermata.fuzz;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.fermata.config.Spec;
+import dev.fermata.config.TextFiles;
 import dev.fermata.device.Device;
-import dev.fermata.input.Spec;
-import dev.fermata.input.TextFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,7 +42,8 @@ public final class DiskSimFuzzer implements FuzzTarget {
   @Override
   public List<byte[]> seeds(Path scratch) {
     String toy =
-        TextFiles.read(Path.of("../core/src/test/resources/dev/fermata/disksim/toy.diskspecs"))
+        TextFiles.read(
+                Path.of("../core/src/test/resources/dev/fermata/device/disksim/toy.diskspecs"))
             .replace("averageRotation", "trackSwitchPlusRotation")
             .replaceAll("(?m)^ +|#.*", "");
     Stream<String> seeks =

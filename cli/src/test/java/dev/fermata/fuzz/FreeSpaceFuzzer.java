@@ -1,6 +1,6 @@
 package dev.fermata.fuzz;
 
-import dev.fermata.ext.FreeSpace;
+import dev.fermata.store.ext.FreeSpace;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -2,11 +2,11 @@ package dev.fermata.fuzz;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.config.Spec;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.TomlFile;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
-import dev.fermata.input.Spec;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.TomlFile;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;

@@ -2,14 +2,14 @@ package dev.fermata.fuzz;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.fermata.image.Base;
-import dev.fermata.image.Image;
-import dev.fermata.image.Images;
-import dev.fermata.image.Inspection;
-import dev.fermata.image.Merge;
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.store.ImageMagic;
 import dev.fermata.store.StoreFailure;
+import dev.fermata.store.image.Base;
+import dev.fermata.store.image.Image;
+import dev.fermata.store.image.Images;
+import dev.fermata.store.image.Inspection;
+import dev.fermata.store.image.Merge;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -1,6 +1,6 @@
 package dev.fermata.fuzz;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import java.nio.file.Path;
 
 /** What Jazzer calls, in a process of its own. */

@@ -2,9 +2,9 @@ package dev.fermata.fuzz;
 
 import dev.fermata.device.Device;
 import dev.fermata.disk.Disk;
-import dev.fermata.image.Base;
-import dev.fermata.image.Image;
-import dev.fermata.image.Images;
+import dev.fermata.store.image.Base;
+import dev.fermata.store.image.Image;
+import dev.fermata.store.image.Images;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;

@@ -2,8 +2,8 @@ package dev.fermata.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.fermata.ext.FreeSpace;
 import dev.fermata.store.Store;
+import dev.fermata.store.ext.FreeSpace;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -2,16 +2,16 @@ package dev.fermata.fuzz;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.blueprint.Traits;
-import dev.fermata.input.Quantity;
-import dev.fermata.input.Rates;
-import dev.fermata.input.Sizes;
-import dev.fermata.input.UserException;
-import dev.fermata.input.ValueType;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.Rates;
+import dev.fermata.config.Sizes;
+import dev.fermata.config.UserException;
+import dev.fermata.config.ValueType;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.lab.sweep.Values;
-import dev.fermata.trace.SyntheticLoad;
-import dev.fermata.trace.TraceRecord;
+import dev.fermata.model.blueprint.Traits;
+import dev.fermata.workload.synthetic.SyntheticLoad;
+import dev.fermata.workload.trace.TraceRecord;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;

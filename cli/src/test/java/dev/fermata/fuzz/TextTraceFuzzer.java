@@ -2,10 +2,10 @@ package dev.fermata.fuzz;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.trace.Column;
-import dev.fermata.trace.TraceFormat;
-import dev.fermata.trace.TraceOptions;
-import dev.fermata.trace.Unit;
+import dev.fermata.workload.trace.Column;
+import dev.fermata.workload.trace.TraceFormat;
+import dev.fermata.workload.trace.TraceOptions;
+import dev.fermata.workload.trace.Unit;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,10 +1,10 @@
 package dev.fermata.nbd;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.realtime.PacedDisk;
 import dev.fermata.fuzz.BoundedStore;
 import dev.fermata.fuzz.FuzzTarget;
 import dev.fermata.fuzz.Records;
-import dev.fermata.realtime.PacedDisk;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;

@@ -2,18 +2,18 @@ package dev.fermata.remote;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.config.ModelException;
 import dev.fermata.device.Device;
 import dev.fermata.device.ServerSettings;
 import dev.fermata.fuzz.FuzzTarget;
 import dev.fermata.fuzz.Records;
-import dev.fermata.image.Base;
-import dev.fermata.input.ModelException;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
+import dev.fermata.model.queue.TimedRequest;
 import dev.fermata.net.Address;
 import dev.fermata.net.Listener;
-import dev.fermata.stats.TimedRequest;
 import dev.fermata.store.Store;
+import dev.fermata.store.image.Base;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;

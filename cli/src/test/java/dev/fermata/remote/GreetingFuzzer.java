@@ -1,9 +1,9 @@
 package dev.fermata.remote;
 
+import dev.fermata.device.plugin.Plugins;
 import dev.fermata.fuzz.FuzzTarget;
 import dev.fermata.fuzz.Records;
 import dev.fermata.net.Address;
-import dev.fermata.plugin.Plugins;
 import java.io.IOException;
 import java.net.SocketException;
 import java.nio.ByteBuffer;

@@ -3,9 +3,9 @@ package dev.fermata.remote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.fermata.device.Device;
+import dev.fermata.device.plugin.Plugins;
 import dev.fermata.fuzz.FuzzTarget;
 import dev.fermata.fuzz.Records;
-import dev.fermata.plugin.Plugins;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;

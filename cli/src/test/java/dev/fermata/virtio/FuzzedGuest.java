@@ -1,8 +1,8 @@
 package dev.fermata.virtio;
 
-import dev.fermata.blueprint.Traits;
 import dev.fermata.fuzz.BoundedStore;
 import dev.fermata.model.Request;
+import dev.fermata.model.blueprint.Traits;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

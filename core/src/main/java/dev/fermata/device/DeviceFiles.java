@@ -1,12 +1,12 @@
 package dev.fermata.device;
 
-import dev.fermata.blueprint.ModelKind;
-import dev.fermata.blueprint.Traits;
-import dev.fermata.input.Settings;
-import dev.fermata.input.Spelling;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.TomlFile;
-import dev.fermata.input.UserException;
+import dev.fermata.config.Settings;
+import dev.fermata.config.Spelling;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.TomlFile;
+import dev.fermata.config.UserException;
+import dev.fermata.model.blueprint.ModelKind;
+import dev.fermata.model.blueprint.Traits;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;

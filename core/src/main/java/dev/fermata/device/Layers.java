@@ -1,19 +1,19 @@
 package dev.fermata.device;
 
-import dev.fermata.blueprint.Traits;
-import dev.fermata.input.Key;
-import dev.fermata.input.Settings;
-import dev.fermata.input.UserException;
-import dev.fermata.input.ValueTypes;
-import dev.fermata.layer.Faults;
+import dev.fermata.config.Key;
+import dev.fermata.config.Settings;
+import dev.fermata.config.UserException;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.layer.Layer;
 import dev.fermata.layer.LayerKind;
 import dev.fermata.layer.LayerKind.Feature;
+import dev.fermata.layer.faults.Faults;
 import dev.fermata.layer.redcap.Redcap;
 import dev.fermata.layer.scheduler.Dads;
 import dev.fermata.layer.scheduler.Scheduler;
+import dev.fermata.layer.watch.Watch;
 import dev.fermata.model.DeviceModel;
-import dev.fermata.watch.Watch;
+import dev.fermata.model.blueprint.Traits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

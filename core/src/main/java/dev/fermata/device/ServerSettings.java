@@ -1,10 +1,10 @@
 package dev.fermata.device;
 
-import dev.fermata.input.Key;
-import dev.fermata.input.Quantity;
-import dev.fermata.input.Settings;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.config.Key;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.Settings;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.ValueTypes;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;

@@ -1,8 +1,8 @@
 package dev.fermata.disk;
 
-import dev.fermata.input.UserException;
-import dev.fermata.stats.CsvRows;
-import dev.fermata.watch.Alert;
+import dev.fermata.config.UserException;
+import dev.fermata.layer.watch.Alert;
+import dev.fermata.result.CsvRows;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.Writer;

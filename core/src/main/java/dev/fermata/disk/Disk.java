@@ -2,16 +2,16 @@ package dev.fermata.disk;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.fermata.blueprint.VolatileCache;
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
-import dev.fermata.image.Base;
-import dev.fermata.input.UserException;
 import dev.fermata.layer.Layer;
 import dev.fermata.layer.SpeedLayer;
+import dev.fermata.layer.watch.SeesData;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.model.blueprint.VolatileCache;
 import dev.fermata.store.Store;
 import dev.fermata.store.StoreFailure;
-import dev.fermata.watch.SeesData;
+import dev.fermata.store.image.Base;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.fermata.disk;
 
 import dev.fermata.device.Device;
-import dev.fermata.stats.DiskRecorder;
+import dev.fermata.result.DiskRecorder;
 import java.util.List;
 import java.util.Map;
 

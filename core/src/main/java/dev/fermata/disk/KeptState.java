@@ -1,13 +1,13 @@
 package dev.fermata.disk;
 
-import dev.fermata.blueprint.LastingState;
-import dev.fermata.image.Image;
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.layer.SpeedLayer;
 import dev.fermata.model.DeviceModel;
-import dev.fermata.state.State;
-import dev.fermata.state.StateStreams;
+import dev.fermata.model.blueprint.LastingState;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.StateStreams;
 import dev.fermata.store.Store;
+import dev.fermata.store.image.Image;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Optional;

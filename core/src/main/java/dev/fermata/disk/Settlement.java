@@ -1,11 +1,11 @@
 package dev.fermata.disk;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
-import dev.fermata.state.State;
+import dev.fermata.model.state.State;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.util.Objects;

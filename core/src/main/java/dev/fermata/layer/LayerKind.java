@@ -1,6 +1,6 @@
 package dev.fermata.layer;
 
-import dev.fermata.input.Settings;
+import dev.fermata.config.Settings;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;

@@ -1,12 +1,12 @@
 package dev.fermata.layer;
 
-import dev.fermata.blueprint.LastingState;
-import dev.fermata.blueprint.VolatileCache;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
-import dev.fermata.state.State;
-import dev.fermata.state.Stateful;
+import dev.fermata.model.blueprint.LastingState;
+import dev.fermata.model.blueprint.VolatileCache;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;

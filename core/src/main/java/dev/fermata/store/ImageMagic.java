@@ -2,7 +2,7 @@ package dev.fermata.store;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

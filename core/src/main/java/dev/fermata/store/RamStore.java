@@ -1,6 +1,6 @@
 package dev.fermata.store;
 
-import dev.fermata.input.MemoryLimit;
+import dev.fermata.config.MemoryLimit;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

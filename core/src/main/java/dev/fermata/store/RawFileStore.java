@@ -1,7 +1,7 @@
 package dev.fermata.store;
 
-import dev.fermata.input.Quantity;
-import dev.fermata.input.UserException;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.UserException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;

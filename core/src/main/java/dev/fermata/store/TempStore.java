@@ -1,6 +1,6 @@
 package dev.fermata.store;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;

@@ -3,7 +3,7 @@ package dev.fermata.device;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.model.Drive;
 import java.io.IOException;
 import java.nio.charset.Charset;

@@ -3,11 +3,11 @@ package dev.fermata.disk;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.fermata.device.Device;
-import dev.fermata.image.Base;
-import dev.fermata.image.Images;
-import dev.fermata.image.Merge;
 import dev.fermata.model.Operation;
-import dev.fermata.stats.TimedRequest;
+import dev.fermata.model.queue.TimedRequest;
+import dev.fermata.store.image.Base;
+import dev.fermata.store.image.Images;
+import dev.fermata.store.image.Merge;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;

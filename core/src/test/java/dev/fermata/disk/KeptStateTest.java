@@ -3,13 +3,13 @@ package dev.fermata.disk;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
-import dev.fermata.image.Base;
-import dev.fermata.image.Image;
-import dev.fermata.input.UserException;
 import dev.fermata.model.Operation;
-import dev.fermata.serial.ModelTarget;
+import dev.fermata.model.probe.ModelTarget;
 import dev.fermata.store.Store;
+import dev.fermata.store.image.Base;
+import dev.fermata.store.image.Image;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -3,11 +3,11 @@ package dev.fermata.layer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
-import dev.fermata.input.UserException;
 import dev.fermata.model.Drive;
 import dev.fermata.model.Operation;
-import dev.fermata.stats.TimedRequest;
+import dev.fermata.model.queue.TimedRequest;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;

@@ -1,10 +1,10 @@
 package dev.fermata.layer;
 
 import dev.fermata.device.Device;
-import dev.fermata.event.Agenda;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
-import dev.fermata.stats.TimedRequest;
+import dev.fermata.model.queue.Agenda;
+import dev.fermata.model.queue.TimedRequest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongUnaryOperator;

@@ -1,12 +1,12 @@
 package dev.fermata.model;
 
 import dev.fermata.device.Device;
-import dev.fermata.replay.Replay;
-import dev.fermata.replay.ReplayRules;
-import dev.fermata.replay.Routing;
-import dev.fermata.stats.DiskRecorder;
-import dev.fermata.trace.Irregularities;
-import dev.fermata.trace.SyntheticLoad;
+import dev.fermata.result.DiskRecorder;
+import dev.fermata.workload.replay.Replay;
+import dev.fermata.workload.replay.ReplayRules;
+import dev.fermata.workload.replay.Routing;
+import dev.fermata.workload.synthetic.SyntheticLoad;
+import dev.fermata.workload.trace.Irregularities;
 import java.io.IOException;
 
 /** Replays a synthetic load on a device, with so many requests outstanding. */

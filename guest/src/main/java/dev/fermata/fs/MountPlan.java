@@ -1,8 +1,8 @@
 package dev.fermata.fs;
 
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.host.PackageCache;
-import dev.fermata.input.UserException;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package dev.fermata.guest;
 
-import dev.fermata.input.MemoryLimit;
-import dev.fermata.input.UserException;
+import dev.fermata.config.MemoryLimit;
+import dev.fermata.config.UserException;
 
 /** Checks that a guest's memory, which each of its disks maps here, fits under ulimit -v. */
 final class AddressSpace {

@@ -2,7 +2,7 @@ package dev.fermata.guest;
 
 import dev.fermata.device.Device;
 import dev.fermata.disk.DiskResult;
-import dev.fermata.stats.DiskRecorder;
+import dev.fermata.result.DiskRecorder;
 import java.util.List;
 import java.util.Map;
 

@@ -1,10 +1,10 @@
 package dev.fermata.guest;
 
-import dev.fermata.input.Note;
-import dev.fermata.input.Quantity;
-import dev.fermata.input.UserException;
-import dev.fermata.input.ValueType;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.config.Note;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.UserException;
+import dev.fermata.config.ValueType;
+import dev.fermata.config.ValueTypes;
 import java.util.List;
 
 /** When the power fails, counted from the command's start. */

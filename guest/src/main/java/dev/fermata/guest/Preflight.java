@@ -1,9 +1,9 @@
 package dev.fermata.guest;
 
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.host.Programs;
-import dev.fermata.input.UserException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

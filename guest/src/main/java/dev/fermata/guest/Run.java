@@ -2,17 +2,17 @@ package dev.fermata.guest;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.fermata.config.MemoryLimit;
+import dev.fermata.config.ModelException;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.UserException;
 import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.fs.MountPlan;
 import dev.fermata.host.Kernel;
-import dev.fermata.input.MemoryLimit;
-import dev.fermata.input.ModelException;
-import dev.fermata.input.Quantity;
-import dev.fermata.input.UserException;
 import dev.fermata.linux.CpuClaim;
 import dev.fermata.linux.Session;
-import dev.fermata.stats.RequestLog;
+import dev.fermata.result.RequestLog;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;

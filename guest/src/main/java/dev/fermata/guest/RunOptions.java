@@ -1,14 +1,14 @@
 package dev.fermata.guest;
 
-import static dev.fermata.input.Option.Trait.REPEATABLE;
-import static dev.fermata.input.Option.Trait.SPARES_SETUP;
+import static dev.fermata.config.Option.Trait.REPEATABLE;
+import static dev.fermata.config.Option.Trait.SPARES_SETUP;
 
+import dev.fermata.config.Option;
+import dev.fermata.config.OptionList;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.Sizes;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.fs.FileSystemType;
-import dev.fermata.input.Option;
-import dev.fermata.input.OptionList;
-import dev.fermata.input.Quantity;
-import dev.fermata.input.Sizes;
-import dev.fermata.input.ValueTypes;
 import java.nio.file.Path;
 import java.util.List;
 

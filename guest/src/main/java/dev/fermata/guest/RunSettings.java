@@ -2,9 +2,9 @@ package dev.fermata.guest;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.config.Option;
+import dev.fermata.config.Options;
 import dev.fermata.device.Device;
-import dev.fermata.input.Option;
-import dev.fermata.input.Options;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.fermata.host;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;

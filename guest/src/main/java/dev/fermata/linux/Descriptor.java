@@ -4,7 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 
-import dev.fermata.input.MemoryLimit;
+import dev.fermata.config.MemoryLimit;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.Arena;

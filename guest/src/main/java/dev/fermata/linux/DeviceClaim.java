@@ -1,6 +1,6 @@
 package dev.fermata.linux;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.foreign.Arena;

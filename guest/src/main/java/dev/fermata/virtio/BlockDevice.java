@@ -5,9 +5,9 @@ import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.fermata.blueprint.Traits;
 import dev.fermata.linux.Libc;
 import dev.fermata.model.Operation;
+import dev.fermata.model.blueprint.Traits;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;

@@ -1,6 +1,6 @@
 package dev.fermata.virtio;
 
-import dev.fermata.realtime.PacedRequest;
+import dev.fermata.disk.realtime.PacedRequest;
 
 /** A request whose data has been moved, and whose answer waits for the model. */
 public final class BlockRequest extends PacedRequest {

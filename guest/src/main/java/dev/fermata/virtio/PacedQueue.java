@@ -1,9 +1,9 @@
 package dev.fermata.virtio;
 
+import dev.fermata.disk.realtime.PacedDisk;
+import dev.fermata.disk.realtime.PacedRequest;
+import dev.fermata.disk.realtime.PacedRequest.Sync;
 import dev.fermata.model.Request;
-import dev.fermata.realtime.PacedDisk;
-import dev.fermata.realtime.PacedRequest;
-import dev.fermata.realtime.PacedRequest.Sync;
 import dev.fermata.store.FailureNotice;
 import dev.fermata.store.Store;
 import java.io.IOException;

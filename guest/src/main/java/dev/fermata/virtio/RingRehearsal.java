@@ -5,10 +5,10 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.realtime.FrontEnd;
+import dev.fermata.disk.realtime.PacedDisk;
 import dev.fermata.linux.Descriptor;
 import dev.fermata.linux.Doorbells;
-import dev.fermata.realtime.FrontEnd;
-import dev.fermata.realtime.PacedDisk;
 import dev.fermata.store.Store;
 import java.io.EOFException;
 import java.io.IOException;

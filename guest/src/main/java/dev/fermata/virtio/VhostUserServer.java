@@ -1,12 +1,12 @@
 package dev.fermata.virtio;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
+import dev.fermata.disk.realtime.FrontEnd;
+import dev.fermata.disk.realtime.Pace;
+import dev.fermata.disk.realtime.PacedDisk;
 import dev.fermata.linux.Descriptor;
 import dev.fermata.linux.Doorbells;
 import dev.fermata.linux.UnixListener;
-import dev.fermata.realtime.FrontEnd;
-import dev.fermata.realtime.Pace;
-import dev.fermata.realtime.PacedDisk;
 import dev.fermata.store.Store;
 import java.io.EOFException;
 import java.io.IOException;

@@ -6,8 +6,8 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.fermata.blueprint.Traits;
 import dev.fermata.model.Request;
+import dev.fermata.model.blueprint.Traits;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.lang.foreign.Arena;

@@ -3,8 +3,8 @@ package dev.fermata.virtio;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.realtime.PacedDisk;
 import dev.fermata.linux.Descriptor;
-import dev.fermata.realtime.PacedDisk;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;

@@ -1,12 +1,12 @@
 package dev.fermata.lab;
 
+import dev.fermata.config.Option;
+import dev.fermata.config.OptionList;
+import dev.fermata.config.Options;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
-import dev.fermata.input.Option;
-import dev.fermata.input.OptionList;
-import dev.fermata.input.Options;
-import dev.fermata.input.ValueTypes;
-import dev.fermata.plugin.Plugins;
+import dev.fermata.device.plugin.Plugins;
 import dev.fermata.remote.RemoteDevices;
 import java.nio.file.Path;
 import java.util.List;

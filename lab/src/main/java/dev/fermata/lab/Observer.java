@@ -1,7 +1,7 @@
 package dev.fermata.lab;
 
+import dev.fermata.config.Note;
 import dev.fermata.device.Device;
-import dev.fermata.input.Note;
 import java.util.List;
 import java.util.function.Supplier;
 

@@ -1,8 +1,8 @@
 package dev.fermata.lab;
 
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.disk.Disk;
-import dev.fermata.input.UserException;
 import dev.fermata.remote.RemoteBase;
 import java.io.Closeable;
 import java.io.IOException;

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.fermata.config.Options;
+import dev.fermata.config.UserException;
 import dev.fermata.guest.RunOptions;
-import dev.fermata.input.Options;
-import dev.fermata.input.UserException;
 import dev.fermata.lab.learn.LearnResult;
 import dev.fermata.lab.learn.Learner;
 import dev.fermata.lab.replay.ReplayOptions;

@@ -1,6 +1,6 @@
 package dev.fermata.nbd;
 
-import dev.fermata.realtime.PacedDisk;
+import dev.fermata.disk.realtime.PacedDisk;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.ProtocolException;

@@ -1,7 +1,7 @@
 package dev.fermata.nbd;
 
-import dev.fermata.blueprint.Traits;
-import dev.fermata.realtime.PacedDisk;
+import dev.fermata.disk.realtime.PacedDisk;
+import dev.fermata.model.blueprint.Traits;
 import dev.fermata.store.FailureNotice;
 import dev.fermata.store.Store;
 import java.util.function.Consumer;

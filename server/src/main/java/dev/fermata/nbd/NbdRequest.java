@@ -1,6 +1,6 @@
 package dev.fermata.nbd;
 
-import dev.fermata.realtime.PacedRequest;
+import dev.fermata.disk.realtime.PacedRequest;
 
 /** A client's command. What the model sees of it is widened to whole blocks. */
 final class NbdRequest extends PacedRequest {

@@ -1,12 +1,12 @@
 package dev.fermata.nbd;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
+import dev.fermata.disk.realtime.FrontEnd;
+import dev.fermata.disk.realtime.Pace;
+import dev.fermata.disk.realtime.PacedDisk;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.net.Address;
 import dev.fermata.net.Listener;
-import dev.fermata.realtime.FrontEnd;
-import dev.fermata.realtime.Pace;
-import dev.fermata.realtime.PacedDisk;
 import dev.fermata.store.Store;
 import java.io.EOFException;
 import java.io.IOException;

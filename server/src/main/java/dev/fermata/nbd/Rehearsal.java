@@ -1,9 +1,9 @@
 package dev.fermata.nbd;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.realtime.FrontEnd;
+import dev.fermata.disk.realtime.PacedDisk;
 import dev.fermata.net.Address;
-import dev.fermata.realtime.FrontEnd;
-import dev.fermata.realtime.PacedDisk;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.nio.file.Files;

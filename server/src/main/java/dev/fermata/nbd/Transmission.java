@@ -1,8 +1,8 @@
 package dev.fermata.nbd;
 
+import dev.fermata.disk.realtime.PacedRequest;
+import dev.fermata.disk.realtime.PacedRequest.Sync;
 import dev.fermata.model.Operation;
-import dev.fermata.realtime.PacedRequest;
-import dev.fermata.realtime.PacedRequest.Sync;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.net.ProtocolException;

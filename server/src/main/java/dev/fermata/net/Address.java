@@ -2,7 +2,7 @@ package dev.fermata.net;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;

@@ -1,7 +1,7 @@
 package dev.fermata.remote;
 
-import dev.fermata.input.MemoryLimit;
-import dev.fermata.input.UserException;
+import dev.fermata.config.MemoryLimit;
+import dev.fermata.config.UserException;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.net.ProtocolException;

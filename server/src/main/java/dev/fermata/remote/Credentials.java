@@ -2,8 +2,8 @@ package dev.fermata.remote;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.UserException;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.UserException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package dev.fermata.remote;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.net.Address;
 import dev.fermata.net.Listener;
 import java.io.Closeable;

@@ -1,7 +1,7 @@
 package dev.fermata.remote;
 
-import dev.fermata.image.Base;
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
+import dev.fermata.store.image.Base;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;

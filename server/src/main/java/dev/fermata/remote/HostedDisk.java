@@ -1,13 +1,13 @@
 package dev.fermata.remote;
 
-import dev.fermata.blueprint.Traits;
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.disk.KeptState;
-import dev.fermata.input.UserException;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
-import dev.fermata.rewind.LookAhead;
+import dev.fermata.model.blueprint.Traits;
+import dev.fermata.model.state.LookAhead;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;

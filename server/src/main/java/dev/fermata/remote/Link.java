@@ -1,9 +1,9 @@
 package dev.fermata.remote;
 
+import dev.fermata.config.ModelException;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.UserException;
 import dev.fermata.device.ServerSettings;
-import dev.fermata.input.ModelException;
-import dev.fermata.input.Quantity;
-import dev.fermata.input.UserException;
 import dev.fermata.net.Address;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;

@@ -1,11 +1,11 @@
 package dev.fermata.remote;
 
+import dev.fermata.config.Settings;
+import dev.fermata.config.UserException;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import dev.fermata.device.StoreChoice;
-import dev.fermata.input.Settings;
-import dev.fermata.input.UserException;
-import dev.fermata.plugin.Plugins;
+import dev.fermata.device.plugin.Plugins;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;

@@ -1,10 +1,10 @@
 package dev.fermata.remote;
 
+import dev.fermata.config.Settings;
+import dev.fermata.config.Spec;
+import dev.fermata.config.UserException;
 import dev.fermata.device.ServerSettings;
-import dev.fermata.image.Base;
-import dev.fermata.input.Settings;
-import dev.fermata.input.Spec;
-import dev.fermata.input.UserException;
+import dev.fermata.store.image.Base;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 

@@ -1,13 +1,13 @@
 package dev.fermata.remote;
 
-import dev.fermata.blueprint.Blueprint;
-import dev.fermata.blueprint.Traits;
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.device.Layers;
 import dev.fermata.device.ServerSettings;
 import dev.fermata.device.StoreChoice;
-import dev.fermata.input.UserException;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.model.blueprint.Blueprint;
+import dev.fermata.model.blueprint.Traits;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.fermata.remote;
 
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
-import dev.fermata.input.UserException;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;

@@ -1,6 +1,6 @@
 package dev.fermata.remote;
 
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;

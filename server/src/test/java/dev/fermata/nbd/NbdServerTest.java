@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.fermata.device.Device;
+import dev.fermata.disk.realtime.PacedDisk;
 import dev.fermata.net.Address;
-import dev.fermata.realtime.PacedDisk;
 import dev.fermata.store.Store;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package dev.fermata.layer.redcap;
 
 import dev.fermata.model.Request;
-import dev.fermata.state.State;
-import dev.fermata.state.Stateful;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
 
 /**
  * A read and its lookup. With the cache on it waits for its fetches, and for those of the segments

@@ -1,16 +1,16 @@
 package dev.fermata.layer.redcap;
 
-import dev.fermata.input.Key;
-import dev.fermata.input.Quantity;
-import dev.fermata.input.Rates;
-import dev.fermata.input.Settings;
-import dev.fermata.input.Sizes;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.config.Key;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.Rates;
+import dev.fermata.config.Settings;
+import dev.fermata.config.Sizes;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
-import dev.fermata.state.State;
+import dev.fermata.model.state.State;
 import java.util.IdentityHashMap;
 import java.util.function.Supplier;
 

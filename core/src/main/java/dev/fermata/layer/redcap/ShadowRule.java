@@ -1,11 +1,11 @@
 package dev.fermata.layer.redcap;
 
-import dev.fermata.input.Rates;
+import dev.fermata.config.Rates;
 import dev.fermata.layer.Layer;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
-import dev.fermata.serial.ModelTarget;
-import dev.fermata.state.State;
+import dev.fermata.model.probe.ModelTarget;
+import dev.fermata.model.state.State;
 
 /**
  * The second way (González Férez 2012, section 3.3): shadow disks serve the same requests with the

@@ -2,12 +2,12 @@ package dev.fermata.layer.scheduler;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.fermata.input.Key;
-import dev.fermata.input.Settings;
-import dev.fermata.input.Sizes;
-import dev.fermata.input.ValueTypes;
-import dev.fermata.state.State;
-import dev.fermata.state.Stateful;
+import dev.fermata.config.Key;
+import dev.fermata.config.Settings;
+import dev.fermata.config.Sizes;
+import dev.fermata.config.ValueTypes;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
 import java.util.LinkedHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

@@ -1,10 +1,10 @@
 package dev.fermata.layer.scheduler;
 
-import dev.fermata.input.Key;
-import dev.fermata.input.Settings;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.config.Key;
+import dev.fermata.config.Settings;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.model.DeviceModel;
-import dev.fermata.state.Stateful;
+import dev.fermata.model.state.Stateful;
 import org.jspecify.annotations.Nullable;
 
 /** A scheduler's policy: which of its requests goes next. */

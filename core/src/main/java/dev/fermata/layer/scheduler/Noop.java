@@ -1,6 +1,6 @@
 package dev.fermata.layer.scheduler;
 
-import dev.fermata.state.State;
+import dev.fermata.model.state.State;
 import java.util.ArrayDeque;
 
 /** First come, first served. */

@@ -2,17 +2,17 @@ package dev.fermata.layer.scheduler;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.fermata.blueprint.Traits;
-import dev.fermata.input.Key;
-import dev.fermata.input.Settings;
-import dev.fermata.input.Sizes;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.config.Key;
+import dev.fermata.config.Settings;
+import dev.fermata.config.Sizes;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
-import dev.fermata.state.State;
-import dev.fermata.state.Stateful;
+import dev.fermata.model.blueprint.Traits;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
 import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

@@ -1,12 +1,12 @@
 package dev.fermata.layer.scheduler;
 
-import dev.fermata.event.Agenda;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
-import dev.fermata.state.State;
-import dev.fermata.state.Stateful;
-import dev.fermata.stats.TimedRequest;
+import dev.fermata.model.queue.Agenda;
+import dev.fermata.model.queue.TimedRequest;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;

@@ -1,11 +1,11 @@
 package dev.fermata.lab.learn;
 
-import dev.fermata.input.Quantity;
-import dev.fermata.input.Words;
-import dev.fermata.learn.Learned;
-import dev.fermata.model.table.DriveCache;
-import dev.fermata.model.table.DriveTables;
-import dev.fermata.replay.TraceComparison;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.Words;
+import dev.fermata.device.table.DriveCache;
+import dev.fermata.device.table.DriveTables;
+import dev.fermata.workload.learn.Learned;
+import dev.fermata.workload.replay.TraceComparison;
 import java.nio.file.Path;
 import java.util.Locale;
 

@@ -1,15 +1,15 @@
 package dev.fermata.lab.replay;
 
-import dev.fermata.input.Option;
-import dev.fermata.input.OptionList;
-import dev.fermata.input.Options;
-import dev.fermata.input.UserException;
-import dev.fermata.input.ValueTypes;
-import dev.fermata.replay.ReplayRules;
-import dev.fermata.trace.Column;
-import dev.fermata.trace.TraceFormat;
-import dev.fermata.trace.TraceOptions;
-import dev.fermata.trace.Unit;
+import dev.fermata.config.Option;
+import dev.fermata.config.OptionList;
+import dev.fermata.config.Options;
+import dev.fermata.config.UserException;
+import dev.fermata.config.ValueTypes;
+import dev.fermata.workload.replay.ReplayRules;
+import dev.fermata.workload.trace.Column;
+import dev.fermata.workload.trace.TraceFormat;
+import dev.fermata.workload.trace.TraceOptions;
+import dev.fermata.workload.trace.Unit;
 import java.util.List;
 
 /** The options that say what a replay's load is, and how it is issued. */

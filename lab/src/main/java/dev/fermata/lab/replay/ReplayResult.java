@@ -1,8 +1,8 @@
 package dev.fermata.lab.replay;
 
+import dev.fermata.config.UserException;
+import dev.fermata.config.Words;
 import dev.fermata.disk.DiskResult;
-import dev.fermata.input.UserException;
-import dev.fermata.input.Words;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.DiskReport;
 import dev.fermata.lab.report.Page;

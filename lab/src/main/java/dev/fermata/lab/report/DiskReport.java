@@ -1,11 +1,11 @@
 package dev.fermata.lab.report;
 
+import dev.fermata.config.Words;
 import dev.fermata.disk.DiskResult;
-import dev.fermata.input.Words;
 import dev.fermata.model.Operation;
-import dev.fermata.stats.DiskRecorder;
-import dev.fermata.stats.Distribution;
-import dev.fermata.stats.Timeline;
+import dev.fermata.result.DiskRecorder;
+import dev.fermata.result.Distribution;
+import dev.fermata.result.Timeline;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -2,8 +2,8 @@ package dev.fermata.lab.report;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.Words;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.Words;
 import dev.fermata.lab.summary.Json;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -3,10 +3,10 @@ package dev.fermata.lab.report;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.fermata.config.UserException;
 import dev.fermata.guest.Run;
-import dev.fermata.input.UserException;
 import dev.fermata.lab.summary.Json;
-import dev.fermata.stats.RequestLog;
+import dev.fermata.result.RequestLog;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,9 +1,9 @@
 package dev.fermata.lab.run;
 
+import dev.fermata.config.UserException;
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Progress;
 import dev.fermata.guest.Surroundings;
-import dev.fermata.input.UserException;
 import dev.fermata.lab.Observer;
 import dev.fermata.linux.Descriptor;
 import java.io.IOException;

@@ -1,5 +1,6 @@
 package dev.fermata.lab.run;
 
+import dev.fermata.config.Words;
 import dev.fermata.disk.DiskResult;
 import dev.fermata.guest.Measurement;
 import dev.fermata.guest.Outcome;
@@ -8,7 +9,6 @@ import dev.fermata.guest.RunOptions;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.host.Caller;
 import dev.fermata.host.Kernel;
-import dev.fermata.input.Words;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.DiskReport;
 import dev.fermata.lab.report.Page;

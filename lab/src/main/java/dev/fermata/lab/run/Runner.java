@@ -2,6 +2,9 @@ package dev.fermata.lab.run;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.config.OptionList;
+import dev.fermata.config.Options;
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Preflight;
@@ -9,9 +12,6 @@ import dev.fermata.guest.Run;
 import dev.fermata.guest.RunOptions;
 import dev.fermata.guest.RunSettings;
 import dev.fermata.host.Kernel;
-import dev.fermata.input.OptionList;
-import dev.fermata.input.Options;
-import dev.fermata.input.UserException;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;

@@ -1,7 +1,8 @@
 package dev.fermata.lab.serve;
 
+import dev.fermata.config.Words;
 import dev.fermata.disk.DiskResult;
-import dev.fermata.input.Words;
+import dev.fermata.disk.realtime.PacedDisk;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.DiskReport;
 import dev.fermata.lab.report.Page;
@@ -9,7 +10,6 @@ import dev.fermata.lab.report.Result;
 import dev.fermata.lab.summary.DiskSummary;
 import dev.fermata.lab.summary.ServeSummary;
 import dev.fermata.lab.summary.Totals;
-import dev.fermata.realtime.PacedDisk;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;

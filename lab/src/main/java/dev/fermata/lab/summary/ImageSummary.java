@@ -1,8 +1,8 @@
 package dev.fermata.lab.summary;
 
-import dev.fermata.image.Inspection;
-import dev.fermata.input.Quantity;
-import dev.fermata.input.Words;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.Words;
+import dev.fermata.store.image.Inspection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

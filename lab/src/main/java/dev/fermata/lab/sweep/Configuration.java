@@ -1,15 +1,15 @@
 package dev.fermata.lab.sweep;
 
+import dev.fermata.config.Option;
+import dev.fermata.config.Options;
+import dev.fermata.config.Spec;
+import dev.fermata.config.Spelling;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.UserException;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.RunOptions;
-import dev.fermata.input.Option;
-import dev.fermata.input.Options;
-import dev.fermata.input.Spec;
-import dev.fermata.input.Spelling;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.UserException;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.replay.ReplayOptions;
 import java.nio.file.Path;

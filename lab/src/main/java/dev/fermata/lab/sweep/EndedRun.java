@@ -2,8 +2,8 @@ package dev.fermata.lab.sweep;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.input.UserException;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.config.UserException;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.lab.summary.DiskSummary;
 import dev.fermata.lab.summary.RunSummary;
 import dev.fermata.lab.summary.Summary;

@@ -2,8 +2,8 @@ package dev.fermata.lab.sweep;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.fermata.input.Option;
-import dev.fermata.input.UserException;
+import dev.fermata.config.Option;
+import dev.fermata.config.UserException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.fermata.lab.sweep;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
-import dev.fermata.input.UserException;
+import dev.fermata.config.UserException;
 import dev.fermata.lab.summary.Json;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,10 +1,10 @@
 package dev.fermata.lab.sweep;
 
+import dev.fermata.config.OptionList;
+import dev.fermata.config.Options;
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.guest.Outcome;
-import dev.fermata.input.OptionList;
-import dev.fermata.input.Options;
-import dev.fermata.input.UserException;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;
 import dev.fermata.lab.replay.Replayer;
@@ -16,7 +16,7 @@ import dev.fermata.lab.summary.RunSummary;
 import dev.fermata.lab.summary.ServeSummary;
 import dev.fermata.lab.summary.Summary;
 import dev.fermata.remote.RemoteDevices;
-import dev.fermata.trace.TraceFile;
+import dev.fermata.workload.trace.TraceFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.fermata.lab.sweep;
 
-import dev.fermata.input.Option;
-import dev.fermata.input.Options;
-import dev.fermata.input.UserException;
-import dev.fermata.input.Words;
+import dev.fermata.config.Option;
+import dev.fermata.config.Options;
+import dev.fermata.config.UserException;
+import dev.fermata.config.Words;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;

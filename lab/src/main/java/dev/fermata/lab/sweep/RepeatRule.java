@@ -1,7 +1,7 @@
 package dev.fermata.lab.sweep;
 
-import dev.fermata.input.Options;
-import dev.fermata.input.UserException;
+import dev.fermata.config.Options;
+import dev.fermata.config.UserException;
 import java.util.Optional;
 
 /**

@@ -2,8 +2,8 @@ package dev.fermata.lab.sweep;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.fermata.input.Words;
-import dev.fermata.stats.CsvRows;
+import dev.fermata.config.Words;
+import dev.fermata.result.CsvRows;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.Comparator;

@@ -2,18 +2,18 @@ package dev.fermata.lab.sweep;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.fermata.config.Option;
+import dev.fermata.config.Options;
+import dev.fermata.config.Spec;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.UserException;
+import dev.fermata.config.Words;
 import dev.fermata.device.Device;
 import dev.fermata.device.Layers;
 import dev.fermata.guest.RunOptions;
-import dev.fermata.image.Base;
-import dev.fermata.image.Images;
-import dev.fermata.input.Option;
-import dev.fermata.input.Options;
-import dev.fermata.input.Spec;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.UserException;
-import dev.fermata.input.Words;
 import dev.fermata.store.ImageMagic;
+import dev.fermata.store.image.Base;
+import dev.fermata.store.image.Images;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

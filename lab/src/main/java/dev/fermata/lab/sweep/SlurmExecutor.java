@@ -2,9 +2,9 @@ package dev.fermata.lab.sweep;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.config.UserException;
+import dev.fermata.config.Words;
 import dev.fermata.host.Programs;
-import dev.fermata.input.UserException;
-import dev.fermata.input.Words;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -3,11 +3,11 @@ package dev.fermata.lab.sweep;
 import static java.util.Objects.requireNonNull;
 
 import com.sun.management.OperatingSystemMXBean;
+import dev.fermata.config.Options;
+import dev.fermata.config.UserException;
+import dev.fermata.config.Words;
 import dev.fermata.device.Device;
 import dev.fermata.guest.RunOptions;
-import dev.fermata.input.Options;
-import dev.fermata.input.UserException;
-import dev.fermata.input.Words;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;
 import dev.fermata.lab.Transcript;

@@ -2,11 +2,11 @@ package dev.fermata.lab.sweep;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.fermata.input.Options;
-import dev.fermata.input.Spelling;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.TomlFile;
-import dev.fermata.input.UserException;
+import dev.fermata.config.Options;
+import dev.fermata.config.Spelling;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.TomlFile;
+import dev.fermata.config.UserException;
 import dev.fermata.lab.replay.ReplayOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,10 +1,10 @@
 package dev.fermata.lab.sweep;
 
-import dev.fermata.input.Note;
-import dev.fermata.input.Option;
-import dev.fermata.input.OptionList;
-import dev.fermata.input.ValueType;
-import dev.fermata.input.ValueTypes;
+import dev.fermata.config.Note;
+import dev.fermata.config.Option;
+import dev.fermata.config.OptionList;
+import dev.fermata.config.ValueType;
+import dev.fermata.config.ValueTypes;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.fermata.lab.sweep;
 
-import dev.fermata.input.Words;
+import dev.fermata.config.Words;
 import dev.fermata.lab.report.Chart;
 import dev.fermata.lab.report.Page;
 import java.util.ArrayList;

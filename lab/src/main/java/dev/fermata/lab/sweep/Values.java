@@ -1,8 +1,8 @@
 package dev.fermata.lab.sweep;
 
-import dev.fermata.input.Quantity;
-import dev.fermata.input.Shorthand;
-import dev.fermata.input.UserException;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.Shorthand;
+import dev.fermata.config.UserException;
 import java.math.BigDecimal;
 import java.util.Collections;
 import java.util.Comparator;

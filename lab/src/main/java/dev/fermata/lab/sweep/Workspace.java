@@ -2,10 +2,10 @@ package dev.fermata.lab.sweep;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.UserException;
+import dev.fermata.config.Words;
 import dev.fermata.device.Device;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.UserException;
-import dev.fermata.input.Words;
 import dev.fermata.lab.summary.Json;
 import java.io.Closeable;
 import java.io.IOException;

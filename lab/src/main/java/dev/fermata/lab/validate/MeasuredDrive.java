@@ -1,12 +1,12 @@
 package dev.fermata.lab.validate;
 
+import dev.fermata.config.Spec;
+import dev.fermata.config.TextFiles;
+import dev.fermata.config.UserException;
+import dev.fermata.config.ValueType;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.device.Device;
-import dev.fermata.input.Spec;
-import dev.fermata.input.TextFiles;
-import dev.fermata.input.UserException;
-import dev.fermata.input.ValueType;
-import dev.fermata.input.ValueTypes;
-import dev.fermata.replay.TraceComparison;
+import dev.fermata.workload.replay.TraceComparison;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

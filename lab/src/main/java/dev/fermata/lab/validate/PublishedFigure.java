@@ -2,13 +2,13 @@ package dev.fermata.lab.validate;
 
 import dev.fermata.device.Device;
 import dev.fermata.model.Operation;
-import dev.fermata.replay.Replay;
-import dev.fermata.replay.ReplayRules;
-import dev.fermata.replay.Routing;
-import dev.fermata.stats.Distribution;
-import dev.fermata.trace.Irregularities;
-import dev.fermata.trace.Load;
-import dev.fermata.trace.SyntheticLoad;
+import dev.fermata.result.Distribution;
+import dev.fermata.workload.replay.Replay;
+import dev.fermata.workload.replay.ReplayRules;
+import dev.fermata.workload.replay.Routing;
+import dev.fermata.workload.synthetic.SyntheticLoad;
+import dev.fermata.workload.trace.Irregularities;
+import dev.fermata.workload.trace.Load;
 import java.io.IOException;
 import java.util.List;
 

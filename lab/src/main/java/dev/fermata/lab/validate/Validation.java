@@ -1,6 +1,6 @@
 package dev.fermata.lab.validate;
 
-import dev.fermata.input.Words;
+import dev.fermata.config.Words;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.Chart;
 import dev.fermata.lab.report.Page;
@@ -8,7 +8,7 @@ import dev.fermata.lab.report.Result;
 import dev.fermata.lab.summary.ValidationSummary;
 import dev.fermata.lab.summary.ValidationSummary.Drive;
 import dev.fermata.lab.summary.ValidationSummary.Figure;
-import dev.fermata.replay.TraceComparison;
+import dev.fermata.workload.replay.TraceComparison;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;

@@ -1,13 +1,13 @@
 package dev.fermata.lab.validate;
 
+import dev.fermata.config.Options;
+import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
-import dev.fermata.input.Options;
-import dev.fermata.input.UserException;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;
 import dev.fermata.lab.Transcript;
-import dev.fermata.replay.TraceComparison;
+import dev.fermata.workload.replay.TraceComparison;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,5 +1,0 @@
-/** What every kind of model provides so that it can be named in a device file. */
-@NullMarked
-package dev.fermata.blueprint;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,98 @@
+package dev.fermata.device.disksim;
+
+import dev.fermata.config.UserException;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Named parameters, in any letter case. It remembers which were read, so that none is ignored. */
+final class Block implements Value {
+  private record Parameter(String name, Value value) {}
+
+  private final String type;
+  private final String name;
+  private final String origin;
+  private final Map<String, Parameter> parameters = new LinkedHashMap<>();
+  private final Set<String> read = new HashSet<>();
+
+  Block(String type, String name, String origin) {
+    this.type = type.toLowerCase(Locale.ROOT);
+    this.name = name;
+    this.origin = origin;
+  }
+
+  String type() {
+    return type;
+  }
+
+  String name() {
+    return name;
+  }
+
+  @Override
+  public String origin() {
+    return origin;
+  }
+
+  void put(String key, Value value) {
+    parameters.put(key.toLowerCase(Locale.ROOT), new Parameter(key, value));
+  }
+
+  Optional<Value> find(String key) {
+    String normal = key.toLowerCase(Locale.ROOT);
+    read.add(normal);
+    return Optional.ofNullable(parameters.get(normal)).map(Parameter::value);
+  }
+
+  Value get(String key) {
+    return find(key)
+        .orElseThrow(() -> invalid("this " + type + " block lacks '" + key + "'; add it"));
+  }
+
+  /** Returns a time that is 0 if it is left out. */
+  double nanoseconds(String key) {
+    return find(key).map(Value::nanoseconds).orElse(0.0);
+  }
+
+  /** Returns a count that is 0 if it is left out. */
+  long count(String key, long most) {
+    return find(key).map(value -> value.whole(0, most)).orElse(0L);
+  }
+
+  boolean flag(String key) {
+    return count(key, 1) == 1;
+  }
+
+  /** Marks parameters that have no bearing on one drive's timing. */
+  void pass(String... keys) {
+    Stream.of(keys).forEach(this::find);
+  }
+
+  /** Names each of these that is set to anything but the neutral number. */
+  void warnUnless(double neutral, List<String> warnings, String... keys) {
+    for (String key : keys) {
+      find(key)
+          .filter(value -> !(value instanceof Word) || value.number(-1e18, 1e18) != neutral)
+          .ifPresent(value -> warnings.add(notModelled(key, value)));
+    }
+  }
+
+  static String notModelled(String key, Value value) {
+    String setting = value instanceof Word word ? key + " = " + word.text() : key;
+    return value.origin() + ": " + UserException.quote(setting) + " is not modelled";
+  }
+
+  /** Names every parameter that nothing has read, apart from those that choose statistics. */
+  void warnOfUnread(List<String> warnings) {
+    parameters.forEach((normal, parameter) -> {
+      if (!read.contains(normal) && !normal.startsWith("print ")) {
+        warnings.add(notModelled(parameter.name(), parameter.value()));
+      }
+    });
+  }
+}

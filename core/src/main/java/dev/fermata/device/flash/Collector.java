@@ -1,0 +1,147 @@
+package dev.fermata.device.flash;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Garbage collection and wear levelling.
+ *
+ * <p>When free superblocks run low, the host must earn each unit that it writes: the collector
+ * works through a victim, moving what is valid, and every dead place that it passes pays for one.
+ * So writes slow down evenly instead of stalling for a whole superblock.
+ */
+final class Collector implements Stateful {
+  enum Policy {
+    /** The superblock with the least valid data. */
+    GREEDY,
+    /** Rosenblum and Ousterhout's: the space freed, times the age, over the work. */
+    COST_BENEFIT
+  }
+
+  /** With this many free, each frontier can always open another. */
+  private static final int RESERVE = Geometry.WORKING_SUPERBLOCKS - 1;
+
+  private static final int VICTIMS_PER_LEVELLING = 8;
+
+  private final Geometry geometry;
+  private final Ftl ftl;
+  private final FlashArray flash;
+  private final Policy policy;
+  private final long wearGap;
+  private final Ftl.Frontier collected = new Ftl.Frontier(false);
+
+  /** Apart, since survivors of hot data would soon die and strand spare space among the cold. */
+  private final Ftl.Frontier levelled = new Ftl.Frontier(true);
+
+  private boolean levels;
+
+  private Ftl.@Nullable Superblock victim;
+  private int scanned;
+  private long credit;
+  private long victims;
+
+  long movedUnits;
+  long erases;
+
+  /** A wear gap of 0 leaves cold data where it is. */
+  Collector(Geometry geometry, Ftl ftl, FlashArray flash, Policy policy, long wearGap) {
+    this.geometry = geometry;
+    this.ftl = ftl;
+    this.flash = flash;
+    this.policy = policy;
+    this.wearGap = wearGap;
+  }
+
+  /**
+   * Collects as far as the dies will take the work, and returns whether the host may write a unit.
+   */
+  boolean makeRoom(long nowNs) {
+    while (ftl.freeSuperblocks() <= RESERVE && credit <= 0) {
+      if (flash.collectionBacklog() >= 2 * geometry.dies()) {
+        return false;
+      }
+      step(nowNs);
+    }
+    return true;
+  }
+
+  /** Notes that the host is about to take a place. */
+  void spend() {
+    credit -= ftl.freeSuperblocks() <= RESERVE ? 1 : 0;
+  }
+
+  /** Deals with one program's worth of the victim. */
+  private void step(long nowNs) {
+    Ftl.Superblock block = victim == null ? choose() : victim;
+    int valid = 0;
+    for (int offset = scanned;
+        offset < scanned + geometry.programUnits() && block.valid > 0;
+        offset++) {
+      if (ftl.isValid(block, offset)) {
+        valid++;
+        int place = ftl.append(levels ? levelled : collected, block.owner(offset));
+        if ((place + 1) % geometry.programUnits() == 0) {
+          flash.enqueue(FlashArray.Kind.MOVE_PROGRAM, place, geometry.programUnits(), nowNs);
+        }
+      }
+    }
+    if (valid > 0) {
+      flash.enqueue(FlashArray.Kind.MOVE_READ, block.first + scanned, valid, nowNs);
+    }
+    movedUnits += valid;
+    credit += geometry.programUnits() - valid;
+    scanned = (scanned + geometry.programUnits()) % geometry.superblockUnits();
+    victim = scanned == 0 ? null : block;
+    if (scanned == 0) {
+      // It can be reused at once: a die's programs queue behind its erase.
+      for (int die = 0; die < geometry.dies(); die++) {
+        flash.enqueue(FlashArray.Kind.ERASE, block.first + die * geometry.programUnits(), 0, nowNs);
+      }
+      erases += geometry.dies();
+      ftl.erase(block);
+    }
+  }
+
+  private Ftl.Superblock choose() {
+    Ftl.Superblock best = null;
+    Ftl.Superblock coldest = null;
+    double bestScore = -1;
+    int mostErases = 0;
+    for (Ftl.Superblock block : ftl.superblocks()) {
+      mostErases = Math.max(mostErases, block.erases);
+      if (block.closed) {
+        double used = (double) block.valid / geometry.superblockUnits();
+        double score =
+            policy == Policy.GREEDY ? 1 - used : (1 - used) / (1 + used) * (ftl.ageOf(block) + 1);
+        best = score > bestScore ? block : best;
+        bestScore = Math.max(score, bestScore);
+        coldest = coldest == null || block.erases < coldest.erases ? block : coldest;
+      }
+    }
+    levels =
+        wearGap > 0
+            && ++victims % VICTIMS_PER_LEVELLING == 0
+            && mostErases - requireNonNull(coldest).erases > wearGap;
+    return requireNonNull(levels ? coldest : best);
+  }
+
+  /** Passes what does not last. */
+  @Override
+  public void saveOrRestore(State state) {
+    movedUnits = state.of(movedUnits);
+    erases = state.of(erases);
+  }
+
+  void saveOrRestoreLasting(State state) {
+    ftl.saveOrRestore(collected, state);
+    ftl.saveOrRestore(levelled, state);
+    victim = ftl.saveOrRestoreChoice(victim, state);
+    levels = state.of(levels);
+    scanned = state.of(scanned);
+    credit = state.of(credit);
+    victims = state.of(victims);
+  }
+}

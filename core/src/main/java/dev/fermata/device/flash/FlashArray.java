@@ -1,0 +1,219 @@
+package dev.fermata.device.flash;
+
+import dev.fermata.config.Rates;
+import dev.fermata.model.queue.Agenda;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The dies and their channels. Each die works through a queue of programs, erases and the
+ * collector's reads. A host's read goes ahead of that queue, and suspends a program or erase if the
+ * drive can.
+ */
+final class FlashArray implements Stateful {
+  enum Kind {
+    HOST_PROGRAM,
+    MOVE_READ,
+    MOVE_PROGRAM,
+    ERASE,
+    MAP_READ,
+    MAP_PROGRAM;
+
+    boolean isCollection() {
+      return this == MOVE_READ || this == MOVE_PROGRAM || this == ERASE;
+    }
+
+    boolean isRead() {
+      return this == MOVE_READ || this == MAP_READ;
+    }
+  }
+
+  /** Hears that a die has finished something. */
+  @FunctionalInterface
+  interface Listener {
+    void finished(Kind kind, long nowNs);
+  }
+
+  private static final List<Kind> KINDS = List.of(Kind.values());
+
+  private static final class Work implements Stateful {
+    Kind kind = Kind.ERASE;
+    int program;
+    int units;
+
+    @Override
+    public void saveOrRestore(State state) {
+      kind = state.oneOf(kind, KINDS);
+      program = state.of(program);
+      units = state.of(units);
+    }
+  }
+
+  private final class Die implements Event, Stateful {
+    final ArrayDeque<Work> queue = new ArrayDeque<>();
+    final int number;
+    final int channel;
+
+    /** When the first of the queue ends, and when the host's reads do. */
+    long workEndsNs;
+
+    long readsEndNs;
+
+    Die(int number) {
+      this.number = number;
+      channel = number % geometry.channels();
+    }
+
+    void start(long nowNs) {
+      Work work = queue.element();
+      long startNs = Math.max(nowNs, readsEndNs);
+      long takesNs =
+          switch (work.kind) {
+            case HOST_PROGRAM, MOVE_PROGRAM, MAP_PROGRAM -> timing.programNs();
+            case MOVE_READ, MAP_READ -> senseNs(work.program) + transferNs(work.units);
+            case ERASE -> Math.round(timing.eraseNs() * geometry.blockShare());
+          };
+      // The die has a second register, so a transfer overlaps its work, but it does hold the
+      // channel.
+      channelFreeNs[channel] = Math.max(channelFreeNs[channel], nowNs) + transferNs(work.units);
+      workEndsNs = Math.max(startNs + takesNs, channelFreeNs[channel]);
+      collectionNs += work.kind.isCollection() ? (double) takesNs : 0;
+      agenda.add(this, workEndsNs);
+    }
+
+    @Override
+    public void happen(long nowNs) {
+      if (nowNs < workEndsNs) { // It has been suspended meanwhile.
+        agenda.add(this, workEndsNs);
+        return;
+      }
+      Work work = queue.remove();
+      Kind kind = work.kind;
+      spare.push(work);
+      collectionBacklog -= kind.isCollection() ? 1 : 0;
+      if (!queue.isEmpty()) {
+        start(nowNs);
+      }
+      listener.finished(kind, nowNs);
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      state.each(queue, Work::new, state::owned);
+      workEndsNs = state.of(workEndsNs);
+      readsEndNs = state.of(readsEndNs);
+    }
+  }
+
+  private final Geometry geometry;
+  private final SsdSettings timing;
+  private final Agenda<Event> agenda;
+  private final Listener listener;
+  private final Die[] dies;
+  private final long[] channelFreeNs;
+  private final long[] pageReadNs;
+  private final double unitTransferNs;
+  private final ArrayDeque<Work> spare = new ArrayDeque<>();
+  private int collectionBacklog;
+
+  double collectionNs;
+  long suspends;
+
+  FlashArray(Geometry geometry, SsdSettings timing, Agenda<Event> agenda, Listener listener) {
+    this.geometry = geometry;
+    this.timing = timing;
+    this.agenda = agenda;
+    this.listener = listener;
+    dies = IntStream.range(0, geometry.dies()).mapToObj(Die::new).toArray(Die[]::new);
+    channelFreeNs = new long[geometry.channels()];
+    pageReadNs = timing.pageReadNs().stream().mapToLong(Long::longValue).toArray();
+    unitTransferNs = Rates.transferNs(geometry.unitBytes(), timing.channelRate());
+  }
+
+  /** A die's pages take the types in turn. */
+  private long senseNs(int program) {
+    return pageReadNs[program / dies.length % pageReadNs.length];
+  }
+
+  private long transferNs(int units) {
+    return Math.round(units * unitTransferNs);
+  }
+
+  /** Queues work on the die that holds the place. */
+  void enqueue(Kind kind, int place, int units, long nowNs) {
+    Work work = spare.isEmpty() ? new Work() : spare.pop();
+    work.kind = kind;
+    work.program = place / geometry.programUnits();
+    work.units = units;
+    collectionBacklog += kind.isCollection() ? 1 : 0;
+    Die die = dies[work.program % dies.length];
+    die.queue.add(work);
+    if (die.queue.size() == 1) {
+      die.start(nowNs);
+    }
+  }
+
+  int collectionBacklog() {
+    return collectionBacklog;
+  }
+
+  /** Returns whether the host's data for a program is still in the write buffer. */
+  boolean isWaiting(int program) {
+    ArrayDeque<Work> queue = dies[program % dies.length].queue;
+    boolean found = false;
+    for (int left = queue.size(); left > 0; left--) { // Goes once round, without an iterator.
+      Work work = queue.remove();
+      found |= work.kind == Kind.HOST_PROGRAM && work.program == program;
+      queue.add(work);
+    }
+    return found;
+  }
+
+  /** Books a host's read of a program's pages, and returns when they are in the die's register. */
+  long sense(int program, long nowNs) {
+    Die die = dies[program % dies.length];
+    long startNs = Math.max(nowNs, die.readsEndNs);
+    if (!die.queue.isEmpty() && startNs < die.workEndsNs) {
+      if (timing.suspends() && !die.queue.element().kind.isRead()) {
+        long delayNs = die.readsEndNs > nowNs ? 0 : timing.suspendNs();
+        suspends += die.readsEndNs > nowNs ? 0 : 1;
+        startNs += delayNs;
+        die.workEndsNs += delayNs + senseNs(program);
+      } else {
+        startNs = die.workEndsNs;
+      }
+    }
+    die.readsEndNs = startNs + senseNs(program);
+    return die.readsEndNs;
+  }
+
+  /**
+   * Books the channel for units that have been sensed, and returns when they are at the controller.
+   */
+  long transfer(int program, int units, long nowNs) {
+    int channel = dies[program % dies.length].channel;
+    channelFreeNs[channel] = Math.max(channelFreeNs[channel], nowNs) + transferNs(units);
+    return channelFreeNs[channel];
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    for (Die die : dies) {
+      die.saveOrRestore(state);
+    }
+    state.each(channelFreeNs);
+    collectionBacklog = state.of(collectionBacklog);
+    collectionNs = state.of(collectionNs);
+    suspends = state.of(suspends);
+  }
+
+  /** Passes an event that is a die's, or returns null for any other. */
+  @Nullable Event saveOrRestoreDie(Event event, State state) {
+    int number = state.of(event instanceof Die die ? die.number : -1);
+    return number < 0 ? null : dies[number];
+  }
+}

@@ -1,0 +1,119 @@
+package dev.fermata.device.flash;
+
+import dev.fermata.config.Key;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.Rates;
+import dev.fermata.config.Settings;
+import dev.fermata.config.Sizes;
+import dev.fermata.config.ValueType;
+import dev.fermata.config.ValueTypes;
+import dev.fermata.model.blueprint.Blueprint;
+import java.util.List;
+
+/** A drive's timing and policies. Each key's text says what it does. */
+record SsdSettings(
+    long channelRate,
+    List<Long> pageReadNs,
+    long programNs,
+    long eraseNs,
+    boolean suspends,
+    long suspendNs,
+    Ftl.Precondition precondition,
+    Collector.Policy collection,
+    long wearGap,
+    long mappingCacheBytes,
+    long linkRate,
+    long commandNs,
+    long readOverheadNs,
+    long readJitterNs,
+    long writeOverheadNs,
+    long bufferBytes,
+    boolean powerLossProtection,
+    Flushing flushing,
+    long seed) {
+
+  /** What a flush costs without power-loss protection, beyond programming the buffer. */
+  record Flushing(
+      boolean blocksReads, long commitNs, long gapNs, long checkpointEvery, long checkpointNs) {}
+
+  static final Key<Ftl.Precondition> PRECONDITION =
+      new Key<>(
+          "precondition",
+          ValueTypes.choice("state", Ftl.Precondition.class),
+          "the state at the start: empty, full or steady");
+
+  private static final ValueType<Long> TIME = Quantity.DURATION.between("0s", "10s");
+  private static final Key<List<Long>> PAGE_READ =
+      new Key<>(
+          "page-read", ValueTypes.listOf(TIME), "time to sense a page of each type: three for TLC");
+
+  static SsdSettings read(Settings settings) {
+    List<Long> pageReadNs = settings.get(PAGE_READ, List.of(50_000L, 75_000L, 100_000L));
+    if (pageReadNs.isEmpty()) {
+      throw settings.invalid(PAGE_READ, "give at least one time");
+    }
+    return new SsdSettings(
+        settings.get(
+            new Key<>("channel-rate", Rates.OR_UNLIMITED, "of each channel"), 800_000_000L),
+        pageReadNs,
+        settings.time("program", "time to write a page on each plane", 2_000_000),
+        settings.time("erase", "time to erase a block on each plane", 5_000_000),
+        flag(settings, "suspend", "whether a read interrupts a program or erase", true),
+        settings.time("suspend-time", "time to interrupt one", 30_000),
+        settings.get(PRECONDITION, Ftl.Precondition.FULL),
+        settings.get(
+            new Key<>(
+                "gc",
+                ValueTypes.choice("policy", Collector.Policy.class),
+                "greedy or cost-benefit"),
+            Collector.Policy.GREEDY),
+        count(
+            settings,
+            "wear-gap",
+            "cold data is moved when erase counts differ by more; 0 for never",
+            32),
+        settings
+            .find(
+                new Key<>(
+                    "mapping-cache",
+                    Sizes.inSectors("4KiB", "1TiB"),
+                    "RAM for the map, if not all of it fits"))
+            .orElse(0L),
+        settings.get(
+            new Key<>("link-rate", Rates.OR_UNLIMITED, "of the host interface"), Rates.UNLIMITED),
+        settings.time(
+            "command-time", "the controller takes commands one at a time, each this long", 0),
+        settings.time("read-overhead", "further time for a read, beside others", 0),
+        settings.time("read-jitter", "mean of a random further time for error correction", 0),
+        settings.time("write-overhead", "further time for a write or a discard", 0),
+        settings.get(
+            new Key<>(
+                "write-buffer", Sizes.inSectors("0B", "1TiB"), "at least one program is buffered"),
+            16L << 20),
+        flag(settings, "power-loss-protection", "whether buffered data is durable", false),
+        new Flushing(
+            flag(
+                settings,
+                "flush-blocks-reads",
+                "whether a flush has the drive to itself, as on SATA",
+                false),
+            settings.time("flush-commit", "time to save the map's changes in a flush", 0),
+            settings.time("flush-gap", "the least time between two flushes", 0),
+            count(
+                settings,
+                "checkpoint-every",
+                "flushes between checkpoints of the map; 0 for none",
+                0),
+            settings.time("checkpoint", "further time for a flush with one", 0)),
+        settings.get(Blueprint.SEED, 0L));
+  }
+
+  private static long count(Settings settings, String name, String meaning, long fallback) {
+    return settings.get(
+        new Key<>(name, ValueTypes.wholeNumber(0, 1_000_000_000), meaning), fallback);
+  }
+
+  private static boolean flag(Settings settings, String name, String meaning, boolean fallback) {
+    return settings.get(new Key<>(name, ValueTypes.FLAG, meaning), fallback);
+  }
+}

@@ -1,0 +1,30 @@
+package dev.fermata.device.hdd;
+
+/**
+ * A drive's moving parts.
+ *
+ * @param writeSettleNs added to any seek or head switch before a write
+ */
+public record Mechanics(
+    Layout layout,
+    double revolutionNs,
+    SeekCurve readSeek,
+    SeekCurve writeSeek,
+    long headSwitchNs,
+    long writeSettleNs,
+    Rotation rotation) {
+
+  /** How the wait for a sector is found. */
+  public enum Rotation {
+    /** From the platter's angle. */
+    TRACKED,
+    /** Half a turn for every access that does not continue the one before. */
+    AVERAGE,
+    /** There is none, nor any transfer time: an access takes the time of a one-cylinder seek. */
+    NONE
+  }
+
+  public static double revolutionNs(double rpm) {
+    return 60e9 / rpm;
+  }
+}

@@ -1,0 +1,201 @@
+package dev.fermata.device.hdd;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.Arrays;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The clean side of a drive's buffer: a few segments, each a run of sectors, replaced least
+ * recently used first. One of them may be growing as the arm reads ahead.
+ */
+final class SegmentCache implements Stateful {
+  static final class Segment implements Stateful {
+    long start;
+    long end;
+    long usedAt;
+    boolean written;
+
+    @Override
+    public void saveOrRestore(State state) {
+      start = state.of(start);
+      end = state.of(end);
+      usedAt = state.of(usedAt);
+      written = state.of(written);
+    }
+  }
+
+  private final Firmware firmware;
+  private final Layout layout;
+  private final Arm arm;
+  private final Segment[] segments;
+  private final Extent extent = new Extent();
+  private long uses;
+
+  private @Nullable Segment growing;
+  private long growsAtLeastTo;
+  private long growsTo;
+
+  SegmentCache(Firmware firmware, Layout layout, Arm arm) {
+    this.firmware = firmware;
+    this.layout = layout;
+    this.arm = arm;
+    segments = Stream.generate(Segment::new).limit(firmware.segments()).toArray(Segment[]::new);
+  }
+
+  /** Brings the read-ahead up to the given time. */
+  void readAheadUntil(long nowNs) {
+    if (growing != null) {
+      grow(growing, arm.readAhead(growing.end, growsTo, nowNs));
+      growing = growing.end < growsTo ? growing : null;
+    }
+  }
+
+  /** Frees the arm for other work at about the given time. */
+  void stopReadAhead(long nowNs) {
+    readAheadUntil(nowNs);
+    if (growing != null) {
+      grow(growing, arm.readAhead(growing.end, growsAtLeastTo, Long.MAX_VALUE));
+      growing = null;
+    }
+  }
+
+  boolean isGrowing(@Nullable Segment segment) {
+    return segment != null && segment == growing;
+  }
+
+  /** Returns the segment that has the sector, or is about to read it. */
+  @Nullable Segment find(long sector) {
+    Segment best = null;
+    if (firmware.readCache()) {
+      for (Segment segment : segments) {
+        boolean has =
+            sector >= segment.start
+                && (sector < segment.end || (sector == segment.end && segment == growing));
+        if (has && (best == null || segment.end > best.end)) {
+          best = segment;
+        }
+      }
+    }
+    return best;
+  }
+
+  /** Returns whether a read at the sector carries on where the reading of a segment stopped. */
+  boolean isContinuedBy(long sector) {
+    for (Segment segment : segments) {
+      if (segment.end == sector && segment.start < sector && !segment.written) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void touch(Segment segment) {
+    segment.usedAt = ++uses;
+  }
+
+  /** Returns an empty segment that starts at the sector. */
+  Segment claim(long sector, boolean forWrite) {
+    int written = 0;
+    for (Segment segment : segments) {
+      written += segment.written ? 1 : 0;
+    }
+    boolean onlyWritten = forWrite && written >= firmware.writeSegments();
+    Segment victim = null;
+    for (Segment segment : segments) {
+      if ((segment.written || !onlyWritten) && (victim == null || segment.usedAt < victim.usedAt)) {
+        victim = segment;
+      }
+    }
+    requireNonNull(victim).start = sector;
+    victim.end = sector;
+    victim.written = forWrite;
+    touch(victim);
+    return victim;
+  }
+
+  /** Extends a segment, which is a ring: its oldest sectors drop out. */
+  void grow(Segment segment, long end) {
+    segment.end = end;
+    segment.start = Math.max(segment.start, end - firmware.segmentSectors());
+  }
+
+  /** Notes a write. The read-ahead must have been stopped. */
+  void written(long sector, long end) {
+    Segment continued = null;
+    for (Segment segment : segments) {
+      if (segment.written && segment.end == sector) {
+        continued = segment;
+      } else if (sector < segment.end && end > segment.start) {
+        segment.end = segment.start;
+        segment.usedAt = 0;
+      }
+    }
+    if (firmware.hitsOnWrites()) {
+      Segment segment = continued == null ? claim(sector, true) : continued;
+      touch(segment);
+      grow(segment, end);
+    }
+  }
+
+  /** Has the arm read on into the segment after a request, once it is free. */
+  void startReadAhead(Segment segment, long sector, long end, boolean sequential) {
+    long room = (firmware.readAheadOverRequest() ? end : sector) + firmware.segmentSectors();
+    long most = Math.min(Math.min(room, end + firmware.maxReadAhead()), layout.sectors());
+    long limit =
+        switch (firmware.readAhead()) {
+          case NONE -> end;
+          case TRACK -> endOfTrack(end - 1);
+          case NEXT_TRACK ->
+              sequential
+                  ? endOfTrack(endOfTrack(end - 1))
+                  : holdsATrack(end - 1) ? endOfTrack(end - 1) : end;
+          case CYLINDER -> endOfCylinder(end - 1, most);
+          case SEGMENT -> most;
+        };
+    growsAtLeastTo =
+        firmware.readAhead() == Firmware.ReadAhead.NONE
+            ? end
+            : Math.min(most, end + firmware.minReadAhead());
+    growsTo = Math.max(segment == growing ? growsTo : growsAtLeastTo, Math.min(limit, most));
+    growing = segment.end < growsTo ? segment : null;
+  }
+
+  private boolean holdsATrack(long sector) {
+    layout.locate(sector, extent);
+    return extent.sectorsPerTrack <= firmware.segmentSectors();
+  }
+
+  private long endOfTrack(long sector) {
+    if (sector >= layout.sectors()) {
+      return sector;
+    }
+    layout.locate(sector, extent);
+    return sector + extent.sectorsPerTrack - extent.sectorOnTrack;
+  }
+
+  private long endOfCylinder(long sector, long most) {
+    layout.locate(sector, extent);
+    long cylinder = extent.cylinder;
+    long end = sector;
+    while (extent.cylinder == cylinder && (end += extent.sectors) < most) {
+      layout.locate(end, extent);
+    }
+    return end;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    for (Segment segment : segments) {
+      segment.saveOrRestore(state);
+    }
+    int index = state.of(Arrays.asList(segments).indexOf(growing));
+    growing = index < 0 ? null : segments[index];
+    uses = state.of(uses);
+    growsAtLeastTo = state.of(growsAtLeastTo);
+    growsTo = state.of(growsTo);
+  }
+}

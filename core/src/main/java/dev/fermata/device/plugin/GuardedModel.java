@@ -1,0 +1,174 @@
+package dev.fermata.device.plugin;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.fermata.config.Key;
+import dev.fermata.config.MemoryLimit;
+import dev.fermata.config.ModelException;
+import dev.fermata.config.Quantity;
+import dev.fermata.config.UserException;
+import dev.fermata.model.Completions;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Request;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/**
+ * Holds a user's model to the contract of {@link DeviceModel}. After a fault the model is left
+ * alone.
+ */
+final class GuardedModel implements DeviceModel {
+  static final Key<Long> TIMEOUT =
+      new Key<>(
+          "model-timeout",
+          Quantity.DURATION.between("100ms", "1000h"),
+          "real time after which the model is taken to hang");
+  static final long DEFAULT_TIMEOUT_NS = TimeUnit.SECONDS.toNanos(30);
+
+  private final String name;
+  private final Watchdog watchdog;
+  private final DeviceModel model;
+  private final java.util.IdentityHashMap<Request, Long> arrivalsNs =
+      new java.util.IdentityHashMap<>();
+
+  private long nowNs;
+  private long latestCompletionNs;
+  private long nextEventNs = NEVER;
+  private boolean failed;
+
+  GuardedModel(String name, Watchdog watchdog, Supplier<DeviceModel> factory) {
+    this.name = name;
+    this.watchdog = watchdog;
+    model = call(() -> requireNonNull(factory.get(), "create returned null"));
+  }
+
+  private <T> T call(Supplier<T> action) {
+    watchdog.enter();
+    try {
+      return action.get();
+    } catch (RuntimeException | Error e) {
+      failed = true;
+      if (e instanceof UserException mistake) {
+        throw mistake;
+      }
+      throw watchdog
+          .hang()
+          .orElseGet(() ->
+              e instanceof ModelException known
+                  ? known
+                  : new ModelException(
+                      name, "failed: " + MemoryLimit.explain(e).orElseGet(() -> describe(e))));
+    } finally {
+      watchdog.leave();
+    }
+  }
+
+  private static String describe(Throwable thrown) {
+    return requireNonNullElse(thrown.getMessage(), thrown.getClass().getSimpleName())
+        + Stream.of(thrown.getStackTrace())
+            .filter(frame ->
+                frame.getModuleName() == null && !frame.getClassName().startsWith("dev.fermata."))
+            .findFirst()
+            .map(frame -> ", in " + frame)
+            .orElse("");
+  }
+
+  /**
+   * Runs a step of the model, and notes its next event, which may not be before the earliest time.
+   */
+  private void step(long earliestNs, Runnable action) {
+    if (failed) {
+      return;
+    }
+    nextEventNs =
+        call(() -> {
+          action.run();
+          long nextNs = model.nextEventNs();
+          if (nextNs < earliestNs) {
+            throw new ModelException(
+                name,
+                "has an event in the past: at "
+                    + nextNs
+                    + " ns, when the time is "
+                    + nowNs
+                    + " ns");
+          } else if (nextNs == NEVER && !arrivalsNs.isEmpty()) {
+            throw new ModelException(
+                name, "has lost a request: one is in flight, but it has no next event");
+          }
+          return nextNs;
+        });
+  }
+
+  @Override
+  public void submit(Request request, long arrivalNs) {
+    nowNs = arrivalNs;
+    arrivalsNs.put(request, arrivalNs);
+    step(arrivalNs, () -> model.submit(request, arrivalNs));
+  }
+
+  @Override
+  public long nextEventNs() {
+    return failed ? NEVER : nextEventNs;
+  }
+
+  @Override
+  public void advanceTo(long untilNs, Completions completions) {
+    nowNs = untilNs;
+    step(
+        untilNs + 1,
+        () ->
+            model.advanceTo(
+                untilNs, (request, atNs) -> completions.completed(checked(request, atNs), atNs)));
+  }
+
+  private Request checked(Request request, long completionNs) {
+    Long arrivalNs = arrivalsNs.remove(request);
+    if (arrivalNs == null) {
+      throw new ModelException(
+          name, "completed a request that is not in flight; pass back each submitted object once");
+    } else if (completionNs < Math.max(arrivalNs, latestCompletionNs)) {
+      throw new ModelException(
+          name,
+          "answered with a time in the past: "
+              + completionNs
+              + " ns, for a request that arrived at "
+              + arrivalNs
+              + " ns");
+    } else if (completionNs > nowNs) {
+      throw new ModelException(
+          name,
+          "completed a request at "
+              + completionNs
+              + " ns, when it was advanced only to "
+              + nowNs
+              + " ns");
+    }
+    latestCompletionNs = completionNs;
+    return request;
+  }
+
+  @Override
+  public Map<String, Number> counters() {
+    Map<String, Number> counters = new LinkedHashMap<>();
+    if (!failed) {
+      call(model::counters)
+          .forEach((key, value) ->
+              counters.put(
+                  key,
+                  value instanceof Long || value instanceof Integer
+                      ? value
+                      : (Number) value.doubleValue()));
+    }
+    return counters;
+  }
+
+  @Override
+  public void resetCounters() {
+    step(nowNs, model::resetCounters);
+  }
+}

@@ -1,0 +1,94 @@
+package dev.fermata.device.plugin;
+
+import dev.fermata.config.ModelException;
+import dev.fermata.config.Quantity;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Notices a model that does not return, or that calls {@code System.exit}. It counts its own ticks
+ * and reads no clock, so a stopped Fermata is not taken for a hung model.
+ */
+public final class Watchdog {
+  private static final long TICK_NS = 50_000_000;
+
+  private static volatile Consumer<ModelException> lastResort =
+      failure -> System.err.println(failure.getMessage());
+
+  private final String model;
+  private final long limitNs;
+  private final BooleanSupplier abort;
+
+  /** Odd during a call. */
+  private volatile long calls;
+
+  private volatile @Nullable Thread caller;
+  private volatile boolean expired;
+
+  /** Takes a way to make a hung call return, which says whether it could. */
+  Watchdog(String model, long limitNs, BooleanSupplier abort) {
+    this.model = model;
+    this.limitNs = limitNs;
+    this.abort = abort;
+    Thread.ofPlatform().daemon().name("watchdog").start(this::watch);
+    Runtime.getRuntime().addShutdownHook(new Thread(this::atExit));
+  }
+
+  /** Sets what ends the program when a model's thread is beyond recall. */
+  public static void setLastResort(Consumer<ModelException> action) {
+    lastResort = action;
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate") // One thread at a time calls a model.
+  void enter() {
+    caller = Thread.currentThread();
+    calls++;
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate")
+  void leave() {
+    calls++;
+  }
+
+  Optional<ModelException> hang() {
+    return expired
+        ? Optional.of(
+            new ModelException(
+                model,
+                "gave no answer for "
+                    + Quantity.DURATION.format(limitNs)
+                    + "; if it is only slow raise model-timeout, and if it is a program see that it flushes its output"))
+        : Optional.empty();
+  }
+
+  private void watch() {
+    long seen = 0;
+    for (long stuckNs = 0;
+        stuckNs < limitNs;
+        stuckNs = calls == seen && seen % 2 == 1 ? stuckNs + TICK_NS : 0) {
+      seen = calls;
+      LockSupport.parkNanos(TICK_NS);
+    }
+    expired = true;
+    if (!abort.getAsBoolean()) {
+      lastResort.accept(hang().orElseThrow());
+    }
+  }
+
+  private void atExit() {
+    Thread thread = caller;
+    if (calls % 2 == 0 || thread == null) {
+      return;
+    }
+    if (Stream.of(thread.getStackTrace())
+        .anyMatch(frame -> frame.getClassName().equals(Runtime.class.getName()))) {
+      lastResort.accept(
+          new ModelException(model, "called System.exit; have it throw an exception instead"));
+    }
+    boolean _ = abort.getAsBoolean();
+  }
+}

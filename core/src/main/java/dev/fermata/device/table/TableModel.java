@@ -1,0 +1,144 @@
+package dev.fermata.device.table;
+
+import dev.fermata.model.Completions;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+import dev.fermata.model.queue.ChannelQueue;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Serves one request at a time from a drive's tables, with cached writes going to the medium behind
+ * it.
+ */
+public final class TableModel implements DeviceModel, Stateful {
+  private final DriveTables drive;
+  private final DriveCache cache;
+  private final ChannelQueue queue =
+      new ChannelQueue(List.of(this::serviceNs), Long.MAX_VALUE, Stateful.NONE);
+  private final TimeTable misses;
+  private final TimeTable hits;
+  private final TimeTable writes;
+  private final TimeTable sustained;
+
+  /** When each of the latest cached writes is on the medium: a ring. */
+  private final long[] writtenNs;
+
+  private long cachedWrites;
+  private long mediumFreeNs;
+  private int burst;
+  private long latestEnd;
+  private long readHits;
+  private long readMisses;
+
+  public TableModel(DriveTables drive) {
+    this.drive = drive;
+    cache = new DriveCache(drive.cache());
+    misses = tableOr(DriveTables.Kind.READ_MISS, drive.table(DriveTables.Kind.WRITE));
+    hits = tableOr(DriveTables.Kind.READ_HIT, misses);
+    writes = tableOr(DriveTables.Kind.WRITE, misses);
+    sustained = tableOr(DriveTables.Kind.WRITE_SUSTAINED, writes);
+    writtenNs = new long[drive.bufferedWrites()];
+  }
+
+  private TimeTable tableOr(DriveTables.Kind kind, TimeTable fallback) {
+    return drive.table(kind).isEmpty() ? fallback : drive.table(kind);
+  }
+
+  private long serviceNs(long startNs, Operation operation, long offsetBytes, long lengthBytes) {
+    if (operation == Operation.FLUSH || operation == Operation.DISCARD) {
+      return operation == Operation.FLUSH ? Math.max(drive.flushNs(), mediumFreeNs - startNs) : 0;
+    }
+    long distance = offsetBytes - latestEnd;
+    latestEnd = offsetBytes + lengthBytes;
+    return operation == Operation.READ
+        ? readNs(startNs, offsetBytes, lengthBytes, distance)
+        : writeNs(startNs, lengthBytes, distance);
+  }
+
+  private long readNs(long startNs, long offsetBytes, long lengthBytes, long distance) {
+    if (cache.read(offsetBytes, lengthBytes)) {
+      readHits++;
+      return Math.round(hits.lookUpNs(lengthBytes, distance));
+    }
+    readMisses++;
+    // It waits for the write that is under way, and holds back the rest.
+    long waitNs = Long.MAX_VALUE;
+    long takesNs = Math.round(misses.lookUpNs(lengthBytes, distance));
+    for (int i = 0; i < writtenNs.length && mediumFreeNs > startNs; i++) {
+      if (writtenNs[i] > startNs) {
+        waitNs = Math.min(waitNs, writtenNs[i] - startNs);
+        writtenNs[i] += takesNs;
+      }
+    }
+    mediumFreeNs += mediumFreeNs > startNs ? takesNs : 0;
+    return (waitNs == Long.MAX_VALUE ? 0 : waitNs) + takesNs;
+  }
+
+  private long writeNs(long startNs, long lengthBytes, long distance) {
+    double aloneNs = writes.lookUpNs(lengthBytes, distance);
+    if (writtenNs.length == 0) {
+      return Math.round(aloneNs);
+    }
+    // The longer the burst, the more the drive gains by reordering. A stream gains all at once.
+    burst = mediumFreeNs > startNs ? Math.min(burst + 1, writtenNs.length) : 0;
+    double gained =
+        distance == 0 ? Math.min(burst, 1) : Math.sqrt((double) burst / writtenNs.length);
+    mediumFreeNs =
+        Math.max(mediumFreeNs, startNs)
+            + Math.round(aloneNs + gained * (sustained.lookUpNs(lengthBytes, distance) - aloneNs));
+    int slot = (int) (cachedWrites++ % writtenNs.length);
+    long roomNs = writtenNs[slot] - startNs;
+    writtenNs[slot] = mediumFreeNs;
+    return Math.max(
+        roomNs,
+        Math.round(drive.table(DriveTables.Kind.WRITE_ACCEPTED).lookUpNs(lengthBytes, distance)));
+  }
+
+  @Override
+  public void submit(Request request, long arrivalNs) {
+    queue.submit(request, arrivalNs);
+  }
+
+  @Override
+  public long nextEventNs() {
+    return queue.nextEventNs();
+  }
+
+  @Override
+  public void advanceTo(long nowNs, Completions completions) {
+    queue.advanceTo(nowNs, completions);
+  }
+
+  @Override
+  public Map<String, Number> counters() {
+    Map<String, Number> counters = new LinkedHashMap<>(queue.counters());
+    counters.put("read_hits", readHits);
+    counters.put("read_misses", readMisses);
+    return counters;
+  }
+
+  @Override
+  public void resetCounters() {
+    queue.resetCounters();
+    readHits = 0;
+    readMisses = 0;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    queue.saveOrRestore(state);
+    cache.saveOrRestore(state);
+    state.each(writtenNs);
+    cachedWrites = state.of(cachedWrites);
+    mediumFreeNs = state.of(mediumFreeNs);
+    burst = state.of(burst);
+    latestEnd = state.of(latestEnd);
+    readHits = state.of(readHits);
+    readMisses = state.of(readMisses);
+  }
+}

@@ -1,5 +1,0 @@
-/** Disk images: redo logs on an immutable base. docs/images.md has the format. */
-@NullMarked
-package dev.fermata.image;
-
-import org.jspecify.annotations.NullMarked;

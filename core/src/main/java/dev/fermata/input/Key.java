@@ -1,4 +1,0 @@
-package dev.fermata.input;
-
-/** A setting's name, its kind of value, and a few words on what it means. */
-public record Key<T>(String name, ValueType<T> type, String meaning) {}

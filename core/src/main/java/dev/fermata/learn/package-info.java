@@ -1,5 +1,0 @@
-/** Measures a drive, another model or a trace into the table model. */
-@NullMarked
-package dev.fermata.learn;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,47 @@
+package dev.fermata.model.blueprint;
+
+import dev.fermata.config.Key;
+import dev.fermata.config.ValueTypes;
+import dev.fermata.model.DeviceModel;
+import java.util.List;
+import java.util.function.Supplier;
+
+/**
+ * A kind of model with its settings checked: the device's traits, and a source of fresh models.
+ *
+ * @param warnings what the user must know, such as settings that are not modelled
+ * @param lastingSettings values that decide what a model with {@link LastingState} leaves in an
+ *     image
+ */
+public record Blueprint(
+    Traits traits,
+    Supplier<DeviceModel> models,
+    List<String> warnings,
+    Remarks remarks,
+    List<Object> lastingSettings) {
+  public static final Key<Long> SEED =
+      new Key<>(
+          "seed",
+          ValueTypes.wholeNumber(Long.MIN_VALUE, Long.MAX_VALUE),
+          "for any randomness in the model");
+
+  public Blueprint(Traits traits, Supplier<DeviceModel> models) {
+    this(traits, models, List.of());
+  }
+
+  public Blueprint(Traits traits, Supplier<DeviceModel> models, List<String> warnings) {
+    this(traits, models, warnings, Remarks.NONE, List.of());
+  }
+
+  public Blueprint withRemarks(Remarks others) {
+    return new Blueprint(traits, models, warnings, others, lastingSettings);
+  }
+
+  public Blueprint withWarnings(List<String> messages) {
+    return new Blueprint(traits, models, List.copyOf(messages), remarks, lastingSettings);
+  }
+
+  public Blueprint withLastingState(List<Object> settings) {
+    return new Blueprint(traits, models, warnings, remarks, settings);
+  }
+}

@@ -1,6 +1,0 @@
-package dev.fermata.model.flash;
-
-/** Something in the drive that happens at a time on its agenda. */
-interface Event {
-  void happen(long nowNs);
-}

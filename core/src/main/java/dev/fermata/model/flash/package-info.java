@@ -1,8 +1,0 @@
-/**
- * Solid-state drives: flash dies, the translation layer with its garbage collection, and the
- * controller.
- */
-@NullMarked
-package dev.fermata.model.flash;
-
-import org.jspecify.annotations.NullMarked;

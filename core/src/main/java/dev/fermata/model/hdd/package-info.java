@@ -1,8 +1,0 @@
-/**
- * Mechanical disks: where sectors lie, how the arm and platters reach them, and the firmware's
- * caches and queue.
- */
-@NullMarked
-package dev.fermata.model.hdd;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,118 @@
+package dev.fermata.model.queue;
+
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.List;
+
+/** A reusable request that knows when it arrived. A front end may extend it with what it needs. */
+public class TimedRequest implements Request, Stateful {
+  private static final long NOT_RECORDED = -1;
+  private static final List<Operation> OPERATIONS = List.of(Operation.values());
+
+  private Operation operation = Operation.FLUSH;
+  private long offsetBytes;
+  private long lengthBytes;
+  private long arrivalNs;
+  private boolean forceUnitAccess;
+  private long process;
+  private boolean failed;
+
+  private transient long ticket = NOT_RECORDED;
+
+  private transient long completionNs;
+
+  public final void set(Operation operation, long offsetBytes, long lengthBytes, long arrivalNs) {
+    this.operation = operation;
+    this.offsetBytes = offsetBytes;
+    this.lengthBytes = lengthBytes;
+    this.arrivalNs = arrivalNs;
+    this.forceUnitAccess = false;
+    this.process = NO_PROCESS;
+    this.failed = false;
+    this.ticket = NOT_RECORDED;
+  }
+
+  public final void setForceUnitAccess(boolean forced) {
+    forceUnitAccess = forced;
+  }
+
+  @Override
+  public final boolean forceUnitAccess() {
+    return forceUnitAccess;
+  }
+
+  public final void setProcess(long id) {
+    process = id;
+  }
+
+  @Override
+  public final long process() {
+    return process;
+  }
+
+  /** Has it end in an I/O error. */
+  public final void fail() {
+    failed = true;
+  }
+
+  public final boolean hasFailed() {
+    return failed;
+  }
+
+  @Override
+  public final Operation operation() {
+    return operation;
+  }
+
+  @Override
+  public final long offsetBytes() {
+    return offsetBytes;
+  }
+
+  @Override
+  public final long lengthBytes() {
+    return lengthBytes;
+  }
+
+  public final long arrivalNs() {
+    return arrivalNs;
+  }
+
+  /** Is called by its recorder, which gives it a place in the log. */
+  public final void setTicket(long place) {
+    ticket = place;
+  }
+
+  public final long ticket() {
+    return ticket;
+  }
+
+  /** Is called by its recorder. */
+  public final void setCompletionNs(long timeNs) {
+    completionNs = timeNs;
+  }
+
+  /** Returns the model's time, once its recorder has been told. */
+  public final long completionNs() {
+    return completionNs;
+  }
+
+  /** Returns whether it arrived while its disk was being measured. */
+  public final boolean isRecorded() {
+    return ticket != NOT_RECORDED;
+  }
+
+  /** Passes what models see of it. Its place in a log is its recorder's to save. */
+  @Override
+  public void saveOrRestore(State state) {
+    operation = state.oneOf(operation, OPERATIONS);
+    offsetBytes = state.of(offsetBytes);
+    lengthBytes = state.of(lengthBytes);
+    arrivalNs = state.of(arrivalNs);
+    forceUnitAccess = state.of(forceUnitAccess);
+    process = state.of(process);
+    failed = state.of(failed);
+  }
+}

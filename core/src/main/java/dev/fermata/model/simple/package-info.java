@@ -1,5 +1,0 @@
-/** Devices whose service time is one function of the request. */
-@NullMarked
-package dev.fermata.model.simple;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,14 @@
+package dev.fermata.model.state;
+
+/** A model, a layer or a part of one, whose state can be saved and restored. */
+@FunctionalInterface
+public interface Stateful {
+  Stateful NONE = _ -> {};
+
+  /**
+   * Passes all that can change through the state, as in {@code freeNs = state.of(freeNs)}. Settings
+   * are left out, since only an object with the same ones is restored. A field that means nothing
+   * between calls is left out too, and marked {@code transient}.
+   */
+  void saveOrRestore(State state);
+}

@@ -1,5 +1,0 @@
-/** Models that users write, and the guard that keeps their faults from being Fermata's. */
-@NullMarked
-package dev.fermata.plugin;
-
-import org.jspecify.annotations.NullMarked;

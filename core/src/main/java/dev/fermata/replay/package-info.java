@@ -1,5 +1,0 @@
-/** The front end that feeds a load to models as fast as they can take it. */
-@NullMarked
-package dev.fermata.replay;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,139 @@
+package dev.fermata.result;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.fermata.model.Operation;
+import dev.fermata.model.queue.TimedRequest;
+import java.util.EnumMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One disk's statistics. It covers the requests that arrive between {@link #start} and {@link
+ * #stop}, and follows them to their ends even if those come later.
+ */
+public final class DiskRecorder {
+  private final int disk;
+  private final @Nullable RequestLog log;
+  private final Distribution response = new Distribution();
+  private final Distribution deliveryError = new Distribution();
+  private final Map<Operation, Tally> tallies = new EnumMap<>(Operation.class);
+
+  private final @Nullable Timeline timeline;
+  private long errors;
+  private boolean recording;
+  private long startNs;
+  private long stopNs;
+  private int outstanding;
+  private long busySinceNs;
+  private long busyNs;
+  private long bytesWrittenAfterStop;
+
+  private static final class Tally {
+    long requests;
+    long bytes;
+  }
+
+  public DiskRecorder(int disk, @Nullable RequestLog log) {
+    this.disk = disk;
+    this.log = log;
+    timeline = log == null ? null : new Timeline();
+    for (Operation operation : Operation.values()) {
+      tallies.put(operation, new Tally());
+    }
+  }
+
+  /** Begins the measurement. Times in the log count from here. */
+  public void start(long nowNs) {
+    recording = true;
+    startNs = nowNs;
+    bytesWrittenAfterStop = 0;
+  }
+
+  public void stop(long nowNs) {
+    if (recording && outstanding > 0) {
+      busyNs += nowNs - busySinceNs;
+    }
+    recording = false;
+    stopNs = nowNs;
+  }
+
+  public void arrived(TimedRequest request) {
+    if (!recording) {
+      bytesWrittenAfterStop += request.operation() == Operation.WRITE ? request.lengthBytes() : 0;
+      return;
+    }
+    Tally tally = tally(request.operation());
+    tally.requests++;
+    tally.bytes += request.lengthBytes();
+    if (outstanding++ == 0) {
+      busySinceNs = request.arrivalNs();
+    }
+    request.setTicket(log == null ? 0 : log.arrived(disk, request, request.arrivalNs() - startNs));
+  }
+
+  public void completed(TimedRequest request, long completionNs) {
+    request.setCompletionNs(completionNs);
+    if (!request.isRecorded()) {
+      return;
+    }
+    response.add(completionNs - request.arrivalNs());
+    errors += request.hasFailed() ? 1 : 0;
+    if (--outstanding == 0 && recording) {
+      busyNs += completionNs - busySinceNs;
+    }
+    if (log != null) {
+      log.completed(request.ticket(), completionNs - startNs, request.hasFailed());
+      timeline().add(request, request.arrivalNs() - startNs, completionNs - startNs);
+    }
+  }
+
+  private Tally tally(Operation operation) {
+    return requireNonNull(tallies.get(operation));
+  }
+
+  public long requests() {
+    return tallies.values().stream().mapToLong(tally -> tally.requests).sum();
+  }
+
+  public long requests(Operation operation) {
+    return tally(operation).requests;
+  }
+
+  public long bytes(Operation operation) {
+    return tally(operation).bytes;
+  }
+
+  /** Returns how many requests the device ended in an I/O error. */
+  public long errors() {
+    return errors;
+  }
+
+  /** There is one only if there is a log. */
+  public boolean hasTimeline() {
+    return timeline != null;
+  }
+
+  public Timeline timeline() {
+    return requireNonNull(timeline);
+  }
+
+  public long bytesWrittenAfterStop() {
+    return bytesWrittenAfterStop;
+  }
+
+  /** Returns the share of the measurement in which at least one request was outstanding. */
+  public double utilization() {
+    return stopNs > startNs ? (double) busyNs / (stopNs - startNs) : 0;
+  }
+
+  /** Returns the times from arrival to completion, by the model. */
+  public Distribution response() {
+    return response;
+  }
+
+  /** Returns how much later than the model's time the client was told. The front end adds to it. */
+  public Distribution deliveryError() {
+    return deliveryError;
+  }
+}

@@ -1,0 +1,146 @@
+package dev.fermata.result;
+
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Streams {@code requests.csv} in order of arrival. A row waits in memory only until the requests
+ * before it have completed.
+ */
+public final class RequestLog implements Closeable {
+  /** The columns that every such file has. */
+  public static final String HEADER = "disk,op,offset_bytes,length_bytes,arrival_ns,completion_ns";
+
+  public static final String PROCESS_COLUMN = "process";
+
+  private static final long IN_FLIGHT = -1;
+  private static final int MAX_ROW_BYTES = 160;
+
+  private static final class Row {
+    int disk;
+    Operation operation = Operation.FLUSH;
+    long offsetBytes;
+    long lengthBytes;
+    long arrivalNs;
+    long completionNs;
+    long process;
+    boolean failed;
+  }
+
+  private final OutputStream out;
+  private final byte[] buffer = new byte[64 << 10];
+  private int buffered;
+  private @Nullable IOException failure;
+
+  /** A ring of the rows from ticket {@code oldest} up to {@code next}. */
+  private Row[] rows = {new Row()};
+
+  private long oldest;
+  private long next;
+
+  public RequestLog(OutputStream out) {
+    this.out = out;
+    putText(HEADER + "," + PROCESS_COLUMN + ",failed", '\n');
+  }
+
+  /** Returns the ticket to pass to {@link #completed}. */
+  long arrived(int disk, Request request, long arrivalNs) {
+    if (next - oldest == rows.length) {
+      grow();
+    }
+    Row row = row(next);
+    row.disk = disk;
+    row.operation = request.operation();
+    row.offsetBytes = request.offsetBytes();
+    row.lengthBytes = request.lengthBytes();
+    row.arrivalNs = arrivalNs;
+    row.process = request.process();
+    row.completionNs = IN_FLIGHT;
+    return next++;
+  }
+
+  void completed(long ticket, long completionNs, boolean failed) {
+    row(ticket).failed = failed;
+    row(ticket).completionNs = completionNs;
+    while (oldest < next && row(oldest).completionNs != IN_FLIGHT) {
+      put(row(oldest++));
+    }
+  }
+
+  private Row row(long ticket) {
+    return rows[(int) (ticket & (rows.length - 1))];
+  }
+
+  private void grow() {
+    Row[] larger = new Row[rows.length * 2];
+    for (long ticket = oldest; ticket < oldest + larger.length; ticket++) {
+      larger[(int) (ticket & (larger.length - 1))] = ticket < next ? row(ticket) : new Row();
+    }
+    rows = larger;
+  }
+
+  private void put(Row row) {
+    if (buffered > buffer.length - MAX_ROW_BYTES) {
+      drain();
+    }
+    putNumber(row.disk, ',');
+    putText(row.operation.label(), ',');
+    putNumber(row.offsetBytes, ',');
+    putNumber(row.lengthBytes, ',');
+    putNumber(row.arrivalNs, ',');
+    putNumber(row.completionNs, ',');
+    putNumber(row.process, ',');
+    putNumber(row.failed ? 1 : 0, '\n');
+  }
+
+  private void putText(String ascii, char end) {
+    for (int i = 0; i < ascii.length(); i++) {
+      buffer[buffered++] = (byte) ascii.charAt(i);
+    }
+    buffer[buffered++] = (byte) end;
+  }
+
+  private void putNumber(long number, char end) {
+    for (long rest = number; rest >= 10; rest /= 10) {
+      buffered++;
+    }
+    int at = buffered++;
+    long rest = number;
+    do {
+      buffer[at--] = (byte) ('0' + rest % 10);
+      rest /= 10;
+    } while (rest > 0);
+    buffer[buffered++] = (byte) end;
+  }
+
+  /** A failure, such as a full disk, is kept for {@link #close} so that the run can go on. */
+  private void drain() {
+    try {
+      if (failure == null) {
+        out.write(buffer, 0, buffered);
+      }
+    } catch (IOException e) {
+      failure = e;
+    }
+    buffered = 0;
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (out) {
+      for (; oldest < next; oldest++) {
+        if (row(oldest).completionNs != IN_FLIGHT) {
+          put(row(oldest));
+        }
+      }
+      drain();
+      if (failure != null) {
+        throw failure;
+      }
+    }
+  }
+}

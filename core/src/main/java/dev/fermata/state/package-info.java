@@ -1,9 +1,0 @@
-/**
- * Saves and restores models and layers. Each lists its state once, in {@link
- * dev.fermata.state.Stateful#saveOrRestore}, and that list serves a rollback in memory and a file
- * alike.
- */
-@NullMarked
-package dev.fermata.state;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Records requests, in memory that does not grow with their number. */
-@NullMarked
-package dev.fermata.stats;
-
-import org.jspecify.annotations.NullMarked;

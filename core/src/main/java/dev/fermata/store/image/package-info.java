@@ -1,0 +1,5 @@
+/** Disk images: redo logs on an immutable base. docs/images.md has the format. */
+@NullMarked
+package dev.fermata.store.image;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Griffin's intrusion detection for disks: watches files from their blocks alone. */
-@NullMarked
-package dev.fermata.watch;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,188 @@
+package dev.fermata.workload.replay;
+
+import dev.fermata.config.Quantity;
+import dev.fermata.config.UserException;
+import dev.fermata.model.Completions;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Request;
+import dev.fermata.model.queue.TimedRequest;
+import dev.fermata.workload.trace.Irregularities;
+import dev.fermata.workload.trace.Load;
+import dev.fermata.workload.trace.TraceRecord;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.List;
+
+/** Replays one load. It owns the clock, and moves it straight from event to event. */
+public final class Replay implements Completions {
+  /**
+   * In an open loop, later requests wait here while so many are outstanding. They keep their
+   * arrival times, and memory stays bounded when the disk cannot keep up.
+   */
+  private static final int MAX_OUTSTANDING = 65_536;
+
+  /** Hears of each completed request. */
+  @FunctionalInterface
+  public interface Observer {
+    /** Takes the real device's time as the load gave it, and the model's. */
+    void completed(Request request, long measuredNs, long responseNs);
+  }
+
+  private static final class Issued extends TimedRequest {
+    ReplayDisk disk;
+    long measuredNs;
+
+    Issued(ReplayDisk disk) {
+      this.disk = disk;
+    }
+  }
+
+  private final Load load;
+  private final Routing routing;
+  private final List<ReplayDisk> disks;
+  private final ReplayRules rules;
+  private final Irregularities irregularities;
+  private final boolean closed;
+  private final ArrayDeque<Issued> spare = new ArrayDeque<>();
+  private Observer observer = (_, _, _) -> {};
+
+  private long nowNs;
+  private long latestTimeNs;
+  private int outstanding;
+  private long issued;
+  private boolean fellBehind;
+
+  public Replay(Load load, Routing routing, ReplayRules rules, Irregularities irregularities) {
+    this.load = load;
+    this.routing = routing;
+    this.disks = routing.disks();
+    this.rules = rules;
+    this.irregularities = irregularities;
+    closed = rules.isClosedLoop(load);
+  }
+
+  public Replay observedBy(Observer listener) {
+    observer = listener;
+    return this;
+  }
+
+  /** Runs to the end, and returns the time of the last completion. */
+  public long run() throws IOException {
+    TraceRecord record = new TraceRecord();
+    while (load.next(record)) {
+      ReplayDisk disk = routing.diskFor(record.device, load);
+      if (disk == null) {
+        irregularities.add("not_picked", load::place);
+      } else if (fitsDisk(record, disk.device().traits().sizeBytes())
+          && (closed || isInOrder(record))) {
+        issue(record, disk);
+      }
+    }
+    awaitFewerThan(1);
+    disks.forEach(disk -> disk.recorder().stop(nowNs));
+    routing.checkPicks();
+    routing.describeMerging().ifPresent(irregularities::warn);
+    if (fellBehind) {
+      irregularities.warn(
+          "requests come far faster than they are served, so the response times are mostly queueing; try --loop closed");
+    }
+    return nowNs;
+  }
+
+  private boolean fitsDisk(TraceRecord record, long sizeBytes) {
+    if (record.offsetBytes <= sizeBytes - record.lengthBytes) {
+      return true;
+    }
+    if (rules.pastEnd() == ReplayRules.PastEnd.STOP) {
+      throw new UserException(
+              "%d bytes at offset %d go past the end of the disk, %s; enlarge it with size=, or give --past-end wrap or skip"
+                  .formatted(
+                      record.lengthBytes, record.offsetBytes, Quantity.SIZE.approximate(sizeBytes)))
+          .at(load.place());
+    }
+    boolean wraps = rules.pastEnd() == ReplayRules.PastEnd.WRAP && record.lengthBytes <= sizeBytes;
+    irregularities.add(wraps ? "past_end_wrapped" : "past_end_skipped", load::place);
+    record.offsetBytes = Math.min(record.offsetBytes % sizeBytes, sizeBytes - record.lengthBytes);
+    return wraps;
+  }
+
+  private boolean isInOrder(TraceRecord record) {
+    if (record.timeNs >= latestTimeNs) {
+      latestTimeNs = record.timeNs;
+      return true;
+    }
+    if (rules.backwards() == ReplayRules.Backwards.STOP) {
+      throw new UserException(
+              "time runs backwards by "
+                  + Quantity.DURATION.approximate(latestTimeNs - record.timeNs)
+                  + "; sort the trace, or give --backwards clamp or skip")
+          .at(load.place());
+    }
+    boolean clamps = rules.backwards() == ReplayRules.Backwards.CLAMP;
+    irregularities.add(clamps ? "backwards_clamped" : "backwards_skipped", load::place);
+    record.timeNs = latestTimeNs;
+    return clamps;
+  }
+
+  private void issue(TraceRecord record, ReplayDisk disk) {
+    long arrivalNs = record.timeNs;
+    if (closed) {
+      awaitFewerThan(rules.depth());
+      arrivalNs = Math.max(nowNs + record.thinkNs, load.waitsForTimes() ? record.timeNs : 0);
+    } else if (outstanding == MAX_OUTSTANDING) {
+      awaitFewerThan(MAX_OUTSTANDING);
+      fellBehind |= nowNs > arrivalNs;
+    }
+    advanceTo(Math.max(nowNs, arrivalNs));
+
+    Issued request = spare.isEmpty() ? new Issued(disk) : spare.pop();
+    request.disk = disk;
+    request.measuredNs = record.measuredNs;
+    request.set(record.operation, record.offsetBytes, record.lengthBytes, arrivalNs);
+    request.setForceUnitAccess(record.forceUnitAccess);
+    request.setProcess(record.process);
+    outstanding++;
+    issued++;
+    disk.recorder().arrived(request);
+    disk.model().submit(request, nowNs);
+  }
+
+  private void awaitFewerThan(int requests) {
+    while (outstanding >= requests) {
+      long nextNs = DeviceModel.NEVER;
+      for (int i = 0; i < disks.size(); i++) {
+        nextNs = Math.min(nextNs, disks.get(i).model().nextEventNs());
+      }
+      if (nextNs == DeviceModel.NEVER) {
+        throw new IllegalStateException("a model has lost a request");
+      }
+      advanceTo(nextNs);
+    }
+  }
+
+  private void advanceTo(long ns) {
+    nowNs = ns;
+    for (int i = 0; i < disks.size(); i++) {
+      disks.get(i).model().advanceTo(ns, this);
+    }
+  }
+
+  @Override
+  public void completed(Request finished, long completionNs) {
+    Issued request = (Issued) finished;
+    outstanding--;
+    request.disk.recorder().completed(request, completionNs);
+    observer.completed(request, request.measuredNs, completionNs - request.arrivalNs());
+    spare.push(request);
+  }
+
+  /** Any thread may ask, and gets a recent figure. */
+  public long issued() {
+    return issued;
+  }
+
+  /** Any thread may ask, and gets a recent figure. */
+  public long nowNs() {
+    return nowNs;
+  }
+}

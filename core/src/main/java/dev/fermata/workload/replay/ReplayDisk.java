@@ -1,0 +1,41 @@
+package dev.fermata.workload.replay;
+
+import dev.fermata.device.Device;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.result.DiskRecorder;
+import dev.fermata.result.RequestLog;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** One disk of a replay. */
+public final class ReplayDisk {
+  private final Device device;
+  private final DeviceModel model;
+  private final DiskRecorder recorder;
+  private final Set<String> traceDevices = new LinkedHashSet<>();
+
+  ReplayDisk(Device device, int index, @Nullable RequestLog log) {
+    this.device = device;
+    model = device.newModel();
+    recorder = new DiskRecorder(index, log);
+    recorder.start(0);
+  }
+
+  public Device device() {
+    return device;
+  }
+
+  public DeviceModel model() {
+    return model;
+  }
+
+  public DiskRecorder recorder() {
+    return recorder;
+  }
+
+  /** Returns the trace's names for the devices whose requests came here. */
+  public Set<String> traceDevices() {
+    return traceDevices;
+  }
+}

@@ -1,0 +1,181 @@
+package dev.fermata.workload.trace;
+
+import dev.fermata.config.UserException;
+import dev.fermata.model.Request;
+import dev.fermata.workload.trace.Irregularities.Kind;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * Makes one request of the several events that Linux's block layer has for it.
+ *
+ * <p>Each device is replayed at the best {@link Stage} that it has: device-mapper and md devices
+ * issue nothing, and a tracer may have been told to keep one kind of event. Events wait in a window
+ * so that this is known, and so that an issue can be taken back when the driver returns it.
+ */
+final class BlockEvents implements Records {
+  static final int WINDOW_EVENTS = 1 << 14;
+
+  private static final int MAX_DEVICES = 65_536;
+  private static final int QUEUED_SLOT_BITS = 16;
+
+  private static final Kind EARLY =
+      new Kind(
+          "replayed_as_queued",
+          "their device has no issue (D) events, so they are replayed as they entered the block layer");
+  private static final Kind COMPLETIONS =
+      new Kind(
+          "completions_replayed",
+          "their device has only completion (C) events, so they arrive at the times and in the order that they completed");
+  private static final Kind REQUEUED =
+      new Kind(
+          "requeued", "the driver gave them back, so each is replayed once, at its last issue");
+  private static final Kind CHANGED =
+      new Kind(
+          "event_kind_changed",
+          "a device's better kind of event first came late, so requests near there may be missing or doubled");
+  private static final Kind STACKED =
+      new Kind(
+          "on_two_devices",
+          "one traced device passed them to another, so they are in the trace twice; --pick takes one device");
+
+  private static final class Device {
+    Stage best;
+    Stage replayed = Stage.REMAPPED;
+
+    Device(Stage best) {
+      this.best = best;
+    }
+  }
+
+  private final Records events;
+  private final Reading reading;
+  private final Map<String, Device> devices = new HashMap<>();
+  private final TraceRecord[] window = new TraceRecord[WINDOW_EVENTS];
+  private long entered;
+  private long left;
+  private boolean ended;
+
+  /**
+   * Who queued each recent offset. Another process, or an interrupt, may be the one to issue it.
+   */
+  private final long[] queuedOffsets = new long[1 << QUEUED_SLOT_BITS];
+
+  private final long[] queuedBy = new long[1 << QUEUED_SLOT_BITS];
+
+  BlockEvents(Records events, Reading reading) {
+    this.events = events;
+    this.reading = reading;
+  }
+
+  @Override
+  public boolean next(TraceRecord record) throws IOException {
+    while (true) {
+      while (!ended && entered - left < WINDOW_EVENTS) {
+        enter();
+      }
+      if (left == entered) {
+        return false;
+      }
+      TraceRecord event = at(left++);
+      if (isReplayed(event)) {
+        record.copyFrom(event);
+        return true;
+      }
+      reading.countOtherLine();
+    }
+  }
+
+  private TraceRecord at(long index) {
+    return window[(int) (index % WINDOW_EVENTS)];
+  }
+
+  private void enter() throws IOException {
+    if (entered < WINDOW_EVENTS) {
+      window[(int) entered] = new TraceRecord();
+    }
+    TraceRecord event = at(entered);
+    ended = !events.next(event);
+    if (ended) {
+      return;
+    } else if (event.stage == Stage.REQUEUED) {
+      takeBackIssue(event);
+    } else if (event.stage.canBeReplayed()) {
+      noteStage(event);
+      findProcess(event);
+    }
+    entered++;
+  }
+
+  private void noteStage(TraceRecord event) {
+    Device device = devices.get(event.device);
+    if (device == null) {
+      if (devices.size() == MAX_DEVICES) {
+        throw new UserException("the trace has over 65,536 devices; check that it is not damaged")
+            .at(reading.place(event.position));
+      }
+      devices.put(event.device, new Device(event.stage));
+    } else if (event.stage.compareTo(device.best) < 0) {
+      device.best = event.stage;
+    }
+  }
+
+  private void findProcess(TraceRecord event) {
+    if (event.lengthBytes == 0) {
+      return;
+    }
+    int slot =
+        (int) (((event.offsetBytes >> 9) * 0x9e3779b97f4a7c15L) >>> (Long.SIZE - QUEUED_SLOT_BITS));
+    if (event.stage == Stage.QUEUED) {
+      queuedOffsets[slot] = event.offsetBytes + 1;
+      queuedBy[slot] = event.byWorker ? Request.NO_PROCESS : event.process;
+    }
+    if (queuedOffsets[slot] == event.offsetBytes + 1) {
+      event.process = queuedBy[slot];
+    }
+  }
+
+  /** A driver may also return a request that it never started, or only the rest of one. */
+  private void takeBackIssue(TraceRecord returned) {
+    for (long index = entered - 1; index >= left; index--) {
+      TraceRecord event = at(index);
+      if (event.offsetBytes + event.lengthBytes != returned.offsetBytes + returned.lengthBytes
+          || event.lengthBytes < returned.lengthBytes
+          || event.operation != returned.operation
+          || !event.device.equals(returned.device)) {
+        continue;
+      }
+      if (event.stage == Stage.ISSUED) {
+        event.lengthBytes -= returned.lengthBytes;
+        event.stage = event.lengthBytes == 0 ? Stage.REQUEUED : Stage.ISSUED;
+        reading.count(REQUEUED, returned);
+      }
+      // Flushes have no address to tell them by, so another's events may lie in between.
+      if (returned.lengthBytes > 0 || event.stage != Stage.QUEUED) {
+        return;
+      }
+    }
+  }
+
+  private boolean isReplayed(TraceRecord event) {
+    Device device = devices.get(event.device);
+    if (device == null) {
+      return false;
+    } else if (event.stage == Stage.REMAPPED
+        && !event.upperDevice.equals(event.device)
+        && devices.containsKey(event.upperDevice)) {
+      reading.count(STACKED, event);
+    }
+    if (event.stage != device.best) {
+      return false;
+    } else if (device.replayed != device.best && device.replayed.canBeReplayed()) {
+      reading.count(CHANGED, event);
+    }
+    device.replayed = device.best;
+    if (event.stage != Stage.ISSUED) {
+      reading.count(event.stage.compareTo(Stage.COMPLETED) < 0 ? EARLY : COMPLETIONS, event);
+    }
+    return true;
+  }
+}

@@ -1,0 +1,41 @@
+package dev.fermata.workload.trace;
+
+/** DiskSim's validation traces: measured one request at a time, with the pause after each. */
+final class DiskSimValidationParser extends FixedColumns {
+  private long timeNs;
+  private long pauseNs;
+
+  DiskSimValidationParser(Reading reading) {
+    super(
+        reading,
+        "op,-,offset:sectors,length:sectors,response:us,-",
+        "op,word,sector,sectors,service_us,gap_us",
+        Timing.CLOSED);
+  }
+
+  @Override
+  public Line parse(Fields fields, TraceRecord record) {
+    fields.require(6, 6, "R|W word sector sectors service_us gap_us");
+    record.operation = LineParser.readOrWrite(fields, 0);
+    if (fields.isNumber(1)) {
+      throw fields.wrong(1, "second field", "a word, such as Hit");
+    }
+    record.offsetBytes = fields.sectors(2, "sector");
+    record.lengthBytes = fields.sectors(3, "length");
+    record.measuredNs = fields.nanoseconds(4, timeUnit, "service time");
+    long gapNs = fields.nanoseconds(5, timeUnit, "gap");
+    if (record.measuredNs + gapNs > Decimals.MAX - timeNs) {
+      throw fields.wrong(5, "gap", "within a century of the start");
+    }
+    record.timeNs = timeNs;
+    record.thinkNs = pauseNs;
+    pauseNs = gapNs;
+    timeNs += record.measuredNs + gapNs;
+    return Line.RECORD;
+  }
+
+  @Override
+  Likeness likenessOfLines(Sample sample) {
+    return Likeness.POSSIBLE;
+  }
+}

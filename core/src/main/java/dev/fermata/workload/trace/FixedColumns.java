@@ -1,0 +1,77 @@
+package dev.fermata.workload.trace;
+
+import dev.fermata.workload.trace.Column.Role;
+import java.util.List;
+
+/** A published format with one request on each line, in fixed columns. */
+abstract class FixedColumns implements LineParser {
+  final Reading reading;
+  final Unit timeUnit;
+
+  private final List<Column> layout;
+  private final String header;
+  private final Timing timing;
+  private final DateColumn dates;
+
+  /**
+   * @param columns as for {@code --columns}
+   * @param header the names that its documentation gives them
+   */
+  FixedColumns(Reading reading, String columns, String header, Timing timing) {
+    this.reading = reading;
+    this.header = header;
+    this.timing = timing;
+    List<Column> own = Column.LIST.parse(columns);
+    int time = Column.indexOf(own, Role.TIME);
+    Unit ownUnit = own.get(time >= 0 ? time : Column.indexOf(own, Role.RESPONSE)).unit();
+    timeUnit = reading.timeUnitOr(ownUnit);
+    layout =
+        own.stream()
+            .map(column -> column.unit() == ownUnit ? new Column(column.role(), timeUnit) : column)
+            .toList();
+    dates = new DateColumn(timeUnit);
+  }
+
+  final long timeNs(Fields fields, int field) {
+    return timing == Timing.FROM_ZERO
+        ? fields.nanoseconds(field, timeUnit, "time")
+        : dates.nanoseconds(fields, field);
+  }
+
+  /** Returns whether the times are what a format that counts from 1970 would have. */
+  final boolean hasDates(Sample sample) {
+    int time = Column.indexOf(layout, Role.TIME);
+    return sample.mostly(row -> DateColumn.isRecent(row, time, timeUnit));
+  }
+
+  @Override
+  public final Likeness likeness(Sample sample) {
+    return sample.hasHeader(header) && bearsOutHeader(sample)
+        ? Likeness.CERTAIN
+        : likenessOfLines(sample);
+  }
+
+  /**
+   * Others use the same plain names, but for bytes where this format has sectors, or the reverse.
+   */
+  private boolean bearsOutHeader(Sample sample) {
+    int length = Column.indexOf(layout, Role.LENGTH);
+    int op = Column.indexOf(layout, Role.OP);
+    return (layout.get(length).unit() == Unit.BYTES) == sample.looksLikeBytes(syntax(), length)
+        && (layout.get(op).unit() != Unit.UNSTATED) == sample.mostly(row -> row.isNumber(op));
+  }
+
+  Likeness likenessOfLines(Sample sample) {
+    return timing != Timing.FROM_ZERO && hasDates(sample) ? Likeness.LIKELY : Likeness.POSSIBLE;
+  }
+
+  @Override
+  public final List<Column> layout() {
+    return layout;
+  }
+
+  @Override
+  public final Timing timing() {
+    return timing;
+  }
+}

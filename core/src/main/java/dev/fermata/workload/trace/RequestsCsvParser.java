@@ -1,0 +1,100 @@
+package dev.fermata.workload.trace;
+
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+import dev.fermata.result.RequestLog;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Fermata's own {@code requests.csv}. A header may put the columns in any order. */
+final class RequestsCsvParser implements LineParser {
+  private static final List<String> COLUMNS = List.of(RequestLog.HEADER.split(",", -1));
+  private static final Operation[] OPERATIONS = Operation.values();
+
+  private final Reading reading;
+  private final Unit timeUnit;
+  private int[] columns = IntStream.range(0, COLUMNS.size()).toArray();
+  private int fieldsNeeded = COLUMNS.size();
+  private int fieldsAllowed = Integer.MAX_VALUE;
+  private int processColumn = -1;
+
+  RequestsCsvParser(Reading reading) {
+    this.reading = reading;
+    timeUnit = reading.timeUnitOr(Unit.NANOSECONDS);
+  }
+
+  @Override
+  public Likeness likeness(Sample sample) {
+    return sample.header().filter(RequestsCsvParser::isOwn).isPresent()
+        ? Likeness.CERTAIN
+        : Likeness.POSSIBLE;
+  }
+
+  private static boolean isOwn(Header header) {
+    return COLUMNS.stream().limit(5).allMatch(name -> find(header, name) >= 0);
+  }
+
+  @Override
+  public void prepare(Sample sample) {
+    if (sample.header().isEmpty()) {
+      return;
+    }
+    Header header = sample.header().get();
+    if (isOwn(header)) {
+      columns = COLUMNS.stream().mapToInt(name -> find(header, name)).toArray();
+      fieldsNeeded = IntStream.of(columns).max().orElseThrow() + 1;
+      fieldsAllowed = header.names().size();
+      processColumn = find(header, RequestLog.PROCESS_COLUMN);
+    } else if (reading.options().format().isEmpty()
+        || header.contradiction(Header.of(RequestLog.HEADER).columns()).isPresent()) {
+      throw reading.refusal(
+          "has another header than requests.csv; leave out --format, or give --columns");
+    }
+  }
+
+  @Override
+  public Timing timing() {
+    return Timing.FROM_ZERO;
+  }
+
+  private static int find(Header header, String name) {
+    return IntStream.range(0, header.names().size())
+        .filter(column -> header.names().get(column).equalsIgnoreCase(name))
+        .findFirst()
+        .orElse(-1);
+  }
+
+  @Override
+  public Line parse(Fields fields, TraceRecord record) {
+    fields.require(fieldsNeeded, fieldsAllowed, RequestLog.HEADER);
+    record.device = fields.numberedDevice(columns[0]);
+    record.operation = operation(fields, columns[1]);
+    record.offsetBytes = fields.whole(columns[2], "offset");
+    record.lengthBytes = fields.whole(columns[3], "length");
+    record.timeNs = timeNs(fields, columns[4], "arrival");
+    record.process =
+        processColumn >= 0 && processColumn < fields.count()
+            ? fields.whole(processColumn, "process")
+            : Request.NO_PROCESS;
+    record.measuredNs =
+        columns[5] < 0
+            ? TraceRecord.UNKNOWN
+            : Math.max(0, timeNs(fields, columns[5], "completion") - record.timeNs);
+    return Line.RECORD;
+  }
+
+  private long timeNs(Fields fields, int field, String what) {
+    return timeUnit == Unit.NANOSECONDS
+        ? fields.whole(field, what)
+        : fields.nanoseconds(field, timeUnit, what);
+  }
+
+  private static Operation operation(Fields fields, int field) {
+    for (Operation operation : OPERATIONS) {
+      if (fields.is(field, operation.label())) {
+        return operation;
+      }
+    }
+    throw fields.wrong(field, "operation", "read, write, flush or discard");
+  }
+}

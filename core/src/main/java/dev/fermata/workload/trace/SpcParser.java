@@ -1,0 +1,26 @@
+package dev.fermata.workload.trace;
+
+/** The Storage Performance Council's format. Further columns are allowed, and mean nothing. */
+final class SpcParser extends FixedColumns {
+  SpcParser(Reading reading) {
+    super(
+        reading,
+        "device,offset:sectors,length:bytes,op,time:s",
+        "ASU,LBA,Size,Opcode,Timestamp",
+        Timing.FROM_ZERO);
+  }
+
+  @Override
+  public Line parse(Fields fields, TraceRecord record) {
+    fields.require(5, Integer.MAX_VALUE, "unit,sector,bytes,R|W,time_s");
+    record.device = fields.numberedDevice(0);
+    record.offsetBytes = fields.sectors(1, "sector");
+    record.lengthBytes = fields.whole(2, "length");
+    record.operation = LineParser.readOrWrite(fields, 3);
+    record.timeNs = timeNs(fields, 4);
+    if (fields.length(3) > 1) { // The spelt-out word in this column is MSR's.
+      throw fields.wrong(3, "operation", "R or W");
+    }
+    return Line.RECORD;
+  }
+}
