@@ -17,7 +17,9 @@ public final class Watchdog {
   private static final long TICK_NS = 50_000_000;
 
   private static volatile Consumer<ModelException> lastResort =
-      failure -> System.err.println(failure.getMessage());
+      failure -> {
+        throw failure;
+      };
 
   private final String model;
   private final long limitNs;
