@@ -39,6 +39,13 @@ import org.junit.jupiter.params.provider.MethodSource;
  */
 class EveryStateTest {
   private static final int REQUESTS = 400;
+
+  /**
+   * This rule decides only once in a hundred reads, and takes two verdicts to turn the cache off.
+   */
+  private static final String COST_RULE =
+      "cheetah-15k5,layers=redcap,redcap-activation=cost,redcap-size=1MiB";
+
   private static final int SEEDS = Integer.getInteger("state.seeds", 1);
 
   private static final String SMALL_SSD =
@@ -87,8 +94,9 @@ class EveryStateTest {
             "nvme-ssd,size=16MiB,precondition=steady,write-buffer=0B,gc=cost-benefit,wear-gap=1",
             SMALL_SSD + ",mapping-cache=8KiB,suspend=true,wear-gap=1,checkpoint-every=3",
             SMALL_SSD + ",precondition=empty,over-provisioning=0.01,flush-blocks-reads=false",
-            SMALL_SSD + ",precondition=steady,write-buffer=64KiB,speed=5,read-jitter=9us",
-            "cheetah-15k5,layers=redcap,redcap-activation=cost,redcap-size=256KiB",
+            SMALL_SSD
+                + ",precondition=steady,write-buffer=64KiB,gc=cost-benefit,speed=5,read-jitter=9us",
+            COST_RULE,
             "cheetah-15k5,layers=redcap+dads+faults,dads-schedulers=noop+anticipatory"
                 + LAYER_KEYS.get("redcap")
                 + LAYER_KEYS.get("dads")
@@ -183,17 +191,20 @@ class EveryStateTest {
   @ParameterizedTest
   @MethodSource("devices")
   void aRestoredModelGoesOnAsIfNothingHadHappened(String spec) throws Exception {
+    int requests = spec.equals(COST_RULE) ? 10 * REQUESTS : REQUESTS;
     try (Models models = new Models(spec)) {
       for (long seed :
           new Random(spec.replace(directory.toString(), "").hashCode()).longs(SEEDS).toArray()) {
         Session plain = models.begin(seed);
-        plain.steps(REQUESTS);
+        plain.steps(requests);
         List<Object> expected = plain.finish();
         assertThat(expected)
             .as("a note for each step and each completion")
-            .hasSize(2 * REQUESTS + 1);
-        assertSame("rolled back", withRollbacks(models.begin(seed), new Random(seed)), expected);
-        assertSame("moved", withMoves(models, models.begin(seed), new Random(seed)), expected);
+            .hasSize(2 * requests + 1);
+        assertSame(
+            "rolled back", withRollbacks(models.begin(seed), requests, new Random(seed)), expected);
+        assertSame(
+            "moved", withMoves(models, models.begin(seed), requests, new Random(seed)), expected);
       }
     }
   }
@@ -205,9 +216,9 @@ class EveryStateTest {
     assertThat(actual).as(how).hasSameSizeAs(expected);
   }
 
-  private static List<Object> withRollbacks(Session session, Random random) {
+  private static List<Object> withRollbacks(Session session, int requests, Random random) {
     Checkpoint checkpoint = new Checkpoint(session.model);
-    for (int i = 0; i < REQUESTS; i++) {
+    for (int i = 0; i < requests; i++) {
       checkpoint.save();
       for (int detours = random.nextInt(3); detours > 0; detours--) {
         session.detour().steps(random.nextInt(20) == 0 ? 60 : detours);
@@ -220,9 +231,9 @@ class EveryStateTest {
   }
 
   /** Moves to fresh models and to used ones, from ones that have been rolled back. */
-  private static List<Object> withMoves(Models models, Session session, Random random)
+  private static List<Object> withMoves(Models models, Session session, int requests, Random random)
       throws IOException {
-    for (int i = 0; i < REQUESTS; i++) {
+    for (int i = 0; i < requests; i++) {
       if (random.nextInt(4) == 0) {
         Checkpoint checkpoint = new Checkpoint(session.model);
         checkpoint.save();

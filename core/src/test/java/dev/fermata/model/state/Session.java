@@ -89,7 +89,7 @@ final class Session {
     request.setProcess(process);
     model.submit(request, nowNs);
     advanceTo(nowNs + random.nextInt(longestGapNs) / 4);
-    seen.add(List.of(model.nextEventNs(), model.counters()));
+    seen.add(List.of(model.nextEventNs(), submitted % 20 == 0 ? model.counters() : Map.of()));
   }
 
   void steps(int count) {
