@@ -74,18 +74,19 @@ final class FuzzedDevices {
               i % 4 == 0 ? Operation.READ : Operation.WRITE,
               first * blockBytes,
               length * blockBytes);
+      int[] waiting = {2};
       model.submit(access, nowNs);
+      model.advanceTo(nowNs, (_, _) -> waiting[0]--);
       model.submit(
           i % 6 == 4
               ? new Access(Operation.FLUSH, 0, 0)
               : new Access(Operation.READ, 0, blockBytes),
           nowNs);
-      nowNs = finish(model, nowNs);
+      nowNs = finish(model, nowNs, waiting);
     }
   }
 
-  private static long finish(DeviceModel model, long startNs) {
-    int[] waiting = {2};
+  private static long finish(DeviceModel model, long startNs, int[] waiting) {
     long nowNs = startNs;
     for (int events = 0; waiting[0] > 0; events++) {
       long nextNs = model.nextEventNs();
