@@ -18,6 +18,7 @@ import dev.fermata.lab.summary.RunSummary;
 import dev.fermata.lab.sweep.LocalExecutor;
 import dev.fermata.lab.sweep.Plan;
 import dev.fermata.lab.sweep.Sweep;
+import dev.fermata.lab.sweep.SweepOptions;
 import dev.fermata.lab.sweep.SweepResult;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -95,5 +96,23 @@ class LabIT extends EndToEnd {
     assertThat(said).contains("[1] " + warning);
     assertThat(rows("s")).extracting(row -> row.get("warnings")).containsExactly("", warning);
     assertThat(scratch.resolve("s/report.html")).content().contains("Note: [1] length");
+  }
+
+  @Test
+  void aFailedRunKeepsItsOwnLastWordsBesideItsWarnings() {
+    Plan plan =
+        Plan.of(List.of("sh", "-c", "echo no luck >&2; exit 3"))
+            .with(
+                Options.NONE
+                    .with(RunOptions.FILE_SYSTEM, FileSystemType.NONE)
+                    .with(RunOptions.POWER_CUT, new PowerCut(PowerCut.Kind.WRITE, 1))
+                    .with(SweepOptions.REPEAT, Optional.of(1L)));
+    SweepResult.Entry entry =
+        new Sweep(INSTALLATION, plan, Observer.SILENT)
+            .run(scratch.resolve("s"), new LocalExecutor(1), false)
+            .entries()
+            .getFirst();
+    assertThat(entry.failures()).containsExactly("exit status 3: no luck");
+    assertThat(entry.warnings()).singleElement().asString().startsWith("the power was not cut");
   }
 }

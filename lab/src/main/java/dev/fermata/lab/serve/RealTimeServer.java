@@ -29,6 +29,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Serves devices in real time, until it is stopped. */
 public final class RealTimeServer {
@@ -79,7 +80,7 @@ public final class RealTimeServer {
   private final List<Device> devices;
 
   private volatile boolean interrupted;
-  private boolean warned;
+  private Optional<String> lateness = Optional.empty();
 
   public RealTimeServer(Options options, Observer observer) {
     this.options = options;
@@ -142,10 +143,20 @@ public final class RealTimeServer {
               skewNs,
               endNs - startNs,
               paced,
-              transcript.warnings());
+              warnings(paced));
       files.write(result);
       return result;
     }
+  }
+
+  /** Lateness is worded anew with the final figures, unless the disk has caught up since. */
+  private List<String> warnings(List<PacedDisk> paced) {
+    List<String> late =
+        paced.stream().filter(PacedDisk::outrunsHost).map(ServeResult::tooFast).toList();
+    return Stream.concat(
+            transcript.warnings().stream(),
+            late.isEmpty() ? lateness.map(text -> "for a while, " + text).stream() : late.stream())
+        .toList();
   }
 
   private void startSyncing(PacedDisk paced, Disk disk) {
@@ -175,7 +186,7 @@ public final class RealTimeServer {
                 + address
                 + " can read and write the disks");
       }
-      return new NbdServer(address, observer::note);
+      return new NbdServer(address, transcript::warn);
     } else if (diskCount > 1) {
       throw new UserException(
           "a vhost-user socket carries one disk; start 'fermata serve' once for each");
@@ -184,7 +195,7 @@ public final class RealTimeServer {
     Address address = Address.parse("unix:" + path);
     try {
       address.removeStaleSocket();
-      return new VhostUserServer(Path.of(path), observer::note);
+      return new VhostUserServer(Path.of(path), transcript::warn);
     } catch (IOException e) {
       throw address.cannotListen(e);
     }
@@ -212,11 +223,10 @@ public final class RealTimeServer {
   }
 
   private boolean shouldStop(List<PacedDisk> paced) {
-    for (int i = 0; i < paced.size() && !warned; i++) {
+    for (int i = 0; i < paced.size() && lateness.isEmpty(); i++) {
       if (paced.get(i).outrunsHost()) {
-        warned = true;
-        // The result words this anew, with the final figures.
-        observer.warn(ServeResult.tooFast(paced.get(i)));
+        lateness = Optional.of(ServeResult.tooFast(paced.get(i)));
+        lateness.ifPresent(observer::warn);
       }
     }
     return interrupted;

@@ -12,7 +12,6 @@ import dev.fermata.lab.summary.ServeSummary;
 import dev.fermata.lab.summary.Totals;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Stream;
 
 /** The results of serving in real time, with Griffin's error metrics. */
 public record ServeResult(
@@ -21,14 +20,14 @@ public record ServeResult(
     long skewNs,
     long wallNs,
     List<PacedDisk> disks,
-    List<String> earlierWarnings)
+    List<String> warnings)
     implements Result {
 
   @Override
   public ServeSummary summary() {
     return new ServeSummary(
         Totals.withoutGuest(/* virtualNs= */ wallNs, wallNs, 0, 0),
-        warnings(),
+        warnings,
         Installation.version(),
         new ServeSummary.Serve(
             protocol,
@@ -36,14 +35,6 @@ public record ServeResult(
             skewNs / 1e3,
             disks.stream().map(ServeResult::punctuality).toList()),
         disks.stream().map(ServeResult::resultOf).map(DiskSummary::of).toList());
-  }
-
-  /** Returns every reason to doubt the result. */
-  public List<String> warnings() {
-    return Stream.concat(
-            earlierWarnings.stream(),
-            disks.stream().filter(PacedDisk::outrunsHost).map(ServeResult::tooFast))
-        .toList();
   }
 
   private static ServeSummary.Punctuality punctuality(PacedDisk disk) {
@@ -82,7 +73,7 @@ public record ServeResult(
                 Words.time(wallNs),
                 disks.stream().mapToDouble(ServeResult::errorPercent).max().orElse(0)));
     page.text("Served over " + protocol + ", with a skew of " + Words.time(skewNs) + ".");
-    page.notes(warnings());
+    page.notes(warnings);
     page.subheading("Where the time went").shares(DiskReport.busyAndIdle(summaries, wallNs));
     DiskReport.addAll(page, summaries, disk -> "Disk " + disk, wallNs);
     return page;

@@ -1,10 +1,12 @@
 package dev.fermata.lab.sweep;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.fermata.config.UserException;
 import dev.fermata.config.ValueTypes;
 import dev.fermata.lab.summary.DiskSummary;
+import dev.fermata.lab.summary.Json;
 import dev.fermata.lab.summary.RunSummary;
 import dev.fermata.lab.summary.Summary;
 import java.io.IOException;
@@ -18,6 +20,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one run has left in its folder.
@@ -38,6 +41,8 @@ record EndedRun(
 
   /** How much of the end of an output is searched. */
   private static final int TAIL_BYTES = 16 << 20;
+
+  private record Warned(@Nullable List<String> warnings) {}
 
   static boolean isDone(Path folder) {
     return Files.exists(folder.resolve("status"));
@@ -60,7 +65,17 @@ record EndedRun(
   }
 
   private static EndedRun failed(Path folder, String cause) {
-    return new EndedRun(folder, Optional.of(cause), Map.of(), List.of());
+    return new EndedRun(folder, Optional.of(cause), Map.of(), warningsIn(folder));
+  }
+
+  /** A run that failed may have no summary. */
+  private static List<String> warningsIn(Path folder) {
+    try {
+      return requireNonNullElse(
+          Json.read(folder.resolve("summary.json"), Warned.class).warnings(), List.of());
+    } catch (IOException e) {
+      return List.of();
+    }
   }
 
   static Optional<String> failureOf(Path folder) throws IOException {
@@ -72,12 +87,17 @@ record EndedRun(
       return Optional.empty();
     }
     boolean inCheck = Files.exists(folder.resolve("check.log"));
+    // Warnings may come after the command's last words, and are not why it failed.
+    List<String> warnings = warningsIn(folder).stream().map(text -> "fermata: " + text).toList();
     List<String> lines =
-        tail(folder.resolve(inCheck ? "check.log" : "stderr")).strip().lines().toList();
+        tail(folder.resolve(inCheck ? "check.log" : "stderr"))
+            .lines()
+            .filter(line -> !line.isBlank() && !warnings.contains(line))
+            .toList();
     return Optional.of(
         (inCheck ? "the check failed with status " : "exit status ")
             + status
-            + (lines.isEmpty() ? "" : ": " + shorten(lines.getLast())));
+            + (lines.isEmpty() ? "" : ": " + shorten(lines.getLast().stripTrailing())));
   }
 
   private static String shorten(String line) {
