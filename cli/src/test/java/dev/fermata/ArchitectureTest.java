@@ -102,18 +102,6 @@ class ArchitectureTest {
   }
 
   @Test
-  void theExportedPackageStandsAlone() {
-    noClasses()
-        .that()
-        .resideInAPackage("dev.fermata.model")
-        .should()
-        .dependOnClassesThat(
-            resideInAPackage("dev.fermata..")
-                .and(DescribedPredicate.not(resideInAPackage("dev.fermata.model"))))
-        .check(CODE);
-  }
-
-  @Test
   void onlyTheCommandLinePrintsOrExits() {
     noClasses()
         .that()

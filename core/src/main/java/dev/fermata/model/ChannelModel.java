@@ -1,8 +1,8 @@
 package dev.fermata.model;
 
+import dev.fermata.model.channel.Channels;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
@@ -15,17 +15,12 @@ import java.util.PriorityQueue;
 public final class ChannelModel implements DeviceModel {
   private record Pending(Request request, long completionNs, long sequence) {}
 
-  private final ServiceTime[] channels;
-  private final long[] freeAtNs;
+  private final Channels<Operation> timing;
   private final long maxTransferBytes;
   private final PriorityQueue<Pending> pending =
       new PriorityQueue<>(
           Comparator.comparingLong(Pending::completionNs).thenComparingLong(Pending::sequence));
   private long submitted;
-
-  private long transfers;
-  private double queueNs;
-  private double serviceNs;
 
   /** Serves up to {@code channels} requests at once with one function. */
   public ChannelModel(ServiceTime serviceTime, int channels) {
@@ -40,8 +35,15 @@ public final class ChannelModel implements DeviceModel {
     if (channels.isEmpty() || maxTransferBytes < 1) {
       throw new IllegalArgumentException("a device needs a channel and a positive transfer size");
     }
-    this.channels = channels.toArray(new ServiceTime[0]);
-    this.freeAtNs = new long[channels.size()];
+    ServiceTime[] times = channels.toArray(new ServiceTime[0]);
+    timing =
+        new Channels<>(times.length) {
+          @Override
+          protected long takesNs(
+              int channel, long startNs, Operation kind, long offsetBytes, long lengthBytes) {
+            return times[channel].serviceNs(startNs, kind, offsetBytes, lengthBytes);
+          }
+        };
     this.maxTransferBytes = maxTransferBytes;
   }
 
@@ -49,34 +51,10 @@ public final class ChannelModel implements DeviceModel {
   public void submit(Request request, long arrivalNs) {
     Operation operation = request.operation();
     long pieceBytes = operation == Operation.DISCARD ? Long.MAX_VALUE : maxTransferBytes;
-    long completionNs = arrivalNs;
-    long doneBytes = 0;
-    do {
-      long lengthBytes = Math.min(pieceBytes, request.lengthBytes() - doneBytes);
-      long endNs = transfer(arrivalNs, operation, request.offsetBytes() + doneBytes, lengthBytes);
-      completionNs = Math.max(completionNs, endNs);
-      doneBytes += lengthBytes;
-    } while (doneBytes < request.lengthBytes());
+    long completionNs =
+        timing.serve(
+            arrivalNs, operation, request.offsetBytes(), request.lengthBytes(), pieceBytes);
     pending.add(new Pending(request, completionNs, submitted++));
-  }
-
-  private long transfer(long arrivalNs, Operation operation, long offsetBytes, long lengthBytes) {
-    int channel = 0;
-    for (int other = 1; other < freeAtNs.length; other++) {
-      if (freeAtNs[other] < freeAtNs[channel]) {
-        channel = other;
-      }
-    }
-    long startNs = Math.max(arrivalNs, freeAtNs[channel]);
-    long takesNs = channels[channel].serviceNs(startNs, operation, offsetBytes, lengthBytes);
-    if (takesNs < 0) {
-      throw new IllegalStateException("a service time of " + takesNs + " ns would end in the past");
-    }
-    transfers++;
-    queueNs += (double) (startNs - arrivalNs);
-    serviceNs += (double) takesNs;
-    freeAtNs[channel] = Math.addExact(startNs, takesNs);
-    return freeAtNs[channel];
   }
 
   @Override
@@ -94,17 +72,11 @@ public final class ChannelModel implements DeviceModel {
 
   @Override
   public Map<String, Number> counters() {
-    Map<String, Number> counters = new LinkedHashMap<>();
-    counters.put("transfers", transfers);
-    counters.put("queue_seconds", queueNs / 1e9);
-    counters.put("service_seconds", serviceNs / 1e9);
-    return counters;
+    return timing.counters();
   }
 
   @Override
   public void resetCounters() {
-    transfers = 0;
-    queueNs = 0;
-    serviceNs = 0;
+    timing.resetCounters();
   }
 }
