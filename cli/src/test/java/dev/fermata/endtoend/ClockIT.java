@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -321,6 +322,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void theDoctorNamesAHostThatLetsRdtscThroughOnce() throws IOException {
     imitateHost("deaf_tsc_host.c");
     assertThat(fermata("doctor", "--kernel", "linux").finish().succeeded().out)

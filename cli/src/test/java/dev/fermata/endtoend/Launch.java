@@ -63,6 +63,7 @@ final class Launch {
   private final Path out;
   private final Path err;
   private Process process;
+  private Duration limit = LIMIT;
 
   /** Runs any program, in the scratch directory. */
   Launch(Path scratch, List<String> command) throws IOException {
@@ -112,12 +113,22 @@ final class Launch {
     }
   }
 
+  /** Gives it longer than usual before it is taken to hang. */
+  Launch allowing(Duration time) {
+    limit = time;
+    return this;
+  }
+
   static void await(BooleanSupplier condition) {
+    await(condition, LIMIT);
+  }
+
+  private static void await(BooleanSupplier condition, Duration limit) {
     long startNs = System.nanoTime();
     while (!condition.getAsBoolean()) {
       assertThat(Duration.ofNanos(System.nanoTime() - startNs))
           .as("time spent waiting")
-          .isLessThan(LIMIT);
+          .isLessThan(limit);
       LockSupport.parkNanos(10_000_000);
     }
   }
@@ -135,7 +146,7 @@ final class Launch {
       start();
     }
     try {
-      await(() -> !process.isAlive());
+      await(() -> !process.isAlive(), limit);
     } finally {
       process.descendants().forEach(ProcessHandle::destroyForcibly);
       process.destroyForcibly();

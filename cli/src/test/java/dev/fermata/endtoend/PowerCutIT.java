@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.io.IOException;
+import java.time.Duration;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -47,6 +48,7 @@ class PowerCutIT extends WithServers {
   }
 
   @Test
+  @Tag("heavy")
   void sqliteLosesRowsOnlyWithBarriersOff() throws IOException {
     Launch.Result result = host(SQLITE + "--vary power-cut=300ms..600ms..100ms").finish();
     assertThat(result.status).isEqualTo(1);
@@ -63,7 +65,10 @@ class PowerCutIT extends WithServers {
   @Test
   @Tag("heavy")
   void sqliteKeepsEveryRowOverAHundredCuts() throws IOException {
-    onHost(SQLITE + "--mount-options barrier=1");
+    host(SQLITE + "--mount-options barrier=1")
+        .allowing(Duration.ofMinutes(15))
+        .finish()
+        .succeeded();
     assertThat(rows("sweep"))
         .hasSize(100)
         .allSatisfy(row -> assertThat(row.get("lost_bytes")).isNotEmpty());

@@ -14,6 +14,12 @@ import org.junit.jupiter.api.Test;
 class PublishedFiguresIT extends EndToEnd {
   private static final String UNIFORM = "--bsrange=4k-128k --blockalign=4k";
 
+  /**
+   * The measured clock leaves 4 to 20 us on each request, by host, which would hide a flash model's
+   * error.
+   */
+  private static final String COUNTED = "--clock counted ";
+
   /** Runs the jobs one after another. */
   private JsonNode fio(String disks, String... jobs) throws IOException {
     String script =
@@ -77,7 +83,7 @@ class PublishedFiguresIT extends EndToEnd {
     String stream = "--rw=write --bs=128k --ioengine=libaio --iodepth=32 --number_ios=8000";
     JsonNode jobs =
         fio(
-            "--disk nvme-ssd,store=none",
+            COUNTED + "--disk nvme-ssd,store=none",
             "--rw=randread",
             "--rw=randread --bs=128k",
             "--rw=randwrite --fsync=1",
@@ -87,7 +93,8 @@ class PublishedFiguresIT extends EndToEnd {
     assertReads(jobs.get(1), 245, Map.of());
     assertThat(1e6 / iops(jobs.get(2))).isBetween(25.0, 50.0);
     assertThat(jobs.at("/3/write/bw_bytes").asDouble()).isCloseTo(1550e6, withinPercentage(10));
-    JsonNode worn = fio("--disk nvme-ssd,store=none,size=32GB,precondition=steady", stream);
+    JsonNode worn =
+        fio(COUNTED + "--disk nvme-ssd,store=none,size=32GB,precondition=steady", stream);
     assertThat(worn.at("/0/write/bw_bytes").asDouble()).isCloseTo(300e6, withinPercentage(10));
   }
 
@@ -96,7 +103,7 @@ class PublishedFiguresIT extends EndToEnd {
     String writer = "--rw=randwrite --fsync=1 --number_ios=1000";
     JsonNode jobs =
         fio(
-            "--disk sata-ssd,store=none",
+            COUNTED + "--disk sata-ssd,store=none",
             "--rw=randread",
             writer,
             writer,

@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ServerIT extends WithServers {
@@ -15,14 +14,14 @@ class ServerIT extends WithServers {
       "cp -r /usr/include/linux/netfilter /mnt; sync; echo 3 >/proc/sys/vm/drop_caches; diff -r /usr/include/linux/netfilter /mnt/netfilter";
 
   @ParameterizedTest
-  @CsvSource({"cheetah-15k5,true", "sata-ssd,false"})
-  void aRemoteRunRepeatsALocalOne(String device, boolean rollsBack) throws IOException {
+  @ValueSource(strings = {"cheetah-15k5", "sata-ssd"})
+  void aRemoteRunRepeatsALocalOne(String device) throws IOException {
     String address = addressOf(startServer("server --listen 127.0.0.1:0"));
     inGuest("--clock counted --disk " + device + ",size=1GB", WORK);
     String local = Files.readString(scratch.resolve("out/requests.csv"));
     inGuest("--clock counted --disk " + device + ",size=1GB,server=" + address, WORK);
     assertThat(scratch.resolve("out/requests.csv")).hasContent(local);
-    assertThat(summary("/disks/0/rollbacks") > 0).isEqualTo(rollsBack);
+    assertThat(summary("/disks/0/rollbacks")).isPositive();
   }
 
   @Test

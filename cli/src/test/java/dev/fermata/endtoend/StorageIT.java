@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -20,6 +21,7 @@ class StorageIT extends EndToEnd {
     "btrfs, btrfs check",
     "f2fs, fsck.f2fs -f --dry-run"
   })
+  @Tag("heavy")
   void filesSurviveARemountAndALaterRun(String type, String check) throws IOException {
     onHost(
         "mkdir tree; for i in $(seq 40); do head -c $((i * i * 997)) /dev/urandom >tree/$i; done");

@@ -83,7 +83,7 @@ class SweepIT extends WithServers {
       strings = {
         "echo 77 >/sys/block/vda/queue/read_ahead_kb; : ; grep -qx 7. /sys/block/vda/queue/read_ahead_kb",
         "echo x >/tmp/f; : ; test -e /tmp/f",
-        "sleep 1000 & : ; : ; grep -qs sleep /proc/*/comm"
+        "sleep 1000 & until grep -q sleep /proc/$!/comm; do :; done; : ; grep -qs sleep /proc/*/comm"
       })
   void aSetUpThatNoImageCanHoldIsDoneInEveryRun(String scripts) throws IOException {
     String[] setUpAndProof = scripts.split("; : ; ", -1);
@@ -135,6 +135,7 @@ class SweepIT extends WithServers {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
+  @Tag("heavy")
   void itResumesAfterAnInterruption(boolean killed) throws IOException {
     String sweep =
         "exec $FERMATA sweep --disk fixed " + LOAD + "--vary disk.speed=1..8 --jobs 1 --out sweep";

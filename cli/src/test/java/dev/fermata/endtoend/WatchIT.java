@@ -11,6 +11,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -151,6 +152,7 @@ class WatchIT extends WithServers {
 
   @ParameterizedTest
   @CsvSource({"has_journal, defaults", "^has_journal, defaults", "has_journal, data=journal"})
+  @Tag("heavy")
   void filesThatLieInTheirInodesAreWatchedToo(String feature, String mountOptions)
       throws IOException {
     Launch.Result result =

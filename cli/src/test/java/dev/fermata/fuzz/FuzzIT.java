@@ -75,6 +75,8 @@ class FuzzIT {
         Path.of(System.getProperty("java.home"), "bin/java").toString(),
         "-Xmx1g",
         "-XX:+UseSerialGC",
+        // A short run would be over before the optimising compiler had paid off.
+        "-XX:TieredStopAtLevel=" + (SECONDS == 0 ? 1 : 4),
         "-XX:-OmitStackTraceInFastThrow",
         "-XX:+EnableDynamicAgentLoading",
         "--enable-native-access=ALL-UNNAMED",
