@@ -49,6 +49,11 @@ final class Fields {
   /** The names that have been seen, so that a request does not allocate its device's. */
   private String[] names = {};
 
+  /** The latest short name, and its length and bytes as one number. */
+  private String latestName = "";
+
+  private long latestKey;
+
   Fields(Syntax syntax) {
     this.syntax = syntax;
   }
@@ -217,6 +222,22 @@ final class Fields {
     } else if (names.length == 0) {
       names = new String[NAME_SLOTS];
     }
+    // Most names are short, and the same as on the line before.
+    long key = ends[last] - starts[first];
+    if (key >= Long.BYTES) {
+      return lookUpName(first, last);
+    }
+    for (int at = starts[first]; at < ends[last]; at++) {
+      key = key << Byte.SIZE | (bytes[at] & 0xff);
+    }
+    if (key != latestKey) {
+      latestName = lookUpName(first, last);
+      latestKey = key;
+    }
+    return latestName;
+  }
+
+  private String lookUpName(int first, int last) {
     int hash = 0;
     for (int at = starts[first]; at < ends[last]; at++) {
       hash = 131 * hash + bytes[at];
