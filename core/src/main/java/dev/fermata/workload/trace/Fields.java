@@ -223,7 +223,7 @@ final class Fields {
       names = new String[NAME_SLOTS];
     }
     // Most names are short, and the same as on the line before.
-    long key = ends[last] - starts[first];
+    long key = (long) ends[last] - starts[first];
     if (key >= Long.BYTES) {
       return lookUpName(first, last);
     }
