@@ -87,7 +87,8 @@ void witness_request(struct request *request)
 	};
 	struct bio *bio;
 
-	if (req_op(request) != REQ_OP_READ && req_op(request) != REQ_OP_WRITE)
+	if (req_op(request) != REQ_OP_READ && req_op(request) != REQ_OP_WRITE &&
+	    req_op(request) != REQ_OP_ZONE_APPEND)
 		return;
 	machine->tell(&event, NULL);
 	event = (struct event){ .kind = EVENT_PIECE };
