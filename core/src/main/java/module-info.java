@@ -42,7 +42,13 @@ module dev.fermata.core {
   exports dev.fermata.model.probe to
       dev.fermata.lab;
   exports dev.fermata.model.queue to
-      dev.fermata.guest;
+      dev.fermata.guest,
+      dev.fermata.server,
+      dev.fermata.lab;
+  exports dev.fermata.model.zone to
+      dev.fermata.guest,
+      dev.fermata.server,
+      dev.fermata.lab;
   exports dev.fermata.model.state to
       dev.fermata.server;
   exports dev.fermata.result to

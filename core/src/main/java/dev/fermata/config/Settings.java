@@ -59,6 +59,16 @@ public final class Settings {
     }
   }
 
+  /** The same, but the key still counts as unread: it is another's to read. */
+  public <T> Optional<T> peek(Key<T> key) {
+    try {
+      return Optional.ofNullable(written.get(key.name()))
+          .map(value -> key.type().parse(value.text()));
+    } catch (UserException e) {
+      throw invalid(key, requireNonNull(e.getMessage()));
+    }
+  }
+
   public <T> T get(Key<T> key, T fallback) {
     return find(key).orElseGet(() -> list(key, fallback));
   }

@@ -63,9 +63,6 @@ public record Device(
 
   private static final Key<String> DESCRIPTION =
       new Key<>("description", ValueTypes.TEXT, "for people");
-  private static final Key<Double> SPEED =
-      new Key<>("speed", ValueTypes.number(0.001, 1e6), "every device time is divided by this");
-
   private static final Key<Long> MODEL_DELAY =
       new Key<>(
           "model-delay",
@@ -104,23 +101,50 @@ public record Device(
       Plugins plugins,
       BiFunction<String, ServerSettings, Device> servers,
       Function<Settings, Layers> layers) {
-    Spec spec = Spec.parse("device", text, "fixed,latency=5ms");
-    String origin = "device " + UserException.quote(text);
-    Settings settings = new Settings(origin);
-    DeviceFiles files = new DeviceFiles(settings, plugins.names());
-    if (spec.overrides().containsKey(ServerSettings.SERVER.name())) {
-      files.loadForServer(spec.base());
-    } else {
-      files.load(spec.base(), Path.of(""));
-    }
-    spec.overrides().forEach((key, value) -> settings.put(key, value, origin));
+    Written written = Written.read(text, plugins);
+    return written.settings.has(ServerSettings.SERVER.name())
+        ? onServer(text, written, servers, layers)
+        : of(text, written.settings, written.sizeIsDefault, plugins, layers);
+  }
 
-    boolean sizeIsDefault =
-        !files.userSetSize() && !spec.overrides().containsKey(Traits.SIZE.name());
-    if (!settings.has(ServerSettings.SERVER.name())) {
-      return of(text, settings, sizeIsDefault, plugins, layers);
-    } else if (sizeIsDefault) {
-      settings.put(SIZE_IS_DEFAULT, "true", origin);
+  /** A spec's keys, with those of its files. */
+  private record Written(Settings settings, boolean sizeIsDefault, String origin) {
+    static Written read(String text, Plugins plugins) {
+      Spec spec = Spec.parse("device", text, "fixed,latency=5ms");
+      String origin = "device " + UserException.quote(text);
+      Settings settings = new Settings(origin);
+      DeviceFiles files = new DeviceFiles(settings, plugins.names());
+      if (spec.overrides().containsKey(ServerSettings.SERVER.name())) {
+        files.loadForServer(spec.base());
+      } else {
+        files.load(spec.base(), Path.of(""));
+      }
+      spec.overrides().forEach((key, value) -> settings.put(key, value, origin));
+      return new Written(
+          settings,
+          !files.userSetSize() && !spec.overrides().containsKey(Traits.SIZE.name()),
+          origin);
+    }
+  }
+
+  /** Returns whether a spec is that of a zoned disk, and asks no server. */
+  public static boolean isZoned(String text, Plugins plugins) {
+    return Layers.makeZones(Written.read(text, plugins).settings);
+  }
+
+  private static Device onServer(
+      String text,
+      Written written,
+      BiFunction<String, ServerSettings, Device> servers,
+      Function<Settings, Layers> layers) {
+    Settings settings = written.settings;
+    boolean zoned = Layers.makeZones(settings);
+    Optional<Long> usersBytes =
+        zoned && !written.sizeIsDefault ? settings.peek(Traits.SIZE) : Optional.empty();
+    if (zoned) {
+      StoreSize.askServerForZones(settings, written.origin);
+    } else if (written.sizeIsDefault) {
+      settings.put(SIZE_IS_DEFAULT, "true", written.origin);
     }
     Layers local = layers.apply(settings);
     List<String> lines = local.names().isEmpty() ? List.of() : settings.listing();
@@ -130,11 +154,13 @@ public record Device(
         Catalog.model(server.keys().getOrDefault("model", ""))
             .map(ModelKind::remarks)
             .orElse(Remarks.NONE);
+    Blueprint bare =
+        zoned ? StoreSize.forZones(remote.blueprint, settings, usersBytes) : remote.blueprint;
     return new Device(
             text,
             remote.description,
             REMOTE,
-            remote.blueprint.withRemarks(remarks),
+            local.show(bare.withRemarks(remarks)),
             1,
             remote.store,
             0,
@@ -164,13 +190,8 @@ public record Device(
                 "the kind of timing model, unless 'extends' names a device"));
     String description = settings.get(DESCRIPTION, "");
     StoreChoice store = StoreChoice.read(settings);
-    if (store.existingBytes() > 0 && sizeIsDefault) {
-      settings.put(
-          Traits.SIZE.name(),
-          store.existingBytes() + "B",
-          "the size of " + store.origin().orElseThrow());
-    }
-    double speed = settings.get(SPEED, 1.0);
+    StoreSize.takeFrom(store, settings, sizeIsDefault);
+    double speed = settings.get(SpeedLayer.SPEED, 1.0);
     long modelDelayNs = settings.get(MODEL_DELAY, 0L);
     settings.get(Blueprint.SEED, 0L);
     Optional<String> _ = settings.find(ServerSettings.SERVER);
@@ -187,7 +208,7 @@ public record Device(
             text,
             description,
             model,
-            blueprint,
+            front.show(blueprint),
             speed,
             store,
             modelDelayNs,
@@ -250,6 +271,7 @@ public record Device(
         traits().sizeBytes(),
         traits().blockBytes(),
         traits().discard(),
+        traits().zones(),
         store.origin(),
         blueprint.lastingSettings());
   }
@@ -299,6 +321,6 @@ public record Device(
   }
 
   public Store openStore() {
-    return store.open(traits().sizeBytes(), Base.Servers.NONE);
+    return store.open(traits().storeBytes(), Base.Servers.NONE);
   }
 }

@@ -12,7 +12,9 @@ import dev.fermata.layer.redcap.Redcap;
 import dev.fermata.layer.scheduler.Dads;
 import dev.fermata.layer.scheduler.Scheduler;
 import dev.fermata.layer.watch.Watch;
+import dev.fermata.layer.zoned.ZoneSettings;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.model.blueprint.Blueprint;
 import dev.fermata.model.blueprint.Traits;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,6 +48,7 @@ public record Layers(List<String> names, List<Layer.Maker> makers, Optional<Devi
     kinds.add(
         LayerKind.of("watch", Watch::read, Feature.SEES_DATA)
             .withPaths("watch-rules", "watch-log"));
+    kinds.add(LayerKind.of("zoned", ZoneSettings::new, Feature.MAKES_ZONES));
     return List.copyOf(kinds);
   }
 
@@ -54,6 +57,10 @@ public record Layers(List<String> names, List<Layer.Maker> makers, Optional<Devi
     if (Set.copyOf(names).size() < names.size() || those(names, Feature.SCHEDULES).size() > 1) {
       throw settings.invalid(
           KEY, "a disk takes each layer once, and one scheduler; remove the rest");
+    }
+    if (makeZones(settings) && !those(names, Feature.SEES_DATA).isEmpty()) {
+      throw settings.invalid(
+          KEY, "a zoned disk holds no file system that can be watched; remove one of those layers");
     }
     List<Layer.Maker> makers =
         names.stream().map(name -> kind(name).orElseThrow().reader().apply(settings)).toList();
@@ -72,6 +79,19 @@ public record Layers(List<String> names, List<Layer.Maker> makers, Optional<Devi
 
   static boolean areIn(Settings settings) {
     return settings.has(KEY.name());
+  }
+
+  static boolean makeZones(Settings settings) {
+    return !those(settings.peek(KEY).orElse(List.of()), Feature.MAKES_ZONES).isEmpty();
+  }
+
+  /** Returns the blueprint with what the driver is told through these layers. */
+  Blueprint show(Blueprint bare) {
+    Traits traits = bare.traits();
+    for (Layer.Maker maker : makers.reversed()) {
+      traits = maker.shows(traits);
+    }
+    return bare.withTraits(traits);
   }
 
   private static Optional<LayerKind> kind(String name) {

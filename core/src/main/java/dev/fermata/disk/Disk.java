@@ -76,6 +76,9 @@ public final class Disk implements Closeable {
       model = new Settlement(model, undo);
       store = undo;
     }
+    if (device.traits().zones().isPresent()) {
+      store = new ZonedStore(device, data, undo);
+    }
     for (Layer layer : Layer.allOf(model)) {
       if (layer instanceof SeesData watch) {
         AlertLog alerts =
@@ -91,7 +94,7 @@ public final class Disk implements Closeable {
   }
 
   public static Disk open(int index, Device device, Site site) throws IOException {
-    Store data = device.store().open(device.traits().sizeBytes(), site.servers());
+    Store data = device.store().open(device.traits().storeBytes(), site.servers());
     try {
       return new Disk(index, device, data, site);
     } catch (IOException | RuntimeException e) {
@@ -154,7 +157,16 @@ public final class Disk implements Closeable {
                 new SplittableRandom(seed).nextLong(Math.ceilDiv(write.lengthBytes(), blockBytes))
                     * blockBytes));
 
-    return pending.revert();
+    return store instanceof ZonedStore zoned ? zoned.revert(pending) : pending.revert();
+  }
+
+  /** Makes it blank. */
+  public void erase() throws IOException {
+    if (store instanceof ZonedStore zoned) {
+      zoned.erase();
+    } else {
+      store.discard(0, device.traits().sizeBytes());
+    }
   }
 
   /**

@@ -5,6 +5,7 @@ import dev.fermata.layer.Layer;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.model.queue.TimedRequest;
 import dev.fermata.model.state.State;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
@@ -35,7 +36,7 @@ final class Settlement extends Layer {
   protected void finished(Request request, long nowNs) {
     if (cut) {
       nextAfterCut = nextAfterCut == null ? request : nextAfterCut;
-    } else {
+    } else if (!(request instanceof TimedRequest timed && timed.wasRefused())) {
       try {
         store.completed(request, hasFailed(request));
       } catch (IOException e) {

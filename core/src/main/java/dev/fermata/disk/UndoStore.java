@@ -110,6 +110,12 @@ final class UndoStore extends ForwardingStore {
     zero(new Discard(offsetBytes, lengthBytes, true));
   }
 
+  /** Discards a range for good, with no wait for a completion. */
+  void discardAtOnce(long offsetBytes, long lengthBytes) throws IOException {
+    spare(offsetBytes, lengthBytes);
+    store.discard(offsetBytes, lengthBytes);
+  }
+
   private void zero(Discard discard) throws IOException {
     if (started) {
       discards.add(discard);
@@ -164,10 +170,7 @@ final class UndoStore extends ForwardingStore {
           && end <= request.offsetBytes() + request.lengthBytes()) {
         discards.remove(i);
         if (!failed) {
-          sectors
-              .keySet()
-              .removeIf(sector ->
-                  sector * SECTOR_BYTES >= discard.offsetBytes() && sector * SECTOR_BYTES < end);
+          spare(discard.offsetBytes(), discard.lengthBytes());
           carryOut(discard);
         }
       }
@@ -222,8 +225,20 @@ final class UndoStore extends ForwardingStore {
 
   /** Lets a range keep its new data. */
   void spare(long offsetBytes, long lengthBytes) {
-    LongStream.range(offsetBytes / SECTOR_BYTES, (offsetBytes + lengthBytes) / SECTOR_BYTES)
-        .forEach(sectors::remove);
+    sectors
+        .keySet()
+        .removeIf(sector ->
+            sector * SECTOR_BYTES >= offsetBytes
+                && sector * SECTOR_BYTES < offsetBytes + lengthBytes);
+  }
+
+  /** Returns the offsets of the sectors that {@link #revert} would take back. */
+  LongStream lostOffsets() {
+    return sectors.keySet().stream().mapToLong(sector -> sector * SECTOR_BYTES);
+  }
+
+  boolean loses(long offsetBytes) {
+    return sectors.containsKey(offsetBytes / SECTOR_BYTES);
   }
 
   /** Returns how many bytes were lost. */

@@ -30,6 +30,11 @@ public abstract class Layer implements DeviceModel, Stateful {
 
     /** Throws a {@link UserException} if they do not suit such a device. */
     default void checkFit(Traits traits) {}
+
+    /** Returns what the driver is told of such a device, with this layer in front. */
+    default Traits shows(Traits inner) {
+      return inner;
+    }
   }
 
   private final DeviceModel inner;

@@ -24,7 +24,9 @@ public record LayerKind(
     /** It ends requests in errors, so writes must be undoable, and set-up is done without it. */
     FAILS_REQUESTS,
     /** It needs the disk's data as well as its requests. */
-    SEES_DATA
+    SEES_DATA,
+    /** It divides the disk into zones, whose write pointers the store keeps too. */
+    MAKES_ZONES
   }
 
   public static LayerKind of(

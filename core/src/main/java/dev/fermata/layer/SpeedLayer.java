@@ -1,5 +1,7 @@
 package dev.fermata.layer;
 
+import dev.fermata.config.Key;
+import dev.fermata.config.ValueTypes;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
@@ -17,6 +19,9 @@ import java.util.concurrent.TimeUnit;
  * faster than the caller's.
  */
 public final class SpeedLayer implements DeviceModel, Stateful {
+  public static final Key<Double> SPEED =
+      new Key<>("speed", ValueTypes.number(0.001, 1e6), "every device time is divided by this");
+
   /**
    * A model with nothing to do sees no longer gap than this, so that its fast clock does not
    * overflow while a program sleeps.

@@ -18,6 +18,7 @@ public final class DiskRecorder {
   private final Distribution response = new Distribution();
   private final Distribution deliveryError = new Distribution();
   private final Map<Operation, Tally> tallies = new EnumMap<>(Operation.class);
+  private final Tally zoneCommands = new Tally();
 
   private final @Nullable Timeline timeline;
   private long errors;
@@ -63,7 +64,7 @@ public final class DiskRecorder {
       bytesWrittenAfterStop += request.operation() == Operation.WRITE ? request.lengthBytes() : 0;
       return;
     }
-    Tally tally = tally(request.operation());
+    Tally tally = request.zoneCommand().manages() ? zoneCommands : tally(request.operation());
     tally.requests++;
     tally.bytes += request.lengthBytes();
     if (outstanding++ == 0) {
@@ -93,7 +94,12 @@ public final class DiskRecorder {
   }
 
   public long requests() {
-    return tallies.values().stream().mapToLong(tally -> tally.requests).sum();
+    return tallies.values().stream().mapToLong(tally -> tally.requests).sum() + zoneCommands();
+  }
+
+  /** Returns how many opened, closed, finished or reset a zone. They count as no operation. */
+  public long zoneCommands() {
+    return zoneCommands.requests;
   }
 
   public long requests(Operation operation) {

@@ -1,7 +1,6 @@
 package dev.fermata.result;
 
-import dev.fermata.model.Operation;
-import dev.fermata.model.Request;
+import dev.fermata.model.queue.TimedRequest;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -22,7 +21,7 @@ public final class RequestLog implements Closeable {
 
   private static final class Row {
     int disk;
-    Operation operation = Operation.FLUSH;
+    String label = "";
     long offsetBytes;
     long lengthBytes;
     long arrivalNs;
@@ -48,13 +47,13 @@ public final class RequestLog implements Closeable {
   }
 
   /** Returns the ticket to pass to {@link #completed}. */
-  long arrived(int disk, Request request, long arrivalNs) {
+  long arrived(int disk, TimedRequest request, long arrivalNs) {
     if (next - oldest == rows.length) {
       grow();
     }
     Row row = row(next);
     row.disk = disk;
-    row.operation = request.operation();
+    row.label = request.label();
     row.offsetBytes = request.offsetBytes();
     row.lengthBytes = request.lengthBytes();
     row.arrivalNs = arrivalNs;
@@ -88,7 +87,7 @@ public final class RequestLog implements Closeable {
       drain();
     }
     putNumber(row.disk, ',');
-    putText(row.operation.label(), ',');
+    putText(row.label, ',');
     putNumber(row.offsetBytes, ',');
     putNumber(row.lengthBytes, ',');
     putNumber(row.arrivalNs, ',');

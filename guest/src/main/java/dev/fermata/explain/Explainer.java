@@ -7,6 +7,7 @@ import dev.fermata.explain.FileTally.Kind;
 import dev.fermata.model.Operation;
 import dev.fermata.model.blueprint.Traits;
 import dev.fermata.model.queue.TimedRequest;
+import dev.fermata.model.queue.ZoneCommand;
 import dev.fermata.store.Store;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -68,6 +69,9 @@ public final class Explainer implements AutoCloseable {
             request.offsetBytes(),
             request.lengthBytes(),
             request.arrivalNs());
+    if (request.zoneCommand() == ZoneCommand.APPEND && !request.wasRefused()) {
+      transfer.askedOffsetBytes -= request.zoneFillBytes();
+    }
     transfer.isRecorded = request.isRecorded();
     inFlight.put(request, transfer);
     moves.add(transfer);

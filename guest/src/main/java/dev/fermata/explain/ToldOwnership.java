@@ -39,7 +39,7 @@ final class ToldOwnership implements Ownership {
     for (Iterator<Transfer> all = announced.iterator(); all.hasNext(); ) {
       Transfer told = all.next();
       if (told.disk == transfer.disk
-          && told.offsetBytes == transfer.offsetBytes
+          && told.offsetBytes == transfer.askedOffsetBytes
           && told.lengthBytes == transfer.lengthBytes) {
         transfer.parts = told.parts;
         all.remove();

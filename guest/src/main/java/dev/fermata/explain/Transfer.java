@@ -14,6 +14,10 @@ final class Transfer {
   final long offsetBytes;
   final long lengthBytes;
   final long arrivalNs;
+
+  /** Where the driver sent it. For an append, that is its zone's start. */
+  long askedOffsetBytes;
+
   long completionNs;
   boolean isRecorded;
   boolean isUnderWay;
@@ -24,6 +28,7 @@ final class Transfer {
     this.disk = disk;
     this.operation = operation;
     this.offsetBytes = offsetBytes;
+    this.askedOffsetBytes = offsetBytes;
     this.lengthBytes = lengthBytes;
     this.arrivalNs = arrivalNs;
   }

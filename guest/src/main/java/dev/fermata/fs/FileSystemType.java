@@ -2,7 +2,9 @@ package dev.fermata.fs;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.fermata.config.UserException;
 import dev.fermata.host.PackageCache;
+import dev.fermata.model.zone.ZoneLayout;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -44,7 +46,7 @@ public enum FileSystemType {
   }
 
   /** Returns the formatter's options. The disk is blank, so nothing needs zeroing or discarding. */
-  List<String> formatOptions(Path formatter) throws IOException {
+  List<String> formatOptions(Path formatter, boolean zoned) throws IOException {
     return switch (this) {
       case EXT4, EXT3, EXT2 -> {
         boolean knowsPrezeroed = Files.readString(formatter, ISO_8859_1).contains(PREZEROED);
@@ -53,9 +55,21 @@ public enum FileSystemType {
         yield List.of("-q", "-F", "-t", label(), "-E", "nodiscard," + zeroing);
       }
       case XFS, BTRFS -> List.of("-q", "-K");
-      case F2FS -> List.of("-t", "0");
+      case F2FS -> zoned ? List.of("-m") : List.of("-t", "0");
       case NONE -> List.of();
     };
+  }
+
+  /** Refuses a disk with zones that it cannot be made on. */
+  public void checkFit(ZoneLayout zones) {
+    if (this == F2FS && zones.conventional() == 0) {
+      throw new UserException(
+          "F2FS keeps its metadata in conventional zones, and the disk has none; add zoned-conventional=1, or use --fs btrfs");
+    } else if (this != F2FS && this != BTRFS && this != NONE) {
+      throw new UserException(
+          label()
+              + " writes in any order, which a zoned disk refuses; use --fs btrfs, f2fs or none");
+    }
   }
 
   /** Returns the mount options that keep ext4's background start-up work out of the measurement. */

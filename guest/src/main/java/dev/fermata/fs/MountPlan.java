@@ -33,7 +33,8 @@ public record MountPlan(
       if (store.isBlank()) {
         PackageCache.Tool formatter = type.formatter(notes);
         List<String> command = new ArrayList<>(List.of(formatter.program().toString()));
-        command.addAll(type.formatOptions(formatter.program()));
+        command.addAll(
+            type.formatOptions(formatter.program(), device.traits().zones().isPresent()));
         command.add("/dev/vda");
         return new MountPlan(type, options, command, formatter.environment());
       }

@@ -1,5 +1,6 @@
 package dev.fermata.fs;
 
+import dev.fermata.disk.ZonedStore;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -12,6 +13,7 @@ public final class Superblocks {
   private static final int F2FS_MAGIC_AT = 1024;
   private static final int F2FS_MAGIC = 0xf2f52010;
   private static final int BTRFS_MAGIC_AT = 0x10040;
+  private static final int ZONED_BTRFS_MAGIC_AT = 0x40;
   private static final long BTRFS_MAGIC = 0x4d5f53665248425fL; // "_BHRfS_M"
 
   private static final int EXT_MAGIC_AT = 1024 + 0x38;
@@ -37,7 +39,7 @@ public final class Superblocks {
       return FileSystemType.XFS;
     } else if (start.getInt(F2FS_MAGIC_AT) == F2FS_MAGIC) {
       return FileSystemType.F2FS;
-    } else if (start.getLong(BTRFS_MAGIC_AT) == BTRFS_MAGIC) {
+    } else if (start.getLong(BTRFS_MAGIC_AT) == BTRFS_MAGIC || isZonedBtrfs(store)) {
       return FileSystemType.BTRFS;
     } else if (start.getShort(EXT_MAGIC_AT) != EXT_MAGIC) {
       return FileSystemType.NONE;
@@ -48,5 +50,20 @@ public final class Superblocks {
     return (start.getInt(EXT_COMPAT_AT) & COMPAT_HAS_JOURNAL) != 0
         ? FileSystemType.EXT3
         : FileSystemType.EXT2;
+  }
+
+  /** There its superblocks are a log in the first two zones, of which either may be empty. */
+  private static boolean isZonedBtrfs(Store store) throws IOException {
+    if (!(store instanceof ZonedStore zoned)) {
+      return false;
+    }
+    ByteBuffer magic = ByteBuffer.allocate(Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+    for (int zone = 0; zone < Math.min(2, zoned.table().layout().count()); zone++) {
+      store.read(zoned.table().layout().startOf(zone) + ZONED_BTRFS_MAGIC_AT, magic.clear());
+      if (magic.getLong(0) == BTRFS_MAGIC) {
+        return true;
+      }
+    }
+    return false;
   }
 }

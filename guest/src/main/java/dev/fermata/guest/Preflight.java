@@ -31,6 +31,12 @@ public final class Preflight {
     }
     if (settings.get(RunOptions.FILE_SYSTEM) != FileSystemType.NONE) {
       checkMount(settings.devices().getFirst(), notes);
+      settings
+          .devices()
+          .getFirst()
+          .traits()
+          .zones()
+          .ifPresent(settings.get(RunOptions.FILE_SYSTEM)::checkFit);
     } else if (!settings.get(RunOptions.MOUNT_OPTIONS).isEmpty()) {
       throw new UserException("--mount-options has no effect with --fs none; remove one of them");
     }

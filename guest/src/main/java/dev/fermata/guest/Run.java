@@ -216,7 +216,7 @@ public final class Run {
                     : diagnosis.outcome(kernelEnd));
     if (simulation.init().stage() == Stage.FORMAT) {
       // It was blank. Left half formatted, it would be refused by every later run.
-      disks.getFirst().store().discard(0, settings.devices().getFirst().traits().sizeBytes());
+      disks.getFirst().erase();
     }
     if (outcome.exitCode() == 0 && simulation.meter().storeFailedAfterCommand()) {
       outcome =

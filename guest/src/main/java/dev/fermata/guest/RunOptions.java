@@ -22,7 +22,7 @@ public final class RunOptions {
                   "fs",
                   "TYPE",
                   ValueTypes.choice("file system", FileSystemType.class),
-                  "ext4 (default), ext3, ext2, xfs, btrfs or f2fs: the first disk is mounted at /mnt, and formatted only if blank. none: it is left raw.")
+                  "ext4 (default), ext3, ext2, xfs, btrfs or f2fs: the first disk is mounted at /mnt, and formatted only if blank. none: it is left raw. On a zoned disk the default is btrfs.")
               .orElse("ext4"));
 
   public static final Option<String> MOUNT_OPTIONS =

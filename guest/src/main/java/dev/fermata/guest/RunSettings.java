@@ -24,6 +24,10 @@ public record RunSettings(
     return command.stream().map(argument -> new String(argument, UTF_8)).toList();
   }
 
+  public boolean hasZonedDisk() {
+    return devices.stream().anyMatch(device -> device.traits().zones().isPresent());
+  }
+
   public <T> T get(Option<T> option) {
     return options.get(option);
   }

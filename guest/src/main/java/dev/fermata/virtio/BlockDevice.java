@@ -5,9 +5,12 @@ import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.fermata.disk.ZonedStore;
 import dev.fermata.linux.Libc;
 import dev.fermata.model.Operation;
 import dev.fermata.model.blueprint.Traits;
+import dev.fermata.model.queue.ZoneCommand;
+import dev.fermata.model.zone.ZoneLayout;
 import dev.fermata.store.Store;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -15,6 +18,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayDeque;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The data side of a virtio block device. A request's bytes move to or from the store when it is
@@ -81,6 +85,7 @@ public final class BlockDevice {
   private final Virtqueue[] queues;
   private final Traits traits;
   private final Store store;
+  private final @Nullable ZonedStore zones;
   private final String serial;
   private final Listener listener;
   private final Virtqueue.Chain chain = new Virtqueue.Chain();
@@ -108,6 +113,7 @@ public final class BlockDevice {
     this.inFlight = new int[queues];
     this.traits = traits;
     this.store = store;
+    this.zones = store instanceof ZonedStore zoned ? zoned : null;
     this.serial = serial;
     this.listener = listener;
   }
@@ -131,7 +137,7 @@ public final class BlockDevice {
         | F_BLK_SIZE
         | (hasSeveralQueues() ? F_MQ : 0)
         | (traits.writeCache() ? F_FLUSH : 0)
-        | (traits.discard() ? F_DISCARD : 0);
+        | (zones != null ? ZonedFeature.F_ZONED : traits.discard() ? F_DISCARD : 0);
   }
 
   /**
@@ -161,8 +167,9 @@ public final class BlockDevice {
   }
 
   byte[] config() {
-    return ByteBuffer.allocate(CONFIG_BYTES)
-        .order(ByteOrder.LITTLE_ENDIAN)
+    ByteBuffer config = ByteBuffer.allocate(CONFIG_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+    traits.zones().ifPresent(layout -> ZonedFeature.putConfig(config, layout, traits.blockBytes()));
+    return config
         .putLong(CONFIG_CAPACITY, traits.sizeBytes() / SECTOR_BYTES)
         .putInt(CONFIG_SEG_MAX, MAX_SEGMENTS)
         .putInt(CONFIG_BLK_SIZE, traits.blockBytes())
@@ -202,8 +209,8 @@ public final class BlockDevice {
   /** Publishes a request's answer. The caller then interrupts the driver. */
   public void complete(BlockRequest request) {
     if (request.statusAddress != GuestMemory.INVALID) {
-      Libc.MEMORY.set(
-          JAVA_BYTE, request.statusAddress, request.hasFailed() ? S_IOERR : request.status);
+      boolean faulted = request.hasFailed() && !request.wasRefused();
+      Libc.MEMORY.set(JAVA_BYTE, request.statusAddress, faulted ? S_IOERR : request.status);
       request.writtenBytes++;
     }
     queues[request.queue].complete(request.head, request.writtenBytes);
@@ -227,8 +234,52 @@ public final class BlockDevice {
       case T_FLUSH -> place(request, Operation.FLUSH, 0, 0, nowNs);
       case T_DISCARD -> outBytes == DISCARD_RANGE_BYTES && decodeDiscard(request, nowNs);
       case T_GET_ID -> identify(request, inBytes);
-      default -> unsupported(request);
+      default ->
+          zones != null && knowsZones()
+              ? decodeZoned(request, type, sector, nowNs, zones)
+              : unsupported(request);
     };
+  }
+
+  private boolean knowsZones() {
+    return (acknowledged & ZonedFeature.F_ZONED) != 0;
+  }
+
+  private boolean decodeZoned(
+      BlockRequest request, int type, long sector, long nowNs, ZonedStore zoned) {
+    ZoneLayout layout = zoned.table().layout();
+    ZoneCommand command = ZonedFeature.commandOf(type);
+    long inBytes = chain.writable.totalBytes() - 1;
+    request.status = ZonedFeature.S_ZONE_INVALID_CMD;
+    if (command == ZoneCommand.NONE && type != ZonedFeature.T_ZONE_REPORT) {
+      return unsupported(request);
+    } else if (sector < 0 || sector >= layout.sizeBytes() / SECTOR_BYTES) {
+      return false;
+    } else if (command == ZoneCommand.NONE) {
+      return inBytes >= ZonedFeature.RECORD_BYTES
+          && answer(
+              request,
+              ZonedFeature.report(zoned.table(), layout.zoneAt(sector * SECTOR_BYTES), inBytes));
+    }
+    long lengthBytes =
+        switch (command) {
+          case APPEND -> inBytes < Long.BYTES ? 0 : chain.readable.totalBytes() - HEADER_BYTES;
+          case RESET_ALL -> layout.sizeBytes();
+          default -> layout.zoneBytes();
+        };
+    if (!place(request, command.operation(), sector, lengthBytes, nowNs)) {
+      return false;
+    }
+    request.setZoneCommand(command);
+    return true;
+  }
+
+  /** Ends a request with these bytes, and no device time. */
+  private boolean answer(BlockRequest request, ByteBuffer bytes) {
+    request.writtenBytes = bytes.remaining();
+    chain.writable.write(MemorySegment.ofBuffer(bytes), request.writtenBytes);
+    request.status = S_OK;
+    return false;
   }
 
   private boolean decodeDiscard(BlockRequest request, long nowNs) {
@@ -242,11 +293,8 @@ public final class BlockDevice {
   }
 
   private boolean identify(BlockRequest request, long inBytes) {
-    request.writtenBytes = (int) Math.min(inBytes, ID_BYTES);
-    staging.clear().put(Arrays.copyOf(serial.getBytes(US_ASCII), ID_BYTES));
-    chain.writable.write(stagingBytes, request.writtenBytes);
-    request.status = S_OK;
-    return false;
+    byte[] id = Arrays.copyOf(serial.getBytes(US_ASCII), (int) Math.min(inBytes, ID_BYTES));
+    return answer(request, ByteBuffer.wrap(id));
   }
 
   private static boolean unsupported(BlockRequest request) {
@@ -271,6 +319,9 @@ public final class BlockDevice {
 
   private void moveData(BlockRequest request) {
     try {
+      if (zones != null && !passesZones(request, zones)) {
+        return;
+      }
       switch (request.operation()) {
         case READ, WRITE -> transfer(request);
         case DISCARD -> store.discard(request.offsetBytes(), request.lengthBytes());
@@ -278,8 +329,23 @@ public final class BlockDevice {
       }
       request.status = S_OK;
     } catch (IOException e) {
+      request.status = S_IOERR;
       listener.storeFailed(e);
     }
+  }
+
+  /** Returns whether data is to move. If not, the request has its status. */
+  private boolean passesZones(BlockRequest request, ZonedStore zoned) throws IOException {
+    request.status = ZonedFeature.statusOf(zoned.admit(request));
+    if (request.wasRefused()) {
+      request.status = knowsZones() ? request.status : S_IOERR;
+      return false;
+    } else if (request.zoneCommand() == ZoneCommand.APPEND) {
+      stagingBytes.set(JAVA_LONG_UNALIGNED, 0, request.offsetBytes() / SECTOR_BYTES);
+      chain.writable.write(stagingBytes, Long.BYTES);
+      request.writtenBytes = Long.BYTES;
+    }
+    return !request.zoneCommand().manages();
   }
 
   private void transfer(BlockRequest request) throws IOException {

@@ -37,27 +37,38 @@ public sealed interface KernelChoice {
   /** The user's own. */
   record InFile(Path file) implements KernelChoice {}
 
+  /** Something that only Fermata's kernel gives a run. */
+  record Need(String what, String lack, String alternative) {
+    /** Returns what a run with these options, and perhaps a zoned disk, needs. */
+    public static Optional<Need> of(Options options, boolean zoned) {
+      long cpus = options.get(RunOptions.CPUS);
+      if (cpus > 1) {
+        return Optional.of(new Need("--cpus " + cpus, "runs on one CPU", "leave --cpus out"));
+      }
+      return zoned
+          ? Optional.of(
+              new Need("a zoned disk", "is not built for zones", "use a disk without zones"))
+          : Optional.empty();
+    }
+
+    UserException unmetBy(String kernel) {
+      return new UserException(
+          "%s needs Fermata's own kernel, and %s %s; give --kernel built, or %s"
+              .formatted(what, kernel, lack, alternative));
+    }
+  }
+
   /** Refuses the stock kernel for a run that needs more. */
-  static KernelChoice of(Options options) {
+  static KernelChoice of(Options options, boolean zoned) {
+    Optional<Need> need = Need.of(options, zoned);
     Optional<Path> given = options.find(RunOptions.KERNEL);
     if (given.isEmpty()) {
-      return needsFermatas(options) ? Named.BUILT : Named.STOCK;
+      return need.isPresent() ? Named.BUILT : Named.STOCK;
     }
     Optional<Named> named = Named.by(given.get().toString(), Path.of(""));
-    if (named.equals(Optional.of(Named.STOCK)) && needsFermatas(options)) {
-      throw tooFewCpus("the stock kernel", options);
+    if (named.equals(Optional.of(Named.STOCK)) && need.isPresent()) {
+      throw need.get().unmetBy("the stock kernel");
     }
     return named.isPresent() ? named.get() : new InFile(given.get());
-  }
-
-  /** Returns whether a run with these options works only on Fermata's kernel. */
-  static boolean needsFermatas(Options options) {
-    return options.get(RunOptions.CPUS) > 1;
-  }
-
-  static UserException tooFewCpus(String kernel, Options options) {
-    return new UserException(
-        "--cpus %d needs Fermata's own kernel, and %s runs on one CPU; give --kernel built, or leave --cpus out"
-            .formatted(options.get(RunOptions.CPUS), kernel));
   }
 }

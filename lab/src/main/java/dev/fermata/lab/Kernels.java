@@ -24,12 +24,13 @@ public final class Kernels {
     this.recipeFolder = recipeFolder;
   }
 
-  /** Returns the kernel for a run with these options. */
-  public synchronized Kernel forRun(Options options, Observer observer) {
+  /** Returns the kernel for a run with these options, and perhaps a zoned disk. */
+  public synchronized Kernel forRun(Options options, boolean zoned, Observer observer) {
     Kernel kernel =
-        known.computeIfAbsent(KernelChoice.of(options), choice -> obtain(choice, observer));
-    if (KernelChoice.needsFermatas(options) && !kernel.isFermatas()) {
-      throw KernelChoice.tooFewCpus(kernel.file() + " (" + kernel.version() + ")", options);
+        known.computeIfAbsent(KernelChoice.of(options, zoned), choice -> obtain(choice, observer));
+    Optional<KernelChoice.Need> need = KernelChoice.Need.of(options, zoned);
+    if (need.isPresent() && !kernel.isFermatas()) {
+      throw need.get().unmetBy(kernel.file() + " (" + kernel.version() + ")");
     }
     kernel.warning().ifPresent(observer::warn);
     return kernel;

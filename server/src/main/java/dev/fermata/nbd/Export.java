@@ -31,6 +31,11 @@ record Export(String name, PacedDisk disk, Store store, FailureNotice failures) 
             | Nbd.FLAG_SEND_WRITE_ZEROES
             | Nbd.FLAG_CAN_MULTI_CONN
             | (traits().rotational() ? Nbd.FLAG_ROTATIONAL : 0)
-            | (traits().discard() ? Nbd.FLAG_SEND_TRIM : 0));
+            | (trims() ? Nbd.FLAG_SEND_TRIM : 0));
+  }
+
+  /** NBD has no zone commands, so to trim a whole zone is to reset it. */
+  boolean trims() {
+    return traits().discard() || traits().zones().isPresent();
   }
 }

@@ -1,8 +1,12 @@
 package dev.fermata.nbd;
 
+import dev.fermata.disk.ZonedStore;
 import dev.fermata.disk.realtime.PacedRequest;
 import dev.fermata.disk.realtime.PacedRequest.Sync;
 import dev.fermata.model.Operation;
+import dev.fermata.model.queue.ZoneCommand;
+import dev.fermata.model.zone.ZoneLayout;
+import dev.fermata.model.zone.ZoneVerdict;
 import dev.fermata.store.StoreFailure;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -74,10 +78,13 @@ final class Transmission {
       return true;
     }
     outstanding++;
+    if (request.type == Nbd.CMD_WRITE && request.leftBytes > Nbd.MAX_PAYLOAD_BYTES) {
+      throw new ProtocolException("it sent a write of more than 32 MiB");
+    } else if (request.error == 0 && export.store() instanceof ZonedStore zones) {
+      admit(request, zones);
+    }
     if (request.type != Nbd.CMD_WRITE) {
       begin(request);
-    } else if (request.leftBytes > Nbd.MAX_PAYLOAD_BYTES) {
-      throw new ProtocolException("it sent a write of more than 32 MiB");
     } else {
       receiving = request;
       receivingBytes = 0;
@@ -93,7 +100,7 @@ final class Transmission {
         switch (request.type) {
           case Nbd.CMD_READ -> request.leftBytes <= Nbd.MAX_PAYLOAD_BYTES;
           case Nbd.CMD_FLUSH -> request.at == 0 && request.leftBytes == 0;
-          case Nbd.CMD_TRIM -> export.traits().discard();
+          case Nbd.CMD_TRIM -> export.trims();
           default -> writes;
         };
     if (!known || (request.flags & ~allowedFlags) != 0) {
@@ -102,6 +109,25 @@ final class Transmission {
     boolean inside =
         request.at >= 0 && request.at <= export.traits().sizeBytes() - request.leftBytes;
     return inside ? 0 : writes ? Nbd.ENOSPC : Nbd.EINVAL;
+  }
+
+  /** Applies a change to the zones, before any of its data has come. */
+  private void admit(NbdRequest request, ZonedStore zones) {
+    if (request.type == Nbd.CMD_READ || request.leftBytes == 0) {
+      return;
+    }
+    ZoneLayout layout = zones.table().layout();
+    boolean resets = request.type == Nbd.CMD_TRIM;
+    request.set(resets ? Operation.DISCARD : Operation.WRITE, request.at, request.leftBytes, 0);
+    request.setZoneCommand(resets ? ZoneCommand.RESET : ZoneCommand.NONE);
+    try {
+      if ((resets && request.leftBytes != layout.zoneBytes())
+          || zones.admit(request) != ZoneVerdict.ACCEPTED) {
+        request.error = resets ? Nbd.EINVAL : Nbd.EIO;
+      }
+    } catch (IOException e) {
+      fail(request, e);
+    }
   }
 
   /** A write arrives when the last of its data has. */
@@ -137,17 +163,19 @@ final class Transmission {
       submit(request, request.type == Nbd.CMD_READ ? Operation.READ : Operation.FLUSH, arrivalNs);
       return;
     }
-    boolean allowsHole = (request.flags & Nbd.CMD_FLAG_NO_HOLE) == 0;
+    boolean zoned = export.traits().zones().isPresent();
+    boolean allowsHole =
+        zoned ? request.type == Nbd.CMD_TRIM : (request.flags & Nbd.CMD_FLAG_NO_HOLE) == 0;
     try {
       if (request.error == 0 && !allowsHole) {
         export.store().writeZeros(request.at, request.leftBytes);
-      } else if (request.error == 0) {
+      } else if (request.error == 0 && !zoned) {
         export.store().discard(request.at, request.leftBytes);
       }
     } catch (IOException e) {
       fail(request, e);
     }
-    boolean unmaps = export.traits().discard() && allowsHole;
+    boolean unmaps = export.trims() && allowsHole;
     submit(request, unmaps ? Operation.DISCARD : Operation.WRITE, arrivalNs);
   }
 
@@ -159,6 +187,7 @@ final class Transmission {
   private void submit(NbdRequest request, Operation operation, long arrivalNs) {
     long blockBytes = export.traits().blockBytes();
     long start = request.at / blockBytes * blockBytes;
+    long zoneFillBytes = request.zoneFillBytes();
     request.set(
         operation,
         start,
@@ -166,6 +195,10 @@ final class Transmission {
         arrivalNs);
     request.setForceUnitAccess(
         operation == Operation.WRITE && (request.flags & Nbd.CMD_FLAG_FUA) != 0);
+    if (operation == Operation.DISCARD && export.traits().zones().isPresent()) {
+      request.setZoneCommand(ZoneCommand.RESET);
+      request.setZoneFillBytes(zoneFillBytes);
+    }
     if (request.error != 0 || (request.leftBytes == 0 && operation != Operation.FLUSH)) {
       due.add(request);
     } else {

@@ -33,6 +33,10 @@ public record Blueprint(
     this(traits, models, warnings, Remarks.NONE, List.of());
   }
 
+  public Blueprint withTraits(Traits shown) {
+    return new Blueprint(shown, models, warnings, remarks, lastingSettings);
+  }
+
   public Blueprint withRemarks(Remarks others) {
     return new Blueprint(traits, models, warnings, others, lastingSettings);
   }

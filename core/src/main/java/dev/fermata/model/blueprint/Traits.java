@@ -4,15 +4,23 @@ import dev.fermata.config.Key;
 import dev.fermata.config.Quantity;
 import dev.fermata.config.Settings;
 import dev.fermata.config.ValueTypes;
+import dev.fermata.model.zone.ZoneLayout;
+import java.util.Optional;
 
 /**
  * What a device tells its driver.
  *
  * @param blockBytes the logical block size
  * @param writeCache whether the driver must send flushes
+ * @param discard whether its model takes discards. A zoned disk offers resets in their place
  */
 public record Traits(
-    long sizeBytes, int blockBytes, boolean rotational, boolean writeCache, boolean discard) {
+    long sizeBytes,
+    int blockBytes,
+    boolean rotational,
+    boolean writeCache,
+    boolean discard,
+    Optional<ZoneLayout> zones) {
   public static final Key<Long> SIZE =
       new Key<>("size", Quantity.SIZE.between("4KiB", "1024PiB"), "capacity");
 
@@ -24,6 +32,28 @@ public record Traits(
       new Key<>("write-cache", ValueTypes.FLAG, "whether the guest sends flushes");
   private static final Key<Boolean> DISCARD =
       new Key<>("discard", ValueTypes.FLAG, "whether it accepts discards");
+
+  /** Makes those of a disk without zones. */
+  public Traits(
+      long sizeBytes, int blockBytes, boolean rotational, boolean writeCache, boolean discard) {
+    this(sizeBytes, blockBytes, rotational, writeCache, discard, Optional.empty());
+  }
+
+  public Traits withSize(long bytes) {
+    return new Traits(bytes, blockBytes, rotational, writeCache, discard, zones);
+  }
+
+  public Traits inZones(ZoneLayout layout) {
+    return new Traits(
+        layout.sizeBytes(), blockBytes, rotational, writeCache, discard, Optional.of(layout));
+  }
+
+  /** Returns the size of its store, which also holds any write pointers. */
+  public long storeBytes() {
+    return zones
+        .map(layout -> layout.tableOffsetBytes() + ZoneLayout.TABLE_BYTES)
+        .orElse(sizeBytes);
+  }
 
   /** Reads the traits of a device whose model does not depend on them. */
   public static Traits read(Settings settings, long defaultSizeBytes) {

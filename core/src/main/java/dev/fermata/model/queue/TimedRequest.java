@@ -10,6 +10,7 @@ import java.util.List;
 public class TimedRequest implements Request, Stateful {
   private static final long NOT_RECORDED = -1;
   private static final List<Operation> OPERATIONS = List.of(Operation.values());
+  private static final List<ZoneCommand> ZONE_COMMANDS = List.of(ZoneCommand.values());
 
   private Operation operation = Operation.FLUSH;
   private long offsetBytes;
@@ -18,6 +19,9 @@ public class TimedRequest implements Request, Stateful {
   private boolean forceUnitAccess;
   private long process;
   private boolean failed;
+  private boolean refused;
+  private ZoneCommand zoneCommand = ZoneCommand.NONE;
+  private long zoneFillBytes;
 
   private transient long ticket = NOT_RECORDED;
 
@@ -31,6 +35,9 @@ public class TimedRequest implements Request, Stateful {
     this.forceUnitAccess = false;
     this.process = NO_PROCESS;
     this.failed = false;
+    this.refused = false;
+    this.zoneCommand = ZoneCommand.NONE;
+    this.zoneFillBytes = 0;
     this.ticket = NOT_RECORDED;
   }
 
@@ -59,6 +66,43 @@ public class TimedRequest implements Request, Stateful {
 
   public final boolean hasFailed() {
     return failed;
+  }
+
+  /** Has it fail before it is submitted, with none of its data moved. */
+  public final void refuse() {
+    failed = true;
+    refused = true;
+  }
+
+  public final boolean wasRefused() {
+    return refused;
+  }
+
+  public final void setZoneCommand(ZoneCommand command) {
+    zoneCommand = command;
+  }
+
+  public final ZoneCommand zoneCommand() {
+    return zoneCommand;
+  }
+
+  public final void setZoneFillBytes(long bytes) {
+    zoneFillBytes = bytes;
+  }
+
+  /** Returns how much its zone held when it came. For a reset of all, it is their sum. */
+  public final long zoneFillBytes() {
+    return zoneFillBytes;
+  }
+
+  /** Gives an append its place. */
+  public final void moveTo(long newOffsetBytes) {
+    offsetBytes = newOffsetBytes;
+  }
+
+  /** Returns what result files call it. */
+  public final String label() {
+    return zoneCommand == ZoneCommand.NONE ? operation.label() : zoneCommand.label();
   }
 
   @Override
@@ -114,5 +158,8 @@ public class TimedRequest implements Request, Stateful {
     forceUnitAccess = state.of(forceUnitAccess);
     process = state.of(process);
     failed = state.of(failed);
+    refused = state.of(refused);
+    zoneCommand = state.oneOf(zoneCommand, ZONE_COMMANDS);
+    zoneFillBytes = state.of(zoneFillBytes);
   }
 }

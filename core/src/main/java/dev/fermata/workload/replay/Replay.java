@@ -6,6 +6,7 @@ import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
 import dev.fermata.model.queue.TimedRequest;
+import dev.fermata.model.queue.ZoneCommand;
 import dev.fermata.workload.trace.Irregularities;
 import dev.fermata.workload.trace.Load;
 import dev.fermata.workload.trace.TraceRecord;
@@ -21,6 +22,15 @@ public final class Replay implements Completions {
    */
   private static final int MAX_OUTSTANDING = 65_536;
 
+  private static final Irregularities.Kind AGAINST_ZONES =
+      new Irregularities.Kind(
+          "refused_by_zones",
+          "they are not at a write pointer or break another rule, so they count as I/O errors, timed as if they had been taken; replay a load that was made for these zones");
+
+  private static final Irregularities.Kind WITHOUT_ZONES =
+      new Irregularities.Kind(
+          "zone_commands_skipped", "the disk has no zones, so only resets are kept, as discards");
+
   /** Hears of each completed request. */
   @FunctionalInterface
   public interface Observer {
@@ -31,6 +41,7 @@ public final class Replay implements Completions {
   private static final class Issued extends TimedRequest {
     ReplayDisk disk;
     long measuredNs;
+    boolean breaksZones;
 
     Issued(ReplayDisk disk) {
       this.disk = disk;
@@ -73,6 +84,8 @@ public final class Replay implements Completions {
       ReplayDisk disk = routing.diskFor(record.device, load);
       if (disk == null) {
         irregularities.add("not_picked", load::place);
+      } else if (needsZones(record) && !disk.isZoned()) {
+        irregularities.add(WITHOUT_ZONES, 1, load::place);
       } else if (fitsDisk(record, disk.device().traits().sizeBytes())
           && (closed || isInOrder(record))) {
         issue(record, disk);
@@ -87,6 +100,13 @@ public final class Replay implements Completions {
           "requests come far faster than they are served, so the response times are mostly queueing; try --loop closed");
     }
     return nowNs;
+  }
+
+  private static boolean needsZones(TraceRecord record) {
+    return switch (record.zoneCommand) {
+      case OPEN, CLOSE, FINISH -> true;
+      case NONE, APPEND, RESET, RESET_ALL -> false;
+    };
   }
 
   private boolean fitsDisk(TraceRecord record, long sizeBytes) {
@@ -141,6 +161,11 @@ public final class Replay implements Completions {
     request.set(record.operation, record.offsetBytes, record.lengthBytes, arrivalNs);
     request.setForceUnitAccess(record.forceUnitAccess);
     request.setProcess(record.process);
+    request.setZoneCommand(disk.isZoned() ? record.zoneCommand : ZoneCommand.NONE);
+    request.breaksZones = !disk.accepts(request);
+    if (request.breaksZones) {
+      irregularities.add(AGAINST_ZONES, 1, load::place);
+    }
     outstanding++;
     issued++;
     disk.recorder().arrived(request);
@@ -171,6 +196,9 @@ public final class Replay implements Completions {
   public void completed(Request finished, long completionNs) {
     Issued request = (Issued) finished;
     outstanding--;
+    if (request.breaksZones) {
+      request.fail();
+    }
     request.disk.recorder().completed(request, completionNs);
     observer.completed(request, request.measuredNs, completionNs - request.arrivalNs());
     spare.push(request);

@@ -2,6 +2,7 @@ package dev.fermata.workload.replay;
 
 import dev.fermata.device.Device;
 import dev.fermata.model.DeviceModel;
+import dev.fermata.model.queue.TimedRequest;
 import dev.fermata.result.DiskRecorder;
 import dev.fermata.result.RequestLog;
 import java.util.LinkedHashSet;
@@ -13,6 +14,7 @@ public final class ReplayDisk {
   private final Device device;
   private final DeviceModel model;
   private final DiskRecorder recorder;
+  private final @Nullable ZoneCheck zones;
   private final Set<String> traceDevices = new LinkedHashSet<>();
 
   ReplayDisk(Device device, int index, @Nullable RequestLog log) {
@@ -20,6 +22,21 @@ public final class ReplayDisk {
     model = device.newModel();
     recorder = new DiskRecorder(index, log);
     recorder.start(0);
+    zones =
+        device
+            .traits()
+            .zones()
+            .map(layout -> new ZoneCheck(layout, device.traits().blockBytes()))
+            .orElse(null);
+  }
+
+  boolean isZoned() {
+    return zones != null;
+  }
+
+  /** Applies a request to any zones, and returns whether they take it. */
+  boolean accepts(TimedRequest request) {
+    return zones == null || zones.accepts(request);
   }
 
   public Device device() {

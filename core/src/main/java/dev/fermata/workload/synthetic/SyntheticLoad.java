@@ -10,6 +10,7 @@ import dev.fermata.config.ValueType;
 import dev.fermata.config.ValueTypes;
 import dev.fermata.model.Operation;
 import dev.fermata.model.blueprint.Traits;
+import dev.fermata.model.queue.ZoneCommand;
 import dev.fermata.workload.trace.Load;
 import dev.fermata.workload.trace.TraceRecord;
 import java.util.List;
@@ -41,6 +42,7 @@ public final class SyntheticLoad implements Load {
   private final long startBytes;
   private final long spanUnits;
   private final long flushEvery;
+  private final boolean appends;
   private final Optional<Double> perSecond;
   private final SplittableRandom random;
   private final List<String> readings;
@@ -91,6 +93,8 @@ public final class SyntheticLoad implements Load {
             new Key<>(
                 "flush-every", ValueTypes.wholeNumber(0, Long.MAX_VALUE), "writes between flushes"),
             0L);
+    Key<Boolean> append = new Key<>("append", ValueTypes.FLAG, "whether writes are zone appends");
+    appends = settings.get(append, false);
     perSecond =
         settings.find(
             new Key<>(
@@ -108,7 +112,9 @@ public final class SyntheticLoad implements Load {
     settings.rejectUnread();
     readings = settings.readings();
     warnings = settings.warnings();
-    if (maxUnits < 1) {
+    if (appends && disk.zones().isEmpty()) {
+      throw settings.invalid(append, "the disk has no zones; leave it out, or add layers=zoned");
+    } else if (maxUnits < 1) {
       throw settings.invalid(maxLength, "is less than length; raise it");
     } else if (spanUnits < maxUnits || startBytes + spanBytes > diskBytes) {
       throw settings.invalid(
@@ -130,6 +136,7 @@ public final class SyntheticLoad implements Load {
 
   @Override
   public boolean next(TraceRecord record) {
+    record.zoneCommand = ZoneCommand.NONE;
     if (flushEvery > 0 && unflushed == flushEvery) {
       unflushed = 0;
       record.operation = Operation.FLUSH;
@@ -146,6 +153,9 @@ public final class SyntheticLoad implements Load {
     unit = unit + units > spanUnits ? 0 : unit;
     nextUnit = unit + units;
     record.operation = random.nextDouble() < reads ? Operation.READ : Operation.WRITE;
+    if (appends && record.operation == Operation.WRITE) {
+      record.zoneCommand = ZoneCommand.APPEND;
+    }
     record.offsetBytes = startBytes + unit * unitBytes;
     record.lengthBytes = units * unitBytes;
     record.timeNs = (long) timeNs;

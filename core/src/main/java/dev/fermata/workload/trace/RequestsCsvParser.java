@@ -2,6 +2,7 @@ package dev.fermata.workload.trace;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.model.queue.ZoneCommand;
 import dev.fermata.result.RequestLog;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -68,7 +69,7 @@ final class RequestsCsvParser implements LineParser {
   public Line parse(Fields fields, TraceRecord record) {
     fields.require(fieldsNeeded, fieldsAllowed, RequestLog.HEADER);
     record.device = fields.numberedDevice(columns[0]);
-    record.operation = operation(fields, columns[1]);
+    readOperation(fields, columns[1], record);
     record.offsetBytes = fields.whole(columns[2], "offset");
     record.lengthBytes = fields.whole(columns[3], "length");
     record.timeNs = timeNs(fields, columns[4], "arrival");
@@ -89,10 +90,18 @@ final class RequestsCsvParser implements LineParser {
         : fields.nanoseconds(field, timeUnit, what);
   }
 
-  private static Operation operation(Fields fields, int field) {
+  private static void readOperation(Fields fields, int field, TraceRecord record) {
     for (Operation operation : OPERATIONS) {
       if (fields.is(field, operation.label())) {
-        return operation;
+        record.operation = operation;
+        return;
+      }
+    }
+    for (ZoneCommand command : ZoneCommand.values()) {
+      if (command != ZoneCommand.NONE && fields.is(field, command.label())) {
+        record.operation = command.operation();
+        record.zoneCommand = command;
+        return;
       }
     }
     throw fields.wrong(field, "operation", "read, write, flush or discard");

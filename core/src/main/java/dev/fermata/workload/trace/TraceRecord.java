@@ -2,6 +2,7 @@ package dev.fermata.workload.trace;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.model.queue.ZoneCommand;
 
 /** One request of a load. A source fills the same object again and again. */
 public final class TraceRecord {
@@ -11,6 +12,7 @@ public final class TraceRecord {
   public String device = "0";
 
   public Operation operation = Operation.READ;
+  public ZoneCommand zoneCommand = ZoneCommand.NONE;
   public long offsetBytes;
   public long lengthBytes;
   public boolean forceUnitAccess;
@@ -46,6 +48,7 @@ public final class TraceRecord {
   /** Resets what a format may leave unsaid. */
   void clear() {
     device = "0";
+    zoneCommand = ZoneCommand.NONE;
     offsetBytes = 0;
     lengthBytes = 0;
     forceUnitAccess = false;
@@ -62,6 +65,7 @@ public final class TraceRecord {
   void copyFrom(TraceRecord other) {
     device = other.device;
     operation = other.operation;
+    zoneCommand = other.zoneCommand;
     offsetBytes = other.offsetBytes;
     lengthBytes = other.lengthBytes;
     forceUnitAccess = other.forceUnitAccess;

@@ -96,7 +96,7 @@ public final class Doctor {
     row("java", Runtime.version() + " in " + System.getProperty("java.home"));
     try {
       Options options = chosen.map(value -> GUEST.with(RunOptions.KERNEL, value)).orElse(GUEST);
-      Kernel kernel = installation.kernels().forRun(options, findings);
+      Kernel kernel = installation.kernels().forRun(options, /* zoned= */ false, findings);
       row(
           "host",
           "Linux %s, %s, %d CPUs"

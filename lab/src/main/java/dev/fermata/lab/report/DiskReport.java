@@ -179,6 +179,9 @@ public final class DiskReport {
     describe(work, recorder, Operation.WRITE, "writes");
     describe(work, recorder, Operation.FLUSH, "flushes");
     describe(work, recorder, Operation.DISCARD, "discards");
+    if (recorder.zoneCommands() > 0) {
+      work.add(Words.count(recorder.zoneCommands(), "zone command", "zone commands"));
+    }
     if (recorder.errors() > 0) {
       work.add(Words.count(recorder.errors(), "I/O error", "I/O errors"));
     }

@@ -6,6 +6,7 @@ import dev.fermata.config.OptionList;
 import dev.fermata.config.Options;
 import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
+import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.HostCosts;
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Preflight;
@@ -43,14 +44,25 @@ public final class Runner {
     this.installation = installation;
     transcript = new Transcript(observer);
     transcript.tell(options.check(OPTIONS));
-    KernelChoice _ = KernelChoice.of(options); // One that cannot serve is refused now.
+    List<Device> devices = DiskOptions.devices(options, transcript);
     settings =
         new RunSettings(
             command,
-            DiskOptions.devices(options, transcript),
-            options,
+            devices,
+            withFileSystem(options, devices.getFirst()),
             installation.nativeDirectory());
+    KernelChoice _ =
+        KernelChoice.of(options, settings.hasZonedDisk()); // One that cannot serve is refused now.
     Preflight.checkSettings(settings, transcript::note);
+  }
+
+  private Options withFileSystem(Options options, Device first) {
+    if (first.traits().zones().isEmpty() || options.has(RunOptions.FILE_SYSTEM)) {
+      return options;
+    }
+    transcript.note(
+        "ext4 cannot run on a zoned disk, so /mnt is Btrfs; --fs none leaves the disk raw");
+    return options.with(RunOptions.FILE_SYSTEM, FileSystemType.BTRFS);
   }
 
   /** The same, for a command that is text. */
@@ -74,7 +86,7 @@ public final class Runner {
 
   /** Returns the guest's kernel, which is fetched or built if need be. */
   public Kernel kernel() {
-    return installation.kernels().forRun(settings.options(), transcript);
+    return installation.kernels().forRun(settings.options(), settings.hasZonedDisk(), transcript);
   }
 
   /** Runs the command, and writes the result files if there is a directory for them. */

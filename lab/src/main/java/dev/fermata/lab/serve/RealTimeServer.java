@@ -124,6 +124,12 @@ public final class RealTimeServer {
         observer.note(
             "virtio cannot say that a disk does not spin; in a Linux guest, run 'echo 0 >/sys/block/vda/queue/rotational'");
       }
+      if (devices.stream().anyMatch(device -> device.traits().zones().isPresent())) {
+        observer.note(
+            options.has(NBD)
+                ? "NBD cannot show zones, but their rules hold: a write that is not at a write pointer fails, and a trim of one whole zone resets it"
+                : "the disk is zoned; if the front end does not pass VIRTIO_BLK_F_ZONED on, its guest sees a plain disk on which writes out of order fail");
+      }
       open.list().forEach(disk -> disk.begin(PacedDisk::nowNs));
       observer.note(
           "serving on %s; the skew is %s, so no answer can take less than %s"

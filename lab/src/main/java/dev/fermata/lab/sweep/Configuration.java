@@ -8,6 +8,7 @@ import dev.fermata.config.TextFiles;
 import dev.fermata.config.UserException;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
+import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.ClockSettings;
 import dev.fermata.guest.RunOptions;
 import dev.fermata.lab.DiskOptions;
@@ -91,12 +92,48 @@ record Configuration(
   }
 
   private Configuration onBuiltKernel() {
-    Options built = options.with(RunOptions.KERNEL, KernelChoice.Named.BUILT.value());
-    return new Configuration(index, values, over, built, disks, environment, operands);
+    return with(RunOptions.KERNEL, KernelChoice.Named.BUILT.value());
+  }
+
+  /** Likewise, of those that name no file system, all get Btrfs if any is on a zoned disk. */
+  static List<Configuration> onOneFileSystem(List<Configuration> all, Observer observer) {
+    Set<Boolean> zoned =
+        all.stream()
+            .filter(Configuration::leavesFileSystemOpen)
+            .map(one -> one.isZoned(one.disks.getFirst()))
+            .collect(Collectors.toSet());
+    if (zoned.size() < 2) {
+      return all;
+    }
+    observer.note("ext4 cannot run on a zoned disk, so all runs use Btrfs, and can be compared");
+    return all.stream()
+        .map(one ->
+            one.leavesFileSystemOpen()
+                ? one.with(RunOptions.FILE_SYSTEM, FileSystemType.BTRFS)
+                : one)
+        .toList();
+  }
+
+  private boolean leavesFileSystemOpen() {
+    return over == Over.RUN && !options.has(RunOptions.FILE_SYSTEM) && !disks.isEmpty();
+  }
+
+  private <T> Configuration with(Option<T> option, T value) {
+    return new Configuration(
+        index, values, over, options.with(option, value), disks, environment, operands);
   }
 
   KernelChoice kernel() {
-    return explained(() -> KernelChoice.of(options));
+    boolean zoned = hasZonedDisk();
+    return explained(() -> KernelChoice.of(options, zoned));
+  }
+
+  boolean hasZonedDisk() {
+    return disks.stream().anyMatch(this::isZoned);
+  }
+
+  private boolean isZoned(Spec disk) {
+    return explained(() -> Device.isZoned(disk.format(), DiskOptions.plugins(options)));
   }
 
   private static UserException unusable(String name, Over over) {

@@ -225,7 +225,8 @@ final class RunScripts {
               .with("store", diskIn(folder, disks.size()).toString())
               .with(
                   "base",
-                  (base.isPresent() ? base.get() : blank(device.traits().sizeBytes())).toString()));
+                  (base.isPresent() ? base.get() : blank(device.traits().storeBytes()))
+                      .toString()));
     }
     return disks;
   }

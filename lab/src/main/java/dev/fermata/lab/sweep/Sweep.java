@@ -56,7 +56,9 @@ public final class Sweep {
     this.observer = new Transcript(observer);
     this.observer.tell(plan.own().check(SweepOptions.OWN));
     rows =
-        Configuration.onOneKernel(Configuration.allOf(plan), this.observer).stream()
+        Configuration.onOneFileSystem(
+                Configuration.onOneKernel(Configuration.allOf(plan), this.observer), this.observer)
+            .stream()
             .map(
                 configuration -> new Row(configuration, plan.metrics().keySet(), new ArrayList<>()))
             .toList();
@@ -200,8 +202,9 @@ public final class Sweep {
         .map(Row::configuration)
         .filter(one -> one.over() == Over.RUN)
         .sorted(Comparator.comparing(one -> one.kernel() == KernelChoice.Named.BUILT))
-        .forEach(
-            one -> one.explained(() -> installation.kernels().forRun(one.options(), inStatus)));
+        .forEach(one ->
+            one.explained(
+                () -> installation.kernels().forRun(one.options(), one.hasZonedDisk(), inStatus)));
   }
 
   private void readEarlierRuns(Workspace space, boolean retryFailed) throws IOException {
