@@ -24,6 +24,8 @@ module dev.fermata.core {
       dev.fermata.server,
       dev.fermata.lab,
       dev.fermata.cli;
+  exports dev.fermata.device.measured to
+      dev.fermata.lab;
   exports dev.fermata.device.table to
       dev.fermata.lab;
   exports dev.fermata.disk to

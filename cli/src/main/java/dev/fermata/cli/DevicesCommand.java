@@ -32,20 +32,21 @@ final class DevicesCommand extends Subcommand {
       device.notes().forEach(Fermata::note);
       return 0;
     }
-    for (String name : Catalog.BUILT_IN_DEVICES) {
-      Device device = Device.parse(name);
-      System.out.printf(
-          "%-13s %8s  %s%s%n",
-          name,
-          Words.size(device.traits().sizeBytes()),
-          device.description(),
-          name.equals(Catalog.DEFAULT_DEVICE) ? " (default)" : "");
+    for (Catalog.Shelf shelf : Catalog.SHELVES) {
+      System.out.println(
+          (shelf.equals(Catalog.SHELVES.getFirst()) ? "# " : "\n# ") + shelf.title());
+      for (String name : shelf.devices()) {
+        Device device = Device.parse(name);
+        String mark = name.equals(Catalog.DEFAULT_DEVICE) ? " (default)" : "";
+        printRow(name, Words.size(device.traits().sizeBytes()), device.description() + mark);
+      }
     }
-    Catalog.modelsAsDevices()
-        .forEach((name, text) -> System.out.printf("%-13s %8s  %s%n", name, "", text));
-    DiskOptions.plugins(options())
-        .names()
-        .forEach(name -> System.out.printf("%-13s %8s  %s%n", name, "", "From a plug-in"));
+    Catalog.modelsAsDevices().forEach((name, text) -> printRow(name, "", text));
+    DiskOptions.plugins(options()).names().forEach(name -> printRow(name, "", "From a plug-in"));
     return 0;
+  }
+
+  private static void printRow(String name, String size, String description) {
+    System.out.printf("%-14s %8s  %s%n", name, size, description);
   }
 }

@@ -3,20 +3,24 @@ package dev.fermata.cli;
 import dev.fermata.lab.learn.Learner;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "learn",
-    description = "Measure a drive, a file, another device or a trace into a table model.",
+    description =
+        "Make a device file from fio's results, or by measuring a drive, a file, another device or a trace.",
     sortOptions = false)
 final class LearnCommand extends Subcommand {
   @Parameters(
       paramLabel = "TARGET",
+      arity = "1..*",
       description =
-          "A block device or file, a device as for --disk, or a trace with measured times.")
-  private String target = "";
+          "Files or directories of fio's JSON; or one block device or file, device as for --disk, or trace with measured times.")
+  private List<String> targets = new ArrayList<>();
 
   @Option(
       names = "--out",
@@ -32,7 +36,7 @@ final class LearnCommand extends Subcommand {
 
   @Override
   public Integer call() throws IOException {
-    System.out.print(new Learner(target, options(), out, Fermata.OBSERVER).learn().toText());
+    System.out.print(new Learner(targets, options(), out, Fermata.OBSERVER).learn().toText());
     return 0;
   }
 }

@@ -1,11 +1,15 @@
 package dev.fermata.device;
 
 import dev.fermata.config.TextFiles;
+import dev.fermata.device.cloud.VolumeLimits;
+import dev.fermata.device.cloud.VolumeRemarks;
 import dev.fermata.device.disksim.DiskSimDrive;
 import dev.fermata.device.flash.Ssd;
 import dev.fermata.device.flash.SsdRemarks;
 import dev.fermata.device.hdd.Datasheet;
 import dev.fermata.device.hdd.SimpleDisk;
+import dev.fermata.device.measured.DriveProfile;
+import dev.fermata.device.measured.Guess;
 import dev.fermata.device.mems.MemsDevice;
 import dev.fermata.device.plugin.ExecModel;
 import dev.fermata.device.plugin.Plugins;
@@ -25,21 +29,34 @@ public final class Catalog {
   /** The disk of a run that names none. */
   public static final String DEFAULT_DEVICE = "cheetah-15k5";
 
-  /** Each has a file of its name among this package's resources. */
-  public static final List<String> BUILT_IN_DEVICES =
+  /** Built-in devices of one sort. Each has a file of its name among this package's resources. */
+  public record Shelf(String title, List<String> devices) {}
+
+  public static final List<Shelf> SHELVES =
       List.of(
-          "fixed",
-          "sd-card",
-          "cheetah-15k5",
-          "ibm-36g",
-          "cheetah-36es",
-          "cheetah-50k",
-          "nearline-8t",
-          "sata-ssd",
-          "nvme-ssd",
-          "mems-g1",
-          "mems-g2",
-          "mems-g3");
+          new Shelf(
+              "Solid-state drives, simulated down to their flash: for any load, and for wear",
+              List.of("nvme-ssd", "sata-ssd")),
+          new Shelf(
+              "Solid-state drives as they were measured: closest on the loads that were measured",
+              List.of("samsung-980pro", "samsung-pm883", "optane-p4800x", "wd-zn540")),
+          new Shelf("Cloud volumes", List.of("ebs-gp3", "ebs-gp2")),
+          new Shelf("Hard disks", List.of("nearline-8t", "cheetah-15k5")),
+          new Shelf(
+              "From the research that Fermata builds on",
+              List.of(
+                  "sd-card",
+                  "ibm-36g",
+                  "cheetah-36es",
+                  "cheetah-50k",
+                  "mems-g1",
+                  "mems-g2",
+                  "mems-g3")),
+          new Shelf(
+              "To make your own; 'fermata learn' models a drive that you have", List.of("fixed")));
+
+  public static final List<String> BUILT_IN_DEVICES =
+      SHELVES.stream().flatMap(shelf -> shelf.devices().stream()).toList();
 
   public static final List<ModelKind> MODELS =
       List.of(
@@ -51,6 +68,8 @@ public final class Catalog {
           ModelKind.of("ssd", Ssd::read).with(new SsdRemarks()),
           ModelKind.of("mems", MemsDevice::read),
           ModelKind.of("table", DriveTables::read),
+          ModelKind.of(DriveProfile.MODEL, DriveProfile::read).with(Guess.REMARKS),
+          ModelKind.of("ebs", VolumeLimits::read).with(new VolumeRemarks()),
           ModelKind.of("exec", ExecModel::read)
               .runningAProgram()
               .namedAsDevice("Your own model in any language: exec,command=PROGRAM"));

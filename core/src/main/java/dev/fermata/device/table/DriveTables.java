@@ -27,6 +27,7 @@ import java.util.stream.Stream;
  * the drive can reorder and stream.
  *
  * @param bufferedWrites how many writes are accepted before one must wait; 0 for no write cache
+ * @param savingsUs what reordering saves at depth 2, 4, 8 and so on; none if it keeps the order
  */
 public record DriveTables(
     Axes axes,
@@ -34,7 +35,8 @@ public record DriveTables(
     DriveCache.Shape cache,
     int bufferedWrites,
     long flushNs,
-    boolean rotational) {
+    boolean rotational,
+    List<Double> savingsUs) {
 
   /** The tables. */
   public enum Kind {
@@ -66,6 +68,18 @@ public record DriveTables(
           "buffered-writes", ValueTypes.wholeNumber(0, 65_536), "accepted before one must wait");
   private static final Key<Long> FLUSH =
       new Key<>("flush-latency", Quantity.DURATION, "the least time for a flush");
+
+  private static final Key<List<Double>> SAVINGS =
+      new Key<>(
+          "reorder-savings-us",
+          ValueTypes.listOf(ValueTypes.number(-1e10, 1e10)),
+          "on a seek at depth 2, 4, 8 and so on; none keeps the order");
+  private static final int MOST_SAVINGS = 8;
+
+  public DriveTables withSavings(List<Double> others) {
+    return new DriveTables(
+        axes, tables, cache, bufferedWrites, flushNs, rotational, List.copyOf(others));
+  }
 
   public static Map<Kind, TimeTable> emptyTables(Axes axes) {
     Map<Kind, TimeTable> tables = new EnumMap<>(Kind.class);
@@ -114,7 +128,11 @@ public record DriveTables(
                 settings.get(MAX_READ_AHEAD, 0L)),
             settings.get(BUFFERED, 0L).intValue(),
             settings.get(FLUSH, 0L),
-            settings.get(Traits.ROTATIONAL, false));
+            settings.get(Traits.ROTATIONAL, false),
+            settings.get(SAVINGS, List.of()));
+    if (drive.savingsUs().size() > MOST_SAVINGS) {
+      throw settings.invalid(SAVINGS, "a drive reorders at most 256 requests; give up to 8 times");
+    }
     if (drive.table(Kind.READ_MISS).isEmpty() && drive.table(Kind.WRITE).isEmpty()) {
       throw settings.invalid(Kind.READ_MISS.key(), "is empty; make the file with 'fermata learn'");
     }
@@ -124,11 +142,14 @@ public record DriveTables(
   public String toDeviceFile(String description) {
     StringJoiner text = new StringJoiner("\n", "format = 1\nmodel = \"table\"\n", "\n");
     text.add("description = " + ValueTypes.TEXT.toToml(description));
-    text.add(line(MEASURED_SIZE, axes.capacityBytes())).add(line(Traits.ROTATIONAL, rotational));
-    text.add(line(SEGMENTS, (long) cache.segments()));
-    text.add(line(MIN_READ_AHEAD, cache.minReadAheadBytes()))
-        .add(line(MAX_READ_AHEAD, cache.maxReadAheadBytes()));
-    text.add(line(BUFFERED, (long) bufferedWrites)).add(line(FLUSH, flushNs));
+    text.add(MEASURED_SIZE.toToml(axes.capacityBytes())).add(Traits.ROTATIONAL.toToml(rotational));
+    text.add(SEGMENTS.toToml((long) cache.segments()));
+    text.add(MIN_READ_AHEAD.toToml(cache.minReadAheadBytes()))
+        .add(MAX_READ_AHEAD.toToml(cache.maxReadAheadBytes()));
+    text.add(BUFFERED.toToml((long) bufferedWrites)).add(FLUSH.toToml(flushNs));
+    if (!savingsUs.isEmpty()) {
+      text.add(SAVINGS.toToml(savingsUs));
+    }
     for (Kind kind : Kind.values()) {
       if (!table(kind).isEmpty()) {
         text.add("\n" + kind.key().name() + " = [");
@@ -150,9 +171,5 @@ public record DriveTables(
       }
     }
     return text.toString();
-  }
-
-  private static <T> String line(Key<T> key, T value) {
-    return key.name() + " = " + key.type().toToml(value);
   }
 }

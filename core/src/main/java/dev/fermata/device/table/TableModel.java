@@ -13,7 +13,7 @@ import java.util.Map;
 
 /**
  * Serves one request at a time from a drive's tables, with cached writes going to the medium behind
- * it.
+ * it. If the drive was seen to reorder, so does the model.
  */
 public final class TableModel implements DeviceModel, Stateful {
   private final DriveTables drive;
@@ -28,6 +28,12 @@ public final class TableModel implements DeviceModel, Stateful {
   /** When each of the latest cached writes is on the medium: a ring. */
   private final long[] writtenNs;
 
+  private final Reordering reordering;
+
+  /** What the request that is being started gains from having been chosen. */
+  private transient double savingNs;
+
+  private long reorderedWaitNs;
   private long cachedWrites;
   private long mediumFreeNs;
   private int burst;
@@ -38,6 +44,7 @@ public final class TableModel implements DeviceModel, Stateful {
   public TableModel(DriveTables drive) {
     this.drive = drive;
     cache = new DriveCache(drive.cache());
+    reordering = new Reordering(drive);
     misses = tableOr(DriveTables.Kind.READ_MISS, drive.table(DriveTables.Kind.WRITE));
     hits = tableOr(DriveTables.Kind.READ_HIT, misses);
     writes = tableOr(DriveTables.Kind.WRITE, misses);
@@ -68,7 +75,7 @@ public final class TableModel implements DeviceModel, Stateful {
     readMisses++;
     // It waits for the write that is under way, and holds back the rest.
     long waitNs = Long.MAX_VALUE;
-    long takesNs = Math.round(misses.lookUpNs(lengthBytes, distance));
+    long takesNs = Math.round(lessSaving(misses, lengthBytes, distance));
     for (int i = 0; i < writtenNs.length && mediumFreeNs > startNs; i++) {
       if (writtenNs[i] > startNs) {
         waitNs = Math.min(waitNs, writtenNs[i] - startNs);
@@ -79,10 +86,15 @@ public final class TableModel implements DeviceModel, Stateful {
     return (waitNs == Long.MAX_VALUE ? 0 : waitNs) + takesNs;
   }
 
+  private double lessSaving(TimeTable table, long lengthBytes, long distance) {
+    double timeNs = table.lookUpNs(lengthBytes, distance);
+    return distance == 0 ? timeNs : Math.max(timeNs - savingNs, timeNs / 4);
+  }
+
   private long writeNs(long startNs, long lengthBytes, long distance) {
     double aloneNs = writes.lookUpNs(lengthBytes, distance);
     if (writtenNs.length == 0) {
-      return Math.round(aloneNs);
+      return Math.round(lessSaving(writes, lengthBytes, distance));
     }
     // The longer the burst, the more the drive gains by reordering. A stream gains all at once.
     burst = mediumFreeNs > startNs ? Math.min(burst + 1, writtenNs.length) : 0;
@@ -101,7 +113,11 @@ public final class TableModel implements DeviceModel, Stateful {
 
   @Override
   public void submit(Request request, long arrivalNs) {
-    queue.submit(request, arrivalNs);
+    if (drive.savingsUs().isEmpty() || queue.nextEventNs() == NEVER) {
+      queue.submit(request, arrivalNs);
+    } else {
+      reordering.add(request, arrivalNs);
+    }
   }
 
   @Override
@@ -111,12 +127,23 @@ public final class TableModel implements DeviceModel, Stateful {
 
   @Override
   public void advanceTo(long nowNs, Completions completions) {
+    while (!reordering.isEmpty() && queue.nextEventNs() <= nowNs) {
+      long freeNs = queue.nextEventNs();
+      queue.advanceTo(freeNs, completions);
+      savingNs = reordering.savingNs();
+      Reordering.Waiting next = reordering.take(latestEnd);
+      reorderedWaitNs += freeNs - next.arrivalNs();
+      queue.submit(next.request(), freeNs);
+      savingNs = 0;
+    }
     queue.advanceTo(nowNs, completions);
   }
 
   @Override
   public Map<String, Number> counters() {
     Map<String, Number> counters = new LinkedHashMap<>(queue.counters());
+    counters.computeIfPresent(
+        "queue_seconds", (_, own) -> own.doubleValue() + reorderedWaitNs / 1e9);
     counters.put("read_hits", readHits);
     counters.put("read_misses", readMisses);
     return counters;
@@ -125,6 +152,7 @@ public final class TableModel implements DeviceModel, Stateful {
   @Override
   public void resetCounters() {
     queue.resetCounters();
+    reorderedWaitNs = 0;
     readHits = 0;
     readMisses = 0;
   }
@@ -133,6 +161,8 @@ public final class TableModel implements DeviceModel, Stateful {
   public void saveOrRestore(State state) {
     queue.saveOrRestore(state);
     cache.saveOrRestore(state);
+    reordering.saveOrRestore(state);
+    reorderedWaitNs = state.of(reorderedWaitNs);
     state.each(writtenNs);
     cachedWrites = state.of(cachedWrites);
     mediumFreeNs = state.of(mediumFreeNs);

@@ -23,13 +23,11 @@ public final class FileTarget implements Target, Closeable {
   private final Path path;
   private final FileChannel channel;
   private final long sizeBytes;
-  private final ByteBuffer buffer =
-      ByteBuffer.allocateDirect(Axes.ROWS * Axes.ROW_BYTES + 2 * ALIGNMENT).alignedSlice(ALIGNMENT);
-  private final byte[] noise = new byte[buffer.capacity()];
+  private final ByteBuffer sink = alignedNoise(Axes.ROWS * Axes.ROW_BYTES);
+  private final ByteBuffer source = alignedNoise(Axes.ROWS * Axes.ROW_BYTES);
 
   public FileTarget(Path path, boolean writable) {
     this.path = path;
-    new Random(1).nextBytes(noise); // Some drives compress.
     try {
       channel =
           FileChannel.open(
@@ -53,6 +51,13 @@ public final class FileTarget implements Target, Closeable {
     }
   }
 
+  /** Returns memory for direct I/O. It holds noise, since some drives compress. */
+  static ByteBuffer alignedNoise(int bytes) {
+    byte[] noise = new byte[bytes];
+    new Random(1).nextBytes(noise);
+    return ByteBuffer.allocateDirect(bytes + 2 * ALIGNMENT).alignedSlice(ALIGNMENT).put(noise);
+  }
+
   /** Naming this option's class would draw a warning that cannot be suppressed. */
   private static java.nio.file.OpenOption direct() {
     try {
@@ -70,10 +75,12 @@ public final class FileTarget implements Target, Closeable {
 
   @Override
   public long perform(Operation operation, long offsetBytes, long lengthBytes) throws IOException {
-    if (operation == Operation.WRITE) {
-      buffer.clear().put(noise, 0, (int) lengthBytes);
-    }
-    buffer.clear().limit((int) lengthBytes);
+    ByteBuffer buffer = operation == Operation.WRITE ? source : sink;
+    return transfer(operation, offsetBytes, buffer.clear().limit((int) lengthBytes));
+  }
+
+  /** Returns how long it took. Several threads may call this at once. */
+  long transfer(Operation operation, long offsetBytes, ByteBuffer buffer) throws IOException {
     long startNs = System.nanoTime();
     switch (operation) {
       case READ -> channel.read(buffer, offsetBytes);

@@ -27,8 +27,13 @@ public record Learned(
             drive.cache(),
             earlier.bufferedWrites(),
             earlier.flushNs(),
-            drive.rotational());
-    return new Learned(merged, samples, heldOut, meanErrorNs);
+            drive.rotational(),
+            drive.savingsUs());
+    return with(merged);
+  }
+
+  public Learned with(DriveTables tables) {
+    return new Learned(tables, samples, heldOut, meanErrorNs);
   }
 
   /** Runs the held-out requests on the new model. */

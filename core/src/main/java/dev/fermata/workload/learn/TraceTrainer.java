@@ -95,7 +95,7 @@ public final class TraceTrainer {
     }
     return Learned.of(
         new DriveTables(
-            axes, tables, DriveCache.Shape.NONE, 0, Math.round(flushes.meanNs()), false),
+            axes, tables, DriveCache.Shape.NONE, 0, Math.round(flushes.meanNs()), false, List.of()),
         samples,
         heldOut);
   }

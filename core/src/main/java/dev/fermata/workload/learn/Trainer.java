@@ -24,10 +24,9 @@ import java.util.stream.IntStream;
  * <p>The thesis files a read as a hit if it took under 1 ms, but predicts with its simulated cache.
  * Here the simulated cache does both, so that each table's mean is right for the reads that use it.
  */
-public final class Trainer {
+public final class Trainer implements Progress {
   public static final long LEAST_SIZE_BYTES = 4 << 20;
 
-  private static final long ROTATIONAL_ABOVE_NS = 2_000_000;
   private static final int LONGEST_BURST = 256;
 
   private final Target target;
@@ -53,12 +52,13 @@ public final class Trainer {
     axes = new Axes(target.sizeBytes());
   }
 
-  /** Any thread may ask. */
+  @Override
   public String activity() {
     return activity;
   }
 
   /** Returns the share of the current activity that is done. */
+  @Override
   public double done() {
     return done;
   }
@@ -90,7 +90,13 @@ public final class Trainer {
     }
     DriveTables drive =
         new DriveTables(
-            axes, tables, shape, buffered, flushNs, probe.missNs() > ROTATIONAL_ABOVE_NS);
+            axes,
+            tables,
+            shape,
+            buffered,
+            flushNs,
+            probe.missNs() > ProfileDraft.ROTATIONAL_ABOVE_NS,
+            List.of());
     activity = "checking the tables";
     return Learned.of(drive, samples, heldOut());
   }

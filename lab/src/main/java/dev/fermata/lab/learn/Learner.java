@@ -1,19 +1,15 @@
 package dev.fermata.lab.learn;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.fermata.config.Option;
 import dev.fermata.config.OptionList;
 import dev.fermata.config.Options;
-import dev.fermata.config.Settings;
-import dev.fermata.config.Spec;
 import dev.fermata.config.TextFiles;
-import dev.fermata.config.TomlFile;
 import dev.fermata.config.UserException;
 import dev.fermata.config.ValueTypes;
 import dev.fermata.config.Words;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
+import dev.fermata.device.measured.DriveProfile;
 import dev.fermata.device.table.Axes;
 import dev.fermata.device.table.DriveTables;
 import dev.fermata.device.table.DriveTables.Kind;
@@ -23,10 +19,17 @@ import dev.fermata.lab.Observer;
 import dev.fermata.linux.DeviceClaim;
 import dev.fermata.model.probe.ModelTarget;
 import dev.fermata.model.probe.Target;
+import dev.fermata.workload.learn.FileBench;
 import dev.fermata.workload.learn.FileTarget;
 import dev.fermata.workload.learn.Learned;
+import dev.fermata.workload.learn.ModelBench;
+import dev.fermata.workload.learn.ProfileDraft;
+import dev.fermata.workload.learn.Progress;
+import dev.fermata.workload.learn.ReorderTrainer;
+import dev.fermata.workload.learn.Survey;
 import dev.fermata.workload.learn.TraceTrainer;
 import dev.fermata.workload.learn.Trainer;
+import dev.fermata.workload.learn.Trial;
 import dev.fermata.workload.trace.Irregularities;
 import dev.fermata.workload.trace.TraceFile;
 import dev.fermata.workload.trace.TraceOptions;
@@ -34,21 +37,33 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Learns a table model from one target, and writes its device file. */
+/** Learns a model of a drive, and writes its device file. */
 public final class Learner {
   /** What a target is. */
   public enum Source {
     DRIVE,
     DEVICE,
-    TRACE
+    TRACE,
+    FIO
+  }
+
+  /** The models that can be learned. */
+  public enum Model {
+    MEASURED,
+    TABLE
   }
 
   private static final long SIMULATED_SAMPLES = 64;
   private static final long REAL_SAMPLES = 8;
+
+  /** What each sample adds to a load on a real drive. */
+  private static final long SAMPLE_NS = 125_000_000;
+
+  private static final int BAR_WIDTH = 20;
 
   private static final OptionList OWN = new OptionList();
 
@@ -63,10 +78,10 @@ public final class Learner {
               "samples",
               "N",
               ValueTypes.wholeNumber(1, 64),
-              "For each cell, up to 64. Default: 8 on a real drive, 64 on a model."));
+              "For each cell of a table, up to 64; a load on a real drive runs for an eighth of a second for each. Default: 8 on a real drive, 64 on a model."));
 
   public static final Option<Boolean> UPDATE =
-      OWN.add(Option.flag("update", "Add the samples to the tables that are in the --out file."));
+      OWN.add(Option.flag("update", "Add to the model that is in the --out file."));
 
   public static final Option<Source> AS =
       OWN.add(
@@ -74,60 +89,62 @@ public final class Learner {
               "as",
               "KIND",
               ValueTypes.choice("kind", Source.class),
-              "drive, device or trace. Default: detected."));
+              "drive, device, trace or fio. Default: detected."));
+
+  public static final Option<Model> MODEL =
+      OWN.add(
+          Option.of(
+              "model",
+              "MODEL",
+              ValueTypes.choice("model", Model.class),
+              "measured, which knows depths and tails, or table, which knows seeks and caches. Default: table for a hard disk or a trace."));
 
   public static final OptionList OPTIONS = new OptionList(OWN, DiskOptions.PLUGINS);
 
+  private final List<String> targets;
   private final String target;
   private final Options options;
-  private final Path out;
   private final Observer observer;
   private final boolean allowWrites;
+  private final ModelFile out;
 
-  /** The target is a block device or file, a device's spec, or a trace with measured times. */
-  public Learner(String target, Options options, Path out, Observer observer) {
+  /**
+   * The target is a block device or file, a device's spec, or a trace with measured times. There
+   * may be several if they are fio's results.
+   */
+  public Learner(List<String> targets, Options options, Path out, Observer observer)
+      throws IOException {
     observer.tell(options.check(OPTIONS));
-    this.target = target;
+    this.targets = targets;
     this.options = options;
-    this.out = out;
     this.observer = observer;
+    target = targets.getFirst();
     allowWrites = options.get(ALLOW_WRITES);
+    this.out = new ModelFile(out, targets, options.get(UPDATE));
   }
 
   public LearnResult learn() throws IOException {
     Source source = options.has(AS) ? options.get(AS) : detect();
-    if (source == Source.TRACE && (allowWrites || options.has(SAMPLES))) {
-      throw new UserException(
-          target + " is a trace, so --allow-writes and --samples have no effect; leave them out");
-    }
-    checkOut();
-    Learned learned =
-        switch (source) {
-          case DRIVE -> fromDrive(Path.of(target));
-          case DEVICE -> {
-            Device device = DiskOptions.device(target, options, observer);
-            if (allowWrites) {
-              observer.note(
-                  "a model holds no data, so its writes are timed with or without --allow-writes");
-            }
-            yield train(
-                new ModelTarget(device.newModel(), device.traits().sizeBytes()),
-                SIMULATED_SAMPLES,
-                true);
-          }
-          case TRACE -> fromTrace(Path.of(target));
-        };
-    save(learned.drive().toDeviceFile("Learned from " + target));
-    return new LearnResult(learned, out);
+    check(source);
+    return switch (source) {
+      case DRIVE -> fromDrive(Path.of(target));
+      case DEVICE -> fromDevice(DiskOptions.device(target, options, observer));
+      case TRACE -> save(fromTrace(Path.of(target)));
+      case FIO -> fromFio();
+    };
   }
 
   private Source detect() throws IOException {
     Path path = Path.of(target);
-    if (!Files.exists(path)
+    if (targets.size() > 1 || (target.endsWith(".json") && !Files.exists(path))) {
+      return Source.FIO;
+    } else if (!Files.exists(path)
         || Catalog.BUILT_IN_DEVICES.contains(target)
         || target.endsWith(".toml")
         || Catalog.readerOf(target).isPresent()) {
       return target.startsWith("/dev/") ? Source.DRIVE : Source.DEVICE;
+    } else if (FioFiles.areAt(path) || target.endsWith(".json")) {
+      return Source.FIO;
     } else if (!Files.isRegularFile(path)) {
       return Source.DRIVE;
     }
@@ -138,56 +155,137 @@ public final class Learner {
     }
   }
 
+  private void check(Source source) {
+    String what = source == Source.TRACE ? "a trace" : "fio's results";
+    boolean isRecord = source == Source.TRACE || source == Source.FIO;
+    Model only = source == Source.TRACE ? Model.TABLE : Model.MEASURED;
+    if (targets.size() > 1 && source != Source.FIO) {
+      throw new UserException("only fio's results may be in several files; give one target");
+    } else if (isRecord && (allowWrites || options.has(SAMPLES))) {
+      throw new UserException(
+          "%s is %s, so --allow-writes and --samples have no effect; leave them out"
+              .formatted(target, what));
+    } else if (options.has(MODEL)
+        && out.earlierModel().filter(model -> model != options.get(MODEL)).isPresent()) {
+      throw new UserException(out.path + " holds the other model; leave --model or --update out");
+    } else if (isRecord && chosenModel().orElse(only) != only) {
+      throw new UserException(
+          "only the %s model can be learned from %s; leave --model and --update out"
+              .formatted(MODEL.type().format(only), what));
+    }
+  }
+
+  private Optional<Model> chosenModel() {
+    return options.find(MODEL).or(out::earlierModel);
+  }
+
   private static TraceFile openTrace(Path path) {
     return new TraceFile(path, TraceOptions.DEFAULT, new Irregularities());
   }
 
-  /** Before the work, which may take an hour. */
-  private void checkOut() throws IOException {
-    Path directory = requireNonNull(out.toAbsolutePath().getParent());
-    if (!Files.isWritable(directory) || (Files.exists(out) && !Files.isRegularFile(out))) {
-      throw new UserException(
-          "cannot write " + out + "; give --out a file in a directory that you can write");
-    } else if (Files.exists(out)
-        && Files.exists(Path.of(target))
-        && Files.isSameFile(out, Path.of(target))) {
-      throw new UserException("--out would write over the target; give another file");
+  private LearnResult fromFio() {
+    FioResults results = new FioResults(observer);
+    ProfileDraft draft =
+        results.read(targets.stream().map(name -> TextFiles.resolve(Path.of(""), name)).toList());
+    DriveProfile drive = draft.finish(out.earlierProfile());
+    if (draft.disagreements() > 0) {
+      observer.warn(
+          "at %s, one run was over 1.5 times as fast as another, and the median was taken; check that all are of one drive"
+              .formatted(Words.count(draft.disagreements(), "point", "points")));
     }
+    out.save(drive.toDeviceFile(description(), out.earlierSizeBytes()));
+    String source = Words.count(results.used(), "run", "runs") + " of fio";
+    return new ProfileResult(
+        drive, out.path, source, drive.errorsLeavingOneOut(), out.earlierSizeBytes().isPresent());
   }
 
-  private Learned fromDrive(Path path) throws IOException {
+  private LearnResult fromDrive(Path path) throws IOException {
     try (Closeable _ = allowWrites && Files.exists(path) ? DeviceClaim.exclusive(path) : () -> {};
         FileTarget drive = new FileTarget(path, allowWrites)) {
-      return train(drive, REAL_SAMPLES, allowWrites);
+      long samples = options.find(SAMPLES).orElse(REAL_SAMPLES);
+      return measure(drive, new FileBench(drive, samples * SAMPLE_NS), samples, allowWrites);
     }
   }
 
-  private Learned train(Target drive, long usualSamples, boolean writes) throws IOException {
+  private LearnResult fromDevice(Device device) throws IOException {
+    if (allowWrites) {
+      observer.note(
+          "a model holds no data, so its writes are timed with or without --allow-writes");
+    }
+    long samples = options.find(SAMPLES).orElse(SIMULATED_SAMPLES);
+    long sizeBytes = device.traits().sizeBytes();
+    return measure(
+        new ModelTarget(device.newModel(), sizeBytes),
+        new ModelBench(device.newModel(), sizeBytes, (double) samples / SIMULATED_SAMPLES),
+        samples,
+        true);
+  }
+
+  private LearnResult measure(Target drive, Trial.Bench bench, long samples, boolean writes)
+      throws IOException {
     if (drive.sizeBytes() < Trainer.LEAST_SIZE_BYTES) {
       throw new UserException(
           target + " is too small to measure; give a drive or file of at least 4MiB");
     }
-    long quota = options.find(SAMPLES).orElse(usualSamples);
-    Axes axes = new Axes(drive.sizeBytes());
-    Optional<DriveTables> earlier = earlier();
-    if (earlier.isPresent() && !earlier.get().axes().equals(axes)) {
-      throw new UserException(
-          out + " was learned from a drive of another size; leave --update out");
+    boolean oneArm = chosenModel().orElse(Model.TABLE) == Model.TABLE && Survey.hasOneArm(bench);
+    if (chosenModel().orElse(oneArm ? Model.TABLE : Model.MEASURED) == Model.MEASURED) {
+      return survey(drive, bench, writes);
     }
-    Trainer trainer = new Trainer(drive, (int) quota, writes, tablesOf(earlier, axes));
-    try (Observer.Status _ =
-        observer.follow(() -> trainer.activity() + ": " + Words.percent(trainer.done()))) {
+    Learned learned = train(drive, samples, writes);
+    if (oneArm) {
+      ReorderTrainer queues = new ReorderTrainer(bench);
+      try (Observer.Status _ = follow(queues)) {
+        learned = learned.with(queues.train(learned.drive()));
+      }
+    }
+    return save(learned);
+  }
+
+  private LearnResult survey(Target drive, Trial.Bench bench, boolean writes) throws IOException {
+    if (out.earlierSizeBytes().filter(bytes -> bytes != drive.sizeBytes()).isPresent()) {
+      throw out.ofAnotherSize();
+    }
+    Survey survey = new Survey(drive, bench, writes);
+    try (Observer.Status _ = follow(survey)) {
+      List<Double> checksIops = survey.measureChecks();
+      DriveProfile profile = survey.measure().finish(out.earlierProfile());
+      out.save(profile.toDeviceFile(description(), Optional.of(drive.sizeBytes())));
+      return new ProfileResult(
+          profile, out.path, target, Survey.errorsOf(profile, checksIops), true);
+    }
+  }
+
+  private Learned train(Target drive, long samples, boolean writes) throws IOException {
+    Axes axes = new Axes(drive.sizeBytes());
+    Optional<DriveTables> earlier = out.earlierTables();
+    if (earlier.isPresent() && !earlier.get().axes().equals(axes)) {
+      throw out.ofAnotherSize();
+    }
+    Trainer trainer = new Trainer(drive, (int) samples, writes, tablesOf(earlier, axes));
+    try (Observer.Status _ = follow(trainer)) {
       Learned learned = trainer.train();
       return writes || earlier.isEmpty() ? learned : learned.keepingWritesOf(earlier.get());
     }
   }
 
+  private Observer.Status follow(Progress work) {
+    return observer.follow(() -> {
+      int filled = (int) (work.done() * BAR_WIDTH);
+      return "[%s%s] %s %s"
+          .formatted(
+              "#".repeat(filled),
+              "-".repeat(BAR_WIDTH - filled),
+              Words.percent(work.done()),
+              work.activity());
+    });
+  }
+
   private Learned fromTrace(Path path) throws IOException {
-    Optional<DriveTables> earlier = earlier();
+    Optional<DriveTables> earlier = out.earlierTables();
     if (earlier.isPresent()
         && (earlier.get().cache().segments() > 0 || earlier.get().bufferedWrites() > 0)) {
       throw new UserException(
-          out + " has caches, which a trace's times cannot be added to; leave --update out");
+          out.path + " has caches, which a trace's times cannot be added to; leave --update out");
     }
     Irregularities irregularities = new Irregularities();
     try (TraceFile first = openTrace(path);
@@ -195,32 +293,23 @@ public final class Learner {
       Axes axes = earlier.isPresent() ? earlier.get().axes() : new Axes(TraceTrainer.sizeOf(first));
       Learned learned = new TraceTrainer(tablesOf(earlier, axes)).train(second, axes);
       irregularities.describe().forEach(observer::warn);
-      return learned;
+      return learned.with(
+          learned.drive().withSavings(earlier.map(DriveTables::savingsUs).orElse(List.of())));
     }
-  }
-
-  private Optional<DriveTables> earlier() {
-    if (!options.get(UPDATE)) {
-      return Optional.empty();
-    }
-    Device.parse(Spec.escape(out.toString())); // Refuses a file that is damaged or too new.
-    Settings settings = new Settings(out.toString());
-    TomlFile.parse(TextFiles.read(out), out.toString())
-        .forEach(entry -> settings.put(entry.name(), entry.text(), entry.origin()));
-    return Optional.of(DriveTables.readTables(settings));
   }
 
   private static Map<Kind, TimeTable> tablesOf(Optional<DriveTables> earlier, Axes axes) {
     return earlier.map(DriveTables::tables).orElseGet(() -> DriveTables.emptyTables(axes));
   }
 
-  /** An earlier file stays whole until the new one is. */
-  private void save(String text) {
-    Path draft = out.resolveSibling(out.getFileName() + ".new");
-    try {
-      Files.move(Files.writeString(draft, text), out, StandardCopyOption.ATOMIC_MOVE);
-    } catch (IOException e) {
-      throw new UserException("cannot write " + out, e);
-    }
+  private String description() {
+    return "Learned from "
+        + target
+        + (targets.size() > 1 ? " and " + (targets.size() - 1) + " more" : "");
+  }
+
+  private LearnResult save(Learned learned) {
+    out.save(learned.drive().toDeviceFile(description()));
+    return new TableResult(learned, out.path);
   }
 }

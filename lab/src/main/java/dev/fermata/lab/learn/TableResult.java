@@ -9,16 +9,25 @@ import dev.fermata.workload.replay.TraceComparison;
 import java.nio.file.Path;
 import java.util.Locale;
 
-/** What was learned, and the device file that now holds it. */
-public record LearnResult(Learned learned, Path file) {
+/** A {@code table} model: the caches and the queue that were found, and its error. */
+record TableResult(Learned learned, Path file) implements LearnResult {
+  @Override
   public String toText() {
-    return "Wrote %s from %s.\n  read cache: %s\n  writes: %s\n  held out: %s\n"
+    return "Wrote %s from %s.\n  read cache: %s\n  writes: %s\n  queue: %s\n  held out: %s\n"
         .formatted(
             file,
             Words.count(learned.samples(), "sample", "samples"),
             readCache(),
             writes(),
+            queue(),
             heldOut());
+  }
+
+  private String queue() {
+    int doublings = learned.drive().savingsUs().size();
+    return doublings == 0
+        ? "served in order, one at a time"
+        : "up to " + (1 << doublings) + " requests are reordered";
   }
 
   private String readCache() {

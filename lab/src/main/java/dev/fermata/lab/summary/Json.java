@@ -5,12 +5,15 @@ import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.StringReader;
 import java.io.StringWriter;
 import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
@@ -28,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * fields into its parent, and {@link JsonInclude} leaves a null out.
  *
  * <p>Writing drives Jackson's generator directly, since loading its mapper would double the time of
- * a short replay. Only sweeps read.
+ * a short replay. Only sweeps and {@code learn} read.
  */
 public final class Json {
   /** The version of summary.json, of the files beside it, and of a sweep's directory. */
@@ -76,6 +79,28 @@ public final class Json {
       throw new IOException(file + " holds no object");
     }
     return content;
+  }
+
+  /** Another program's JSON as maps, lists, numbers and strings, and the index just after it. */
+  public record Value(@Nullable Object tree, int end) {}
+
+  /**
+   * Reads the value that starts at an index of a text. The exception's message says what is wrong.
+   */
+  public static Value valueAt(String text, int start) throws IOException {
+    StringReader rest = new StringReader(text);
+    long _ = rest.skip(start);
+    try (JsonParser parser = Reader.MAPPER.createParser(rest)) {
+      Object tree = parser.readValueAs(Object.class);
+      return new Value(tree, start + (int) parser.currentLocation().getCharOffset());
+    } catch (JsonProcessingException e) {
+      long line = text.chars().limit(start).filter(c -> c == '\n').count();
+      throw new IOException(
+          e.getLocation() == null
+              ? "it is nested more than 1,000 deep, or a value is too long"
+              : "it breaks off or goes wrong at line " + (line + e.getLocation().getLineNr()),
+          e);
+    }
   }
 
   private static String text(Record content, boolean indented) {

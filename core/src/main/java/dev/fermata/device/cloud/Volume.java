@@ -1,0 +1,112 @@
+package dev.fermata.device.cloud;
+
+import dev.fermata.model.Completions;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Operation;
+import dev.fermata.model.Request;
+import dev.fermata.model.queue.Agenda;
+import dev.fermata.model.queue.TimeSplit;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * Lets requests through in order, as the limits on rate, bytes and credits allow. Each then takes
+ * the latency, however many there are.
+ */
+final class Volume implements DeviceModel, Stateful {
+  /** A request counts once for each so many bytes. */
+  private static final long UNIT_BYTES = 256 << 10;
+
+  private final VolumeLimits limits;
+  private final Agenda<Request> agenda = new Agenda<>();
+  private final TimeSplit split = new TimeSplit();
+
+  /** When the limits will have let all so far through, in whole nanoseconds and a fraction. */
+  private long freeNs;
+
+  private double fractionNs;
+
+  /** As of that time. */
+  private double credits;
+
+  private long unitsOnBaseline;
+
+  Volume(VolumeLimits limits) {
+    this.limits = limits;
+    credits = limits.credits();
+  }
+
+  @Override
+  public void submit(Request request, long arrivalNs) {
+    if (request.operation() == Operation.FLUSH) {
+      agenda.add(request, arrivalNs); // A write is durable when it is answered.
+      return;
+    } else if (arrivalNs > freeNs) {
+      earn((double) (arrivalNs - freeNs));
+      freeNs = arrivalNs;
+      fractionNs = 0;
+    }
+    long bytes = request.operation() == Operation.DISCARD ? 0 : request.lengthBytes();
+    long units = Math.max(1, Math.ceilDiv(bytes, UNIT_BYTES));
+    double limitedNs =
+        1e9 * Math.max(units / limits.burstIops(), (double) bytes / limits.bytesPerSecond());
+    double earningNs = 1e9 * (units - credits) / limits.iops();
+    double turnNs = Math.max(limitedNs, earningNs);
+    unitsOnBaseline += earningNs > limitedNs && limits.mostCredits() > 0 ? units : 0;
+    credits -= (double) units;
+    earn(turnNs);
+    // Its last unit goes through at the start of that unit's turn.
+    long completionNs = freeNs + (long) (turnNs * (units - 1) / units) + limits.latencyNs();
+    fractionNs += turnNs;
+    freeNs += (long) fractionNs;
+    fractionNs %= 1;
+    split.count(completionNs - arrivalNs, limits.latencyNs(), false);
+    agenda.add(request, completionNs);
+  }
+
+  private void earn(double spanNs) {
+    credits = Math.clamp(credits + spanNs / 1e9 * limits.iops(), 0, limits.mostCredits());
+  }
+
+  @Override
+  public long nextEventNs() {
+    return agenda.nextNs();
+  }
+
+  @Override
+  public void advanceTo(long nowNs, Completions completions) {
+    while (agenda.hasDue(nowNs)) {
+      long completionNs = agenda.nextNs();
+      completions.completed(agenda.remove(), completionNs);
+    }
+  }
+
+  @Override
+  public Map<String, Number> counters() {
+    Map<String, Number> counters = split.addTo(new LinkedHashMap<>());
+    counters.put(VolumeRemarks.LATENCY_IS_GUESSED, limits.latencyIsGiven() ? 0 : 1);
+    if (limits.burstIops() > limits.iops()) {
+      counters.put(VolumeRemarks.CREDITS, Math.round(credits));
+      counters.put(VolumeRemarks.ON_BASELINE, unitsOnBaseline);
+    }
+    return counters;
+  }
+
+  @Override
+  public void resetCounters() {
+    split.reset();
+    unitsOnBaseline = 0;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    agenda.saveOrRestore(state, State.NO_REQUEST, state::request);
+    split.saveOrRestore(state);
+    freeNs = state.of(freeNs);
+    fractionNs = state.of(fractionNs);
+    credits = state.of(credits);
+    unitsOnBaseline = state.of(unitsOnBaseline);
+  }
+}

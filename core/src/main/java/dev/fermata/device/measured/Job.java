@@ -1,0 +1,38 @@
+package dev.fermata.device.measured;
+
+import dev.fermata.model.Request;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.List;
+
+/** A request in the {@link SharedServer}, with what was worked out on its arrival. */
+final class Job implements Stateful {
+  private static final List<Guess> GUESSES = List.of(Guess.values());
+
+  Request request = State.NO_REQUEST;
+  int lane;
+
+  /** Where its size lies from its lane's to the next one's: 0 to 1. */
+  double along;
+
+  long arrivalNs;
+
+  /** Time to add to its own, or to take off. */
+  long extraNs;
+
+  /** How long it would have taken alone. */
+  long aloneNs;
+
+  Guess guess = Guess.NONE;
+
+  @Override
+  public void saveOrRestore(State state) {
+    request = state.request(request);
+    lane = state.of(lane);
+    along = state.of(along);
+    arrivalNs = state.of(arrivalNs);
+    extraNs = state.of(extraNs);
+    aloneNs = state.of(aloneNs);
+    guess = state.oneOf(guess, GUESSES);
+  }
+}

@@ -1,0 +1,204 @@
+package dev.fermata.device.measured;
+
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.queue.Agenda;
+import dev.fermata.model.state.Dice;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.ObjLongConsumer;
+
+/**
+ * A flow-equivalent server (Chandy, Herzog and Woo, 1975) with processor sharing. Each request has
+ * an amount of work, drawn from the spread at the depth that it finds, and does it at the pace of
+ * its curve at the present depth. So a steady load gets the measured rate and distribution, and a
+ * changing one never gets more than the drive can give.
+ *
+ * <p>Requests of other kinds add to the depth by their demand: a large write counts as many small
+ * reads. When the slots are full, requests wait in order.
+ */
+final class SharedServer implements Stateful {
+  /** What a lane's requests do. */
+  enum Kind {
+    READ,
+    WRITE,
+    OTHER
+  }
+
+  /** Work and loads are whole numbers, so that they add up exactly, and can be compared. */
+  private static final double WORK_UNITS = 1 << 28;
+
+  private static final double LOAD_UNITS = 1 << 10;
+  private static final long ALL_SLOTS = 1L << 40;
+
+  /** Requests of one curve, which all advance at one pace. */
+  private static final class Lane implements Stateful {
+    final Curve curve;
+    final Curve nextSize;
+    final Kind kind;
+
+    /** By the progress at which each ends. */
+    final Agenda<Job> jobs = new Agenda<>();
+
+    long progress;
+    double paceNs;
+
+    Lane(Curve curve, Curve nextSize, Kind kind) {
+      this.curve = curve;
+      this.nextSize = nextSize;
+      this.kind = kind;
+    }
+
+    double demandNs(Job job) {
+      return curve.demandNs + job.along * (nextSize.demandNs - curve.demandNs);
+    }
+
+    double meanNs(Job job, double depth) {
+      double ownNs = curve.meanNs(depth);
+      return job.along == 0 ? ownNs : ownNs + job.along * (nextSize.meanNs(depth) - ownNs);
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      jobs.saveOrRestore(
+          state, new Job(), job -> state.owned(state.isRestoring() ? new Job() : job));
+      progress = state.of(progress);
+      paceNs = state.of(paceNs);
+    }
+  }
+
+  private final List<Lane> lanes = new ArrayList<>();
+  private final List<Lane> busy = new ArrayList<>();
+  private final ArrayDeque<Job> waiting = new ArrayDeque<>();
+  private final long[] loads = new long[Kind.values().length];
+  private final DriveProfile.Mixing mixing;
+  private final Dice dice;
+  private long usedSlots;
+  private long clockNs;
+  private long nextNs = DeviceModel.NEVER;
+
+  SharedServer(DriveProfile.Mixing mixing, long seed) {
+    this.mixing = mixing;
+    dice = new Dice(seed);
+  }
+
+  /** Returns the lane's number. */
+  int addLane(Curve curve, Curve nextSize, Kind kind) {
+    lanes.add(new Lane(curve, nextSize, kind));
+    return lanes.size() - 1;
+  }
+
+  boolean isServing(Kind kind) {
+    return loads[kind.ordinal()] > 0;
+  }
+
+  void submit(Job job, long nowNs) {
+    waiting.add(job);
+    if (usedSlots < ALL_SLOTS) {
+      moveTo(nowNs);
+      admitAndPlan();
+    }
+  }
+
+  long nextEventNs() {
+    return nextNs;
+  }
+
+  void advanceTo(long nowNs, ObjLongConsumer<Job> ended) {
+    while (nextNs <= nowNs && nextNs != DeviceModel.NEVER) {
+      moveTo(nextNs);
+      for (int i = busy.size() - 1; i >= 0; i--) {
+        Lane lane = busy.get(i);
+        while (lane.jobs.hasDue(lane.progress)) {
+          Job job = lane.jobs.remove();
+          account(lane, job, -1);
+          ended.accept(job, clockNs);
+        }
+        if (lane.jobs.nextNs() == DeviceModel.NEVER) {
+          lane.progress = 0;
+          busy.remove(i);
+        }
+      }
+      admitAndPlan();
+    }
+  }
+
+  private void moveTo(long nowNs) {
+    double work = (double) (nowNs - clockNs) * WORK_UNITS;
+    for (int i = 0; i < busy.size(); i++) {
+      busy.get(i).progress += (long) Math.ceil(work / busy.get(i).paceNs);
+    }
+    clockNs = nowNs;
+  }
+
+  private void account(Lane lane, Job job, int sign) {
+    loads[lane.kind.ordinal()] += sign * (long) Math.ceil(lane.demandNs(job) * LOAD_UNITS);
+    usedSlots += sign * Math.ceilDiv(ALL_SLOTS, lane.curve.slots);
+  }
+
+  /** Returns the time that the drive needs for all that it is serving, as one kind feels it. */
+  private double loadNs(Kind kind) {
+    double reads = (double) loads[Kind.READ.ordinal()];
+    double writes = (double) loads[Kind.WRITE.ordinal()];
+    double felt =
+        switch (kind) {
+          case READ -> reads + mixing.readsFeel() * writes;
+          case WRITE -> writes + mixing.writesFeel() * reads;
+          case OTHER -> reads + writes;
+        };
+    return (felt + (double) loads[Kind.OTHER.ordinal()]) / LOAD_UNITS;
+  }
+
+  private void admitAndPlan() {
+    while (usedSlots < ALL_SLOTS && !waiting.isEmpty()) {
+      admit(waiting.remove());
+    }
+    double soonest = Double.MAX_VALUE;
+    for (int i = 0; i < busy.size(); i++) {
+      Lane lane = busy.get(i);
+      lane.paceNs = lane.curve.meanNs(loadNs(lane.kind) / lane.curve.demandNs);
+      soonest = Math.min(soonest, (double) (lane.jobs.nextNs() - lane.progress) * lane.paceNs);
+    }
+    nextNs =
+        busy.isEmpty()
+            ? DeviceModel.NEVER
+            : clockNs + (soonest <= 0 ? 0 : (long) Math.ceil(soonest / WORK_UNITS));
+  }
+
+  private void admit(Job job) {
+    Lane lane = lanes.get(job.lane);
+    if (lane.jobs.nextNs() == DeviceModel.NEVER) {
+      busy.add(lane);
+    }
+    account(lane, job, 1);
+    double loadNs = loadNs(lane.kind);
+    double depth = loadNs / lane.demandNs(job);
+    double multiple = lane.curve.multiple(depth, 100 * dice.nextDouble());
+    double meanNs = lane.meanNs(job, depth);
+    // Time off would add to the rate of a drive that has none to spare.
+    long extraNs = job.extraNs > 0 || depth < 1.5 || meanNs > 2 * loadNs ? job.extraNs : 0;
+    double takesNs = Math.max(multiple * meanNs + extraNs, multiple * meanNs / 4);
+    job.aloneNs = Math.round(takesNs * lane.meanNs(job, 1) / meanNs);
+    double work = takesNs / lane.curve.meanNs(loadNs / lane.curve.demandNs);
+    lane.jobs.add(job, lane.progress + (long) Math.min(work * WORK_UNITS, 0x1p60));
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    for (Lane lane : state.isRestoring() ? busy : List.<Lane>of()) {
+      while (lane.jobs.nextNs() != DeviceModel.NEVER) {
+        Job _ = lane.jobs.remove();
+      }
+      lane.progress = 0;
+    }
+    state.each(busy, lanes::getFirst, lane -> state.owned(state.oneOf(lane, lanes)));
+    state.each(waiting, Job::new, state::owned);
+    state.each(loads);
+    dice.saveOrRestore(state);
+    usedSlots = state.of(usedSlots);
+    clockNs = state.of(clockNs);
+    nextNs = state.of(nextNs);
+  }
+}
