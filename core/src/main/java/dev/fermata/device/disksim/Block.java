@@ -3,6 +3,7 @@ package dev.fermata.device.disksim;
 import dev.fermata.config.UserException;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -19,6 +20,7 @@ final class Block implements Value {
   private final String origin;
   private final Map<String, Parameter> parameters = new LinkedHashMap<>();
   private final Set<String> read = new HashSet<>();
+  private final Set<String> remarks = new LinkedHashSet<>();
 
   Block(String type, String name, String origin) {
     this.type = type.toLowerCase(Locale.ROOT);
@@ -54,18 +56,37 @@ final class Block implements Value {
         .orElseThrow(() -> invalid("this " + type + " block lacks '" + key + "'; add it"));
   }
 
-  /** Returns a time that is 0 if it is left out. */
-  double nanoseconds(String key) {
-    return find(key).map(Value::nanoseconds).orElse(0.0);
+  /** Returns a parameter, unless it is left out or is -1, which files write for "not used". */
+  Optional<Value> findUsed(String key) {
+    return find(key).filter(value -> !value.isUnused());
   }
 
-  /** Returns a count that is 0 if it is left out. */
+  /** Returns a time that is 0 if it is not used. Extraction can leave one below 0, which is too. */
+  double nanoseconds(String key) {
+    Optional<Value> time = findUsed(key);
+    double ns = time.map(Value::signedNanoseconds).orElse(0.0);
+    if (ns < 0) {
+      remarks.add(describe(key, time.orElseThrow()) + " is below 0, so 0 is used");
+    }
+    return Math.max(0, ns);
+  }
+
+  /** Returns a count that is 0 if it is not used. */
   long count(String key, long most) {
-    return find(key).map(value -> value.whole(0, most)).orElse(0L);
+    return findUsed(key).map(value -> value.whole(0, most)).orElse(0L);
+  }
+
+  /** Returns a number from 0 that has a fallback for when it is not used. */
+  double number(String key, double most, double fallback) {
+    return findUsed(key).map(value -> value.number(0, most)).orElse(fallback);
   }
 
   boolean flag(String key) {
     return count(key, 1) == 1;
+  }
+
+  boolean flag(String key, boolean fallback) {
+    return findUsed(key).isEmpty() ? fallback : flag(key);
   }
 
   /** Marks parameters that have no bearing on one drive's timing. */
@@ -76,19 +97,24 @@ final class Block implements Value {
   /** Names each of these that is set to anything but the neutral number. */
   void warnUnless(double neutral, List<String> warnings, String... keys) {
     for (String key : keys) {
-      find(key)
+      findUsed(key)
           .filter(value -> !(value instanceof Word) || value.number(-1e18, 1e18) != neutral)
           .ifPresent(value -> warnings.add(notModelled(key, value)));
     }
   }
 
   static String notModelled(String key, Value value) {
-    String setting = value instanceof Word word ? key + " = " + word.text() : key;
-    return value.origin() + ": " + UserException.quote(setting) + " is not modelled";
+    return describe(key, value) + " is not modelled";
   }
 
-  /** Names every parameter that nothing has read, apart from those that choose statistics. */
+  private static String describe(String key, Value value) {
+    String setting = value instanceof Word word ? key + " = " + word.text() : key;
+    return value.origin() + ": " + UserException.quote(setting);
+  }
+
+  /** Names every parameter that nothing has read, apart from those that choose statistics, and every time that was corrected. */
   void warnOfUnread(List<String> warnings) {
+    warnings.addAll(remarks);
     parameters.forEach((normal, parameter) -> {
       if (!read.contains(normal) && !normal.startsWith("print ")) {
         warnings.add(notModelled(parameter.name(), parameter.value()));

@@ -2,182 +2,202 @@ package dev.fermata.device.disksim;
 
 import dev.fermata.config.Settings;
 import dev.fermata.device.hdd.Layout;
-import java.util.ArrayList;
+import dev.fermata.device.hdd.Mechanics;
 import java.util.List;
-import java.util.Set;
 import java.util.stream.Stream;
 
 /** Turns a {@code disksim_disk} block's controller parameters into the hard disk's own keys. */
 final class ControllerReader {
   private static final long MAX_SECTORS = 1 << 21;
+  private static final String SEGMENT_SIZE = "Segment size (in blks)";
+  private static final String FIRST_RESELECT = "First reselect overhead";
 
   private final Block disk;
+  private final Mechanics mechanics;
+  private final SystemReader.Route route;
   private final Settings settings;
+  private final Defaults keys;
   private final List<String> warnings;
   private final double scale;
+  private final long segmentSectors;
 
-  ControllerReader(Block disk, Settings settings, List<String> warnings) {
+  ControllerReader(
+      Block disk,
+      Mechanics mechanics,
+      SystemReader.Route route,
+      Settings settings,
+      List<String> warnings) {
     this.disk = disk;
+    this.mechanics = mechanics;
+    this.route = route;
     this.settings = settings;
     this.warnings = warnings;
-    scale = disk.find("Time scale for overheads").map(value -> value.number(0, 100)).orElse(1.0);
+    keys = new Defaults(settings, disk);
+    scale = disk.number("Time scale for overheads", 100, 1);
+    segmentSectors = disk.get(SEGMENT_SIZE).whole(1, MAX_SECTORS);
   }
 
-  void read(SystemReader.Route system) {
+  void read() {
     readOverheads();
-    readBus("read", system.readSectorNs());
-    readBus("write", system.writeSectorNs());
-    readCache();
-    readQueue(system.queues());
-    // These decide who holds the bus meanwhile, which matters only when it is shared.
-    disk.pass(
-        "Hold bus entire read xfer",
-        "Hold bus entire write xfer",
-        "Disconnect write if seek",
-        "Avg sectors per cylinder",
-        "Calc sector by sector",
-        "Read directly to buffer",
-        "Stop prefetch in sector",
-        "Allow almost read hits");
-    disk.warnUnless(
+    readDisconnection();
+    readBusRates();
+    readSegments();
+    readReadAhead();
+    boolean writesBack = readWriteBack();
+    boolean queues = QueueReader.read(disk, route, settings, warnings);
+
+    // These need a second command in the drive, or dirty data that one would wait for.
+    warnIf(queues, 0, "Preseeking level", "Allow sneaky intermediate read hits");
+    warnIf(
+        queues || writesBack,
         0,
-        warnings,
         "Allow sneaky full read hits",
         "Allow sneaky partial read hits",
-        "Allow sneaky intermediate read hits",
-        "Allow write prebuffering",
-        "Preseeking level",
-        "Other reselect overhead",
-        "Read disconnect afterread",
-        "Read disconnect afterwrite",
-        "Write disconnect overhead",
-        "Extradisc 2nd disconnect overhead",
-        "Minimum seek delay");
-    disk.warnUnless(
-        1, warnings, "Combine seq writes", "Write hit stop prefetch", "Immed transfer partial hit");
+        "Allow write prebuffering");
+    warnIf(queues || writesBack, 1, "Combine seq writes");
+    // In DiskSim too, any write stops the read-ahead and leaves the bus after its data.
+    disk.pass("Write hit stop prefetch", "Disconnect write if seek");
+    // The first is for the host's scheduler, the second has no effect, and the third only when the
+    // head waits for room in the segment, which has a warning of its own.
+    disk.pass("Avg sectors per cylinder", "Calc sector by sector", "Read directly to buffer");
     disk.warnOfUnread(warnings);
   }
 
-  /** The user's own settings stand. */
-  private void set(String key, Object value) {
-    settings.putIfAbsent(key, value.toString(), disk.origin());
+  private void warnIf(boolean matters, double neutral, String... names) {
+    if (matters) {
+      disk.warnUnless(neutral, warnings, names);
+    }
+    disk.pass(names);
   }
 
-  private String time(String... keys) {
-    return Math.round(scale * Stream.of(keys).mapToDouble(disk::nanoseconds).sum()) + "ns";
+  private String time(String... names) {
+    return Defaults.time(scale * Stream.of(names).mapToDouble(disk::nanoseconds).sum());
   }
 
   /**
-   * A miss must first be looked up in the cache, so it takes no less than a hit. Extracted files
-   * often say otherwise, even 0, since a miss's overhead is hard to tell from its seek.
+   * A miss must first be looked up in the cache, so it takes no less than a hit. Files that were
+   * extracted by timing whole commands often say otherwise, even 0, since a miss's overhead is then
+   * hard to tell from its seek. Those that time the phases on the bus are taken at their word.
    */
   private String overhead(String kind, String previous) {
-    String key = kind + " over. after " + previous;
+    String name = kind + " over. after " + previous;
     String hit = "read hit over. after " + previous;
-    return time(
-        kind.equals("read miss") && disk.nanoseconds(hit) > disk.nanoseconds(key) ? hit : key);
+    boolean tooShort =
+        kind.equals("read miss")
+            && disk.nanoseconds(hit) > disk.nanoseconds(name)
+            && disk.nanoseconds(FIRST_RESELECT) == 0;
+    return time(tooShort ? hit : name);
   }
 
   private void readOverheads() {
-    set("command-overhead", time("Per-request overhead time"));
-    boolean extraDisconnect = disk.flag("Extra write disconnect");
-    String extraCommand = time("Extradisc command overhead");
-    String extraData = time("Extradisc disconnect overhead", "Extradisc inter-disconnect delay");
-    String extraSeek = time("Extradisc seek delta");
+    keys.set("command-overhead", time("Per-request overhead time"));
     for (String kind : List.of("read hit", "read miss", "write hit", "write miss")) {
-      String pair = overhead(kind, "read") + "+" + overhead(kind, "write");
-      set(
+      keys.set(
           kind.replace(' ', '-') + "-overhead",
-          extraDisconnect && kind.startsWith("write") ? extraCommand : pair);
+          overhead(kind, "read") + "+" + overhead(kind, "write"));
     }
-    set("write-data-delay", extraDisconnect ? extraData : "0");
-    set("write-seek-delay", extraDisconnect ? extraSeek : "0");
-    set("read-completion-overhead", time("Read completion overhead"));
-    set("write-completion-overhead", time("Write completion overhead"));
-    set("transfer-overhead", time("Data preparation overhead"));
-    String reselect = time("First reselect overhead");
-    set("reconnect-overhead", disk.flag("Never disconnect") ? "0" : reselect);
+    keys.set("read-completion-overhead", time("Read completion overhead"));
+    keys.set("write-completion-overhead", time("Write completion overhead"));
+    keys.set("transfer-overhead", time("Data preparation overhead"));
+    keys.set("min-write-delay", Defaults.time(disk.nanoseconds("Minimum seek delay")));
   }
 
-  /** The slowest of the drive, the buses and the controllers sets the pace. */
-  private void readBus(String direction, double pathSectorNs) {
-    double ownNs =
-        disk.find("Bulk sector transfer time")
-            .map(value -> value.number(-100, 100) * 1e6)
-            .orElse(0.0);
-    double sectorNs = Math.max(ownNs, pathSectorNs);
-    if (sectorNs > 0 && !settings.has("bus-rate")) {
-      set(direction + "-bus-rate", Math.round(Layout.SECTOR_BYTES * 1e9 / sectorNs) + "B/s");
+  private void readDisconnection() {
+    boolean holdsForReads = disk.flag("Hold bus entire read xfer");
+    keys.set(
+        "disconnect",
+        disk.flag("Never disconnect") ? "never" : holdsForReads ? "for-access" : "when-empty");
+    keys.set("reconnect-overhead", time(FIRST_RESELECT));
+    keys.set(
+        "read-disconnect-overhead",
+        time("Read disconnect afterread") + "+" + time("Read disconnect afterwrite"));
+    keys.set("write-disconnect-overhead", time("Write disconnect overhead"));
+    String extra =
+        String.join(
+            "+",
+            time("Extradisc command overhead"),
+            time("Extradisc disconnect overhead", "Extradisc inter-disconnect delay", FIRST_RESELECT),
+            time("Extradisc seek delta"),
+            time("Extradisc 2nd disconnect overhead"),
+            time("Other reselect overhead"));
+    if (disk.flag("Extra write disconnect")) {
+      keys.set("extra-disconnect", extra);
+    }
+
+    keys.set("send-partial-hits", disk.flag("Immed transfer partial hit", true));
+    keys.set("watermarks-of-segment", !disk.flag("Set watermark by reqsize", true));
+    keys.set("read-watermark", disk.number("High (read) water mark", 1, 0));
+    double lowMark = disk.number("Low (write) water mark", 1, 0);
+    // A mark of 1 would be no mark at all, so it is taken for a drive that buffers a whole write.
+    keys.set("write-watermark", lowMark == 1 ? 1 : 0);
+    if (!disk.flag("Hold bus entire write xfer")
+        && mechanics.rotation() == Mechanics.Rotation.TRACKED) {
+      keys.set("refill-watermark", lowMark);
     }
   }
 
-  private void readCache() {
-    long segments = disk.get("Number of buffer segments").whole(1, 1024);
-    long segmentBytes =
-        disk.get("Segment size (in blks)").whole(1, MAX_SECTORS) * Layout.SECTOR_BYTES;
-    set("cache", segments * segmentBytes);
-    set("cache-segments", segments);
-    set("read-cache", disk.flag("Enable caching in buffer"));
-    set(
-        "read-ahead",
+  private void readBusRates() {
+    SystemReader.Route whole = route.through(disk);
+    keys.setRates("bus-rate", whole);
+    double sectorNs = whole.readSectorNs();
+    if (!settings.has("bus-rate")
+        && sectorNs > mechanics.outerSectorNs()
+        && sectorNs * segmentSectors < mechanics.revolutionNs()) {
+      warnings.add(
+          Block.notModelled(SEGMENT_SIZE, disk.get(SEGMENT_SIZE))
+              + " as a limit on the head, so reads that are longer than a segment may be too quick");
+    }
+  }
+
+  /** Reads never look in a separate write segment, so it is as if it were not there. */
+  private void readSegments() {
+    long all = disk.get("Number of buffer segments").whole(1, 1024);
+    boolean separate = disk.flag("Use separate write segment") && all > 1;
+    long segments = separate ? all - 1 : all;
+    keys.set("cache", segments * segmentSectors * Layout.SECTOR_BYTES);
+    keys.set("cache-segments", segments);
+    keys.set("read-cache", disk.count("Enable caching in buffer", 2) > 0);
+    keys.set("read-hits-on-writes", disk.flag("Allow read hits on write data") && !separate);
+    keys.set("write-segments", Math.max(1, disk.count("Maximum number of write segments", 1024)));
+    keys.set("read-passing-sectors", disk.flag("Read any free blocks"));
+    keys.set("zero-latency-reads", disk.flag("Immediate buffer read"));
+    keys.set("zero-latency-writes", disk.flag("Immediate buffer write"));
+  }
+
+  private void readReadAhead() {
+    String kind =
         DiskSimDrive.numbered(
             disk,
             "Buffer continuous read",
-            List.of("none", "track", "cylinder", "segment", "next-track")));
-    set(
+            List.of("none", "track", "cylinder", "segment", "next-track"));
+    keys.set("read-ahead", kind);
+    keys.set(
         "min-read-ahead",
         disk.count("Minimum read-ahead (blks)", MAX_SECTORS) * Layout.SECTOR_BYTES);
-    set(
+    // DiskSim takes 0 for no limit, and has none when it stays a track ahead.
+    long most = disk.count("Maximum read-ahead (blks)", MAX_SECTORS);
+    keys.set(
         "max-read-ahead",
-        disk.count("Maximum read-ahead (blks)", MAX_SECTORS) * Layout.SECTOR_BYTES);
-    set("read-ahead-over-request", disk.flag("Read-ahead over requested"));
-    set("read-ahead-on-hit", disk.flag("Read-ahead on idle hit"));
-    set("read-passing-sectors", disk.flag("Read any free blocks"));
-    set("zero-latency-reads", disk.flag("Immediate buffer read"));
-    set("zero-latency-writes", disk.flag("Immediate buffer write"));
-    double readMark =
-        disk.find("High (read) water mark").map(value -> value.number(0, 1)).orElse(0.0);
-    double writeMark =
-        disk.find("Low (write) water mark").map(value -> value.number(0, 1)).orElse(0.0);
-    set("read-watermark", readMark);
-    set("write-watermark", writeMark);
-    disk.warnUnless(
-        1, readMark + writeMark > 0 ? warnings : new ArrayList<>(), "Set watermark by reqsize");
-
-    String writeBack =
-        DiskSimDrive.numbered(disk, "Fast write level", List.of("", "sequential", "drain"));
-    set("write-cache", !writeBack.isEmpty());
-    set("write-back", writeBack.isEmpty() ? "drain" : writeBack);
-    set("dirty-limit", segmentBytes);
-    set("read-hits-on-writes", disk.flag("Allow read hits on write data"));
-    long writeSegments = Math.max(1, disk.count("Maximum number of write segments", 1024));
-    set("write-segments", disk.flag("Use separate write segment") ? 1 : writeSegments);
+        (most == 0 || kind.equals("next-track") ? segmentSectors : most) * Layout.SECTOR_BYTES);
+    // Here -1 has a meaning: what has been sent is dropped at once.
+    long overRequest = disk.find("Read-ahead over requested").map(value -> value.whole(-1, 1)).orElse(0L);
+    keys.set("read-ahead-over-request", overRequest != 0);
+    keys.set("read-hits-on-sent-data", overRequest != -1);
+    keys.set("read-ahead-on-hit", disk.flag("Read-ahead on idle hit"));
+    boolean stopsInSector = disk.flag("Stop prefetch in sector");
+    keys.set("read-ahead-stop", stopsInSector ? "on-arrival" : "after-sector");
+    // A drive that finishes the sector under its head has that sector for the read that wants it.
+    keys.set("almost-read-hits", disk.flag("Allow almost read hits") || !stopsInSector);
   }
 
-  private void readQueue(boolean hostQueues) {
-    long depth = Math.max(1, disk.count("Max queue length", 1024));
-    set("queue-depth", hostQueues ? depth : 1);
-    Block scheduler = disk.get("Scheduler").block();
-    if (depth == 1 || !hostQueues) {
-      set("queue-order", "fcfs");
-      return;
-    }
-    Value policy = scheduler.get("Scheduling policy");
-    long number = policy.whole(1, 99);
-    // DiskSim's numbers: 3 and 6 sweep one way; 4 and 7 take the shortest seek; 8 to 16 weigh
-    // rotation too.
-    String order =
-        number == 1
-            ? "fcfs"
-            : number == 3 || number == 6
-                ? "c-look"
-                : number <= 7 || number == 17 || number == 18 ? "sstf" : "sptf";
-    set("queue-order", order);
-    set("ageing", 0);
-    if (!Set.of(1L, 3L, 4L, 6L, 7L, 8L, 9L).contains(number)) {
-      warnings.add(
-          Block.notModelled("Scheduling policy", policy) + "; " + order + " stands in for it");
-    }
-    SystemReader.warnOfQueueExtras(scheduler, warnings);
+  /** Returns whether writes may end before they are on the platter. */
+  private boolean readWriteBack() {
+    String writeBack =
+        DiskSimDrive.numbered(disk, "Fast write level", List.of("", "sequential", "drain"));
+    boolean mayCache = !writeBack.isEmpty() || settings.has("write-cache");
+    keys.set("write-cache", !writeBack.isEmpty());
+    keys.set("write-back", writeBack.isEmpty() ? "drain" : writeBack);
+    keys.set("dirty-limit", segmentSectors * Layout.SECTOR_BYTES);
+    return mayCache;
   }
 }

@@ -45,7 +45,7 @@ public final class DiskSimDrive {
     Mechanics mechanics = MechanicsReader.readMechanics(model, layout, settings, warnings);
     long sizeBytes = size(model, layout, settings, warnings);
     model.warnOfUnread(warnings);
-    new ControllerReader(disk, settings, warnings).read(SystemReader.read(file, warnings));
+    new ControllerReader(disk, mechanics, SystemReader.read(file, warnings), settings, warnings).read();
     return HardDisk.blueprint(mechanics, sizeBytes, settings).withWarnings(warnings);
   }
 

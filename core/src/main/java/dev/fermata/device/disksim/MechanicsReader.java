@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
  * Reads a {@code dm_disk} block: the layout, and the {@code dm_mech_g1} block with its seek curve.
@@ -62,9 +63,7 @@ final class MechanicsReader {
             seek,
             settings.get(
                 Datasheet.HEAD_SWITCH, Math.round(mechanics.nanoseconds("Head switch time"))),
-            settings.get(
-                Datasheet.WRITE_SETTLE,
-                Math.round(mechanics.nanoseconds("Add. write settling delay"))),
+            writeSettleNs(mechanics, settings),
             switch (access) {
               case "constant" -> Mechanics.Rotation.NONE;
               case "averageRotation" -> Mechanics.Rotation.AVERAGE;
@@ -86,6 +85,12 @@ final class MechanicsReader {
     return result;
   }
 
+  /** The key takes no time below 0, so it cannot list one that the file gives. */
+  private static long writeSettleNs(Block mechanics, Settings settings) {
+    long ns = Math.round(mechanics.find("Add. write settling delay").map(Value::signedNanoseconds).orElse(0.0));
+    return ns < 0 ? settings.find(Datasheet.WRITE_SETTLE).orElse(ns) : settings.get(Datasheet.WRITE_SETTLE, ns);
+  }
+
   private static SeekCurve constant(Value time) {
     double ns = time.nanoseconds();
     return _ -> ns;
@@ -105,12 +110,14 @@ final class MechanicsReader {
       case "extracted" -> readTable(mechanics.get("Full seek curve"));
       case "constant" -> constant(mechanics.get("Constant seek time"));
       case "hpl" -> readFormula(mechanics.get("HPL seek equation values"));
-      case "hplplus10" ->
-          readFormula(mechanics.get("HPL seek equation values"))
-              .startingWith(
-                  exactly(10, mechanics.get("First ten seek times")).stream()
-                      .map(Value::nanoseconds)
-                      .toList());
+      case "hplplus10" -> {
+        SeekCurve formula = readFormula(mechanics.get("HPL seek equation values"));
+        List<Value> first = exactly(10, mechanics.get("First ten seek times"));
+        yield formula.startingWith(
+            IntStream.range(0, first.size())
+                .mapToObj(i -> first.get(i).isUnused() ? formula.seekNs(i + 1) : first.get(i).nanoseconds())
+                .toList());
+      }
       default -> {
         double trackNs = mechanics.get("Single cylinder seek time").nanoseconds();
         double averageNs = mechanics.get("Average seek time").nanoseconds();

@@ -11,36 +11,52 @@ final class SystemReader {
    *
    * @param queues whether the host sends a command before the last has finished
    */
-  record Route(double readSectorNs, double writeSectorNs, boolean queues) {}
+  record Route(double readSectorNs, double writeSectorNs, boolean queues) {
+    /** The slowest of the device, the buses and the controllers sets the pace. */
+    Route through(Block device) {
+      double ownNs = device.find(SECTOR_TIME).map(Value::signedNanoseconds).orElse(0.0);
+      return new Route(Math.max(readSectorNs, ownNs), Math.max(writeSectorNs, ownNs), queues);
+    }
+  }
+
+  private static final String SECTOR_TIME = "Bulk sector transfer time";
+  private static final int QUEUEING_CONTROLLER = 3;
 
   private SystemReader() {}
 
   static Route read(ParameterFile file, List<String> warnings) {
-    double readNs = 0;
-    double writeNs = 0;
-    boolean queues = true;
+    Route route = new Route(0, 0, true);
     for (Block bus : file.inUse("disksim_bus")) {
-      readNs = Math.max(readNs, bus.nanoseconds("Read block transfer time"));
-      writeNs = Math.max(writeNs, bus.nanoseconds("Write block transfer time"));
+      route =
+          new Route(
+              Math.max(route.readSectorNs(), bus.nanoseconds("Read block transfer time")),
+              Math.max(route.writeSectorNs(), bus.nanoseconds("Write block transfer time")),
+              true);
       bus.warnUnless(0, warnings, "Arbitration time");
+      bus.pass("type", "Arbitration type"); // They decide among several devices.
+      bus.warnOfUnread(warnings);
     }
     for (Block controller : file.inUse("disksim_ctlr")) {
-      readNs = Math.max(readNs, controller.nanoseconds("Bulk sector transfer time"));
-      writeNs = Math.max(writeNs, controller.nanoseconds("Bulk sector transfer time"));
-      controller.warnUnless(0, warnings, "Scale for delays", "Cache", "Scheduler");
+      route = route.through(controller);
+      controller.warnUnless(0, warnings, "Scale for delays");
+      if (controller.count("type", QUEUEING_CONTROLLER) != QUEUEING_CONTROLLER) {
+        controller.pass("Maximum queue length", "Max per-disk pending count");
+      }
+      controller.warnOfUnread(warnings);
     }
     for (Block driver : file.inUse("disksim_iodriver")) {
-      queues &=
-          driver.find("Use queueing in subsystem").isEmpty()
-              || driver.flag("Use queueing in subsystem");
-      driver.warnUnless(0, warnings, "Constant access time");
+      boolean queues = driver.flag("Use queueing in subsystem", true) && route.queues();
+      route = new Route(route.readSectorNs(), route.writeSectorNs(), queues);
+      // Here -1 has a meaning: the times are to be taken from the trace.
+      driver
+          .find("Constant access time")
+          .filter(time -> time.signedNanoseconds() != 0)
+          .ifPresent(time -> warnings.add(Block.notModelled("Constant access time", time)));
       driver
           .find("Scheduler")
-          .map(Value::block)
-          .ifPresent(scheduler -> {
-            scheduler.warnUnless(1, warnings, "Scheduling policy");
-            warnOfQueueExtras(scheduler, warnings);
-          });
+          .ifPresent(scheduler -> QueueReader.warnUnlessInOrder(scheduler.block(), warnings));
+      driver.pass("type");
+      driver.warnOfUnread(warnings);
     }
     for (Block array : file.all("disksim_logorg")) {
       array
@@ -56,16 +72,6 @@ final class SystemReader {
         .forEach(block -> block.warnUnless(1, warnings, "I/O Trace Time Scale", "I/O Mappings"));
     file.all("disksim_syncset")
         .forEach(block -> warnings.add(Block.notModelled(block.type(), block)));
-    return new Route(readNs, writeNs, queues);
-  }
-
-  static void warnOfQueueExtras(Block scheduler, List<String> warnings) {
-    scheduler.warnUnless(
-        0,
-        warnings,
-        "Sequential stream scheme",
-        "Overlapping request scheme",
-        "Scheduling timeout scheme",
-        "Scheduling priority scheme");
+    return route;
   }
 }

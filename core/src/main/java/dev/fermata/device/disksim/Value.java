@@ -64,6 +64,15 @@ sealed interface Value permits Value.Word, Value.Items, Block {
     return number(0, 10_000) * 1e6;
   }
 
+  default double signedNanoseconds() {
+    return number(-10_000, 10_000) * 1e6;
+  }
+
+  /** Returns whether this is -1, which stands for "not used". */
+  default boolean isUnused() {
+    return this instanceof Word word && word.text().matches("-1(\\.0*)?");
+  }
+
   default List<Value> items() {
     if (this instanceof Items items) {
       return items.values();

@@ -3,6 +3,7 @@ package dev.fermata.device.hdd;
 import dev.fermata.model.state.State;
 import dev.fermata.model.state.Stateful;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The heads over the spinning platters: where they are, when they are free, and how long work
@@ -23,7 +24,6 @@ final class Arm implements Stateful {
   private long nextSector = -1;
   private long freeNs;
 
-  private long firstSectorNs;
   private int sectorsPassed;
 
   private long seeks;
@@ -44,11 +44,6 @@ final class Arm implements Stateful {
 
   long cylinder() {
     return cylinder;
-  }
-
-  /** Returns when the latest access had moved its first sector. */
-  long firstSectorNs() {
-    return firstSectorNs;
   }
 
   /**
@@ -81,7 +76,7 @@ final class Arm implements Stateful {
     if (target.head != head) {
       moveNs = Math.max(moveNs, (double) mechanics.headSwitchNs());
     }
-    return writing ? moveNs + mechanics.writeSettleNs() : moveNs;
+    return writing ? Math.max(0, moveNs + mechanics.writeSettleNs()) : moveNs;
   }
 
   private double waitNs(Extent target, double atNs) {
@@ -95,18 +90,20 @@ final class Arm implements Stateful {
    * @param startNs when the arm may start to move, if it is free by then
    * @param readyNs when the first sector may pass, as when a write's data has come in
    * @param zeroLatency whether a track's sectors may be taken in the order that they come round
+   * @param passage if given, it is told when the sectors pass, and may hold a track back for its data
    */
   long access(
-      long sector, long count, long startNs, long readyNs, boolean writing, boolean zeroLatency) {
+      long sector, long count, long startNs, long readyNs, boolean writing, boolean zeroLatency, @Nullable Passage passage) {
     long baseNs = Math.max(startNs, freeNs);
     double elapsedNs = 0;
     for (long done = 0; done < count; ) {
       layout.locate(sector + done, extent);
       long sectors = Math.min(extent.sectors, count - done);
       double moveNs = moveNs(extent, writing);
-      double arrivedNs = Math.max(elapsedNs + moveNs, (double) (readyNs - baseNs));
-      double waitNs = waitNs(extent, baseNs + arrivedNs);
       double sectorNs = sectorNs(extent);
+      long fedNs = passage == null ? readyNs : Math.max(readyNs, passage.fedNs(sectors, sectorNs));
+      double arrivedNs = Math.max(elapsedNs + moveNs, (double) (fedNs - baseNs));
+      double waitNs = waitNs(extent, baseNs + arrivedNs);
       if (mechanics.rotation() == Mechanics.Rotation.AVERAGE) {
         waitNs = sector + done == nextSector ? 0 : revolutionNs / 2;
       } else if (mechanics.rotation() == Mechanics.Rotation.NONE) {
@@ -121,8 +118,10 @@ final class Arm implements Stateful {
         spanNs = Math.min(spanNs, revolutionNs + waitNs % sectorNs(extent));
       }
       if (done == 0) {
-        firstSectorNs = baseNs + Math.round(arrivedNs + Math.min(spanNs, waitNs + sectorNs));
         sectorsPassed = (int) Math.min(extent.sectorOnTrack, waitNs / sectorNs(extent));
+      }
+      if (passage != null) {
+        passage.add(sectors, baseNs, arrivedNs + waitNs, sectorNs, arrivedNs + spanNs);
       }
       count(moveNs, spanNs, sectors * sectorNs);
       elapsedNs = arrivedNs + spanNs;
@@ -179,6 +178,22 @@ final class Arm implements Stateful {
     return reached;
   }
 
+  /**
+   * Gives up reading ahead at the sector. A move to its track is finished, and so may the sector be
+   * if the head is over it. Returns the first sector that has not been read.
+   */
+  long breakOff(long sector, long nowNs, boolean finishSector) {
+    if (freeNs >= nowNs) {
+      return sector;
+    }
+    layout.locate(sector, extent);
+    double firstNs = positioningNs(extent, freeNs, false);
+    boolean finishes = finishSector && firstNs < nowNs - freeNs;
+    freeNs += Math.round(finishes ? firstNs + sectorNs(extent) : moveNs(extent, false));
+    moveTo(finishes ? sector + 1 : sector);
+    return nextSector;
+  }
+
   /** Adds the statistics of the accesses. Reading ahead is not among them. */
   void addCounters(Map<String, Number> counters) {
     counters.put("seeks", seeks);
@@ -200,7 +215,6 @@ final class Arm implements Stateful {
     head = state.of(head);
     nextSector = state.of(nextSector);
     freeNs = state.of(freeNs);
-    firstSectorNs = state.of(firstSectorNs);
     sectorsPassed = state.of(sectorsPassed);
     seeks = state.of(seeks);
     seekNs = state.of(seekNs);

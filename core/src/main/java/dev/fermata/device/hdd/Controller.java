@@ -14,25 +14,26 @@ import org.jspecify.annotations.Nullable;
  * command first works out how far they have come, so an idle drive costs nothing to simulate.
  */
 final class Controller implements Stateful {
-
   private final Firmware firmware;
   private final Overheads overheads;
   private final Arm arm;
+  private final Bus bus;
   private final SegmentCache cache;
   private final WriteCache dirty;
 
   private boolean afterWrite;
+  private long writtenEnd;
   private long destageFromNs;
 
   private long readHits;
   private long readMisses;
   private long cachedWrites;
 
-  Controller(Layout layout, Arm arm, Firmware firmware, Overheads overheads) {
-
+  Controller(Layout layout, Arm arm, Firmware firmware, Overheads overheads, BusRules rules) {
     this.firmware = firmware;
     this.overheads = overheads;
     this.arm = arm;
+    bus = new Bus(rules, overheads, firmware, arm);
     cache = new SegmentCache(firmware, layout, arm);
     dirty = new WriteCache(firmware, layout, arm);
   }
@@ -45,7 +46,7 @@ final class Controller implements Stateful {
 
   void destageUntil(long nowNs) {
     if (dirty.isDirtyAt(nowNs) && destageFromNs < nowNs) {
-      cache.stopReadAhead(destageFromNs);
+      cache.stopReadAhead(destageFromNs, destageFromNs);
       dirty.destageWhileIdle(destageFromNs, nowNs);
     }
     dirty.forgetLanded(nowNs);
@@ -81,7 +82,7 @@ final class Controller implements Stateful {
 
   private long flush(long nowNs) {
     if (dirty.isDirtyAt(nowNs)) {
-      cache.stopReadAhead(nowNs);
+      cache.stopReadAhead(nowNs, nowNs);
     }
     return Math.max(nowNs + overheads.readHit().ns(afterWrite), dirty.drain(nowNs));
   }
@@ -107,37 +108,31 @@ final class Controller implements Stateful {
     readHits++;
     if (segment != null) {
       cache.touch(segment);
-      if (firmware.readAheadOverRequest()) {
-        segment.start = end; // What has been sent makes room in the ring.
-      }
       if (!cache.isGrowing(segment) && firmware.readAheadOnHit() && !segment.written) {
-        cache.stopReadAhead(readyNs);
+        cache.stopReadAhead(readyNs, readyNs);
         arm.idleUntil(readyNs);
         cache.startReadAhead(segment, sector, end, true);
       } else if (cache.isGrowing(segment)) {
         cache.startReadAhead(segment, sector, end, true);
       }
+      cache.sent(segment, end, true);
     }
-    return readyNs + overheads.transferSetupNs() + sendNs(end - sector);
+    return bus.send(end - sector, readyNs);
   }
 
   /** Takes the segment that has the request's first sectors or is about to, if there is one. */
   private long readFromPlatter(
       SegmentCache.@Nullable Segment found, long sector, long end, long startNs) {
     readMisses++;
-    boolean streaming = cache.isGrowing(found);
-    long readyNs =
-        startNs + (streaming ? overheads.readHit() : overheads.readMiss()).ns(afterWrite);
-    if (!streaming) {
-      cache.stopReadAhead(readyNs);
-      arm.idleUntil(readyNs);
+    if (!cache.isGrowing(found)) {
+      long seekNs = startNs + overheads.readMiss().ns(afterWrite);
+      cache.stopReadAhead(startNs, seekNs);
+      arm.idleUntil(seekNs);
     }
     boolean sequential = found != null || cache.isContinuedBy(sector);
     SegmentCache.Segment segment = found == null ? cache.claim(sector, false) : found;
-    long from = segment.end;
-    long readNs =
-        arm.access(from, end - from, 0, 0, false, firmware.zeroLatencyReads() && found == null);
-    long firstNs = from > sector ? readyNs : arm.firstSectorNs();
+    long cached = segment.end - sector;
+    bus.fetch(segment.end, end, firmware.zeroLatencyReads() && found == null);
     if (found == null && firmware.readsPassingSectors()) {
       segment.start -= Math.min(arm.sectorsPassed(), sector);
     }
@@ -145,16 +140,9 @@ final class Controller implements Stateful {
     cache.touch(segment);
     cache.grow(segment, end);
     cache.startReadAhead(segment, sector, end, sequential);
-
-    long sendsFromNs =
-        Math.max(readyNs, firstNs + Math.round(firmware.readWatermark() * (readNs - firstNs)));
-    return Math.max(
-        sendsFromNs + overheads.reconnectNs() + overheads.transferSetupNs() + sendNs(end - sector),
-        readNs + sendNs(1));
-  }
-
-  private long sendNs(long sectors) {
-    return Math.round(sectors * overheads.readSectorNs());
+    cache.sent(segment, end, false);
+    long overheadNs = (found == null ? overheads.readMiss() : overheads.readHit()).ns(afterWrite);
+    return bus.sendFetched(end - sector, cached, startNs + overheadNs, afterWrite);
   }
 
   private long write(Command command, long nowNs) {
@@ -166,36 +154,41 @@ final class Controller implements Stateful {
       startNs = dirty.drain(nowNs);
       cached &= firmware.writeBack() != Firmware.WriteBack.SEQUENTIAL;
     }
+    Overheads.ExtraDisconnect extra =
+        afterWrite && command.sector != writtenEnd && bus.disconnects()
+            ? overheads.extraDisconnect().orElse(null)
+            : null;
     long decodedNs =
-        startNs + (cached ? overheads.writeHit() : overheads.writeMiss()).ns(afterWrite);
-    cache.stopReadAhead(decodedNs);
+        startNs
+            + (extra != null
+                ? extra.commandNs()
+                : (cached ? overheads.writeHit() : overheads.writeMiss()).ns(afterWrite));
+    cache.stopReadAhead(startNs, decodedNs);
     cache.written(command.sector, command.end);
     if (cached) {
       decodedNs = dirty.awaitEntry(command.sector, decodedNs);
     }
-
-    long sectors = command.end - command.sector;
-    long receivingNs = decodedNs + overheads.writeDataDelayNs() + overheads.transferSetupNs();
-    long receivedNs = receivingNs + Math.round(sectors * overheads.writeSectorNs());
-    // The head must not overtake the data, or it would lose a turn.
-    long readyNs =
-        Math.max(
-            receivingNs
-                + Math.round(
-                    Math.max(1, firmware.writeWatermark() * sectors) * overheads.writeSectorNs()),
-            receivedNs - Math.round((sectors - 1) * arm.sectorNs(command.place)));
-    long seekNs = decodedNs + overheads.writeSeekDelayNs();
-    long storedNs =
-        cached
-            ? dirty.add(command.sector, command.end, seekNs, readyNs)
-            : arm.access(
-                command.sector, sectors, seekNs, readyNs, true, firmware.zeroLatencyWrites());
-    cachedWrites += cached ? 1 : 0;
     afterWrite = true;
+    writtenEnd = command.end;
     destageFromNs = Math.min(destageFromNs, decodedNs);
-    return Math.max(receivedNs, storedNs)
-        + (cached ? 0 : overheads.reconnectNs())
+    return store(command, cached, extra == null ? overheads.writeSteps() : extra.steps(), decodedNs)
         + overheads.writeCompletionNs();
+  }
+
+  /** Returns when a write's data is safe enough for it to complete. */
+  private long store(Command write, boolean cached, Overheads.WriteSteps steps, long decodedNs) {
+    long sectors = write.end - write.sector;
+    long seekNs = decodedNs + steps.seekDelayNs();
+    long receivingNs = decodedNs + steps.dataDelayNs() + overheads.transferSetupNs();
+    long readyNs = Math.max(receivingNs + bus.leadNs(sectors), seekNs + overheads.minWriteDelayNs());
+    if (!cached) {
+      return bus.writeThrough(write, steps, seekNs, receivingNs, readyNs);
+    }
+    cachedWrites++;
+    long receivedNs = receivingNs + bus.receiveNs(sectors);
+    // The head must not overtake the data, or it would lose a turn.
+    long trailingNs = receivedNs - Math.round((sectors - 1) * arm.sectorNs(write.place));
+    return Math.max(receivedNs, dirty.add(write.sector, write.end, seekNs, Math.max(readyNs, trailingNs)));
   }
 
   Map<String, Number> counters() {
@@ -221,6 +214,7 @@ final class Controller implements Stateful {
     cache.saveOrRestore(state);
     dirty.saveOrRestore(state);
     afterWrite = state.of(afterWrite);
+    writtenEnd = state.of(writtenEnd);
     destageFromNs = state.of(destageFromNs);
     readHits = state.of(readHits);
     readMisses = state.of(readMisses);

@@ -18,11 +18,12 @@ record Firmware(
     long maxReadAhead,
     boolean readAheadOverRequest,
     boolean readAheadOnHit,
+    ReadAheadStop readAheadStop,
+    boolean almostReadHits,
+    boolean hitsOnSentData,
     boolean readsPassingSectors,
     boolean zeroLatencyReads,
     boolean zeroLatencyWrites,
-    double readWatermark,
-    double writeWatermark,
     boolean writeCache,
     WriteBack writeBack,
     int dirtyExtents,
@@ -41,10 +42,20 @@ record Firmware(
     CYLINDER,
     SEGMENT,
     /**
-     * To the next track's end in a sequential stream. Otherwise to this one's, if a segment can
-     * hold a track.
+     * To this track's end, or to the next one's once a stream has come from the track before. If a
+     * segment cannot hold a track, only a sequential stream reads ahead.
      */
     NEXT_TRACK
+  }
+
+  /** When a command that needs the arm ends the reading ahead. */
+  enum ReadAheadStop {
+    /** After the command's overhead, and at no cost. */
+    WHEN_NEEDED,
+    /** When the command arrives, but a change of track is finished first. */
+    ON_ARRIVAL,
+    /** The same, and so is the sector under the head. */
+    AFTER_SECTOR
   }
 
   /** What a command does about dirty data. */
@@ -110,6 +121,14 @@ record Firmware(
             "whether it may push the request out of the segment",
             true),
         flag(settings, "read-ahead-on-hit", "whether a hit starts it again", true),
+        settings.get(
+            new Key<>(
+                "read-ahead-stop",
+                ValueTypes.choice("rule", ReadAheadStop.class),
+                "for another command: when-needed, on-arrival or after-sector"),
+            ReadAheadStop.WHEN_NEEDED),
+        flag(settings, "almost-read-hits", "whether a read may join it at the sector that it is about to read", true),
+        flag(settings, "read-hits-on-sent-data", "whether data that was read for the host stays cached", true),
         flag(
             settings,
             "read-passing-sectors",
@@ -121,11 +140,6 @@ record Firmware(
             "whether a track is read in the order that it comes round",
             false),
         flag(settings, "zero-latency-writes", "the same for writes", false),
-        share(settings, "read-watermark", "the share of a read that is buffered before it is sent"),
-        share(
-            settings,
-            "write-watermark",
-            "the share of a write that is buffered before it is written"),
         writeCache,
         settings.get(
             new Key<>(
@@ -164,12 +178,8 @@ record Firmware(
             0.005));
   }
 
-  private static boolean flag(Settings settings, String name, String meaning, boolean fallback) {
+  static boolean flag(Settings settings, String name, String meaning, boolean fallback) {
     return settings.get(new Key<>(name, ValueTypes.FLAG, meaning), fallback);
-  }
-
-  private static double share(Settings settings, String name, String meaning) {
-    return settings.get(new Key<>(name, ValueTypes.number(0, 1), meaning), 0.0);
   }
 
   private static int count(

@@ -37,20 +37,21 @@ public final class HardDisk implements DeviceModel, VolatileCache, Stateful {
   private @Nullable Command current;
   private long completionNs = NEVER;
 
-  private HardDisk(Mechanics mechanics, Firmware firmware, Overheads overheads) {
+  private HardDisk(Mechanics mechanics, Firmware firmware, Overheads overheads, BusRules rules) {
     layout = mechanics.layout();
     this.firmware = firmware;
     arm = new Arm(mechanics);
-    controller = new Controller(layout, arm, firmware, overheads);
+    controller = new Controller(layout, arm, firmware, overheads, rules);
   }
 
   /** Reads the controller's settings, and returns a drive with them and the given mechanics. */
   public static Blueprint blueprint(Mechanics mechanics, long sizeBytes, Settings settings) {
     Overheads overheads = Overheads.read(settings);
     Firmware firmware = Firmware.read(settings);
+    BusRules rules = BusRules.read(settings);
     return new Blueprint(
         Traits.ofRotatingDisk(settings, sizeBytes, firmware.writeCache()),
-        () -> new HardDisk(mechanics, firmware, overheads));
+        () -> new HardDisk(mechanics, firmware, overheads, rules));
   }
 
   @Override

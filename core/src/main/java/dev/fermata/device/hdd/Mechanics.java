@@ -3,7 +3,8 @@ package dev.fermata.device.hdd;
 /**
  * A drive's moving parts.
  *
- * @param writeSettleNs added to any seek or head switch before a write
+ * @param writeSettleNs added to any seek or head switch before a write; below 0 if the seek curve
+ *     includes more settling than writes need
  */
 public record Mechanics(
     Layout layout,
@@ -22,6 +23,13 @@ public record Mechanics(
     AVERAGE,
     /** There is none, nor any transfer time: an access takes the time of a one-cylinder seek. */
     NONE
+  }
+
+  /** Returns the time that a sector takes to pass at the start of the disk. */
+  public double outerSectorNs() {
+    Extent first = new Extent();
+    layout.locate(0, first);
+    return revolutionNs / first.sectorsPerTrack;
   }
 
   public static double revolutionNs(double rpm) {

@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class SegmentCache implements Stateful {
   static final class Segment implements Stateful {
+    /** Where its stream began, which may have left the ring since. */
+    long origin;
+
     long start;
     long end;
     long usedAt;
@@ -21,6 +24,7 @@ final class SegmentCache implements Stateful {
 
     @Override
     public void saveOrRestore(State state) {
+      origin = state.of(origin);
       start = state.of(start);
       end = state.of(end);
       usedAt = state.of(usedAt);
@@ -54,11 +58,15 @@ final class SegmentCache implements Stateful {
     }
   }
 
-  /** Frees the arm for other work at about the given time. */
-  void stopReadAhead(long nowNs) {
-    readAheadUntil(nowNs);
+  /** Frees the arm at about the time when other work arrives, or when that needs it. */
+  void stopReadAhead(long arrivalNs, long neededNs) {
+    Firmware.ReadAheadStop stop = firmware.readAheadStop();
+    readAheadUntil(stop == Firmware.ReadAheadStop.WHEN_NEEDED ? neededNs : arrivalNs);
     if (growing != null) {
       grow(growing, arm.readAhead(growing.end, growsAtLeastTo, Long.MAX_VALUE));
+      if (stop != Firmware.ReadAheadStop.WHEN_NEEDED && growing.end < growsTo) {
+        grow(growing, arm.breakOff(growing.end, arrivalNs, stop == Firmware.ReadAheadStop.AFTER_SECTOR));
+      }
       growing = null;
     }
   }
@@ -72,9 +80,8 @@ final class SegmentCache implements Stateful {
     Segment best = null;
     if (firmware.readCache()) {
       for (Segment segment : segments) {
-        boolean has =
-            sector >= segment.start
-                && (sector < segment.end || (sector == segment.end && segment == growing));
+        boolean almost = sector == segment.end && segment == growing && firmware.almostReadHits();
+        boolean has = sector >= segment.start && (sector < segment.end || almost);
         if (has && (best == null || segment.end > best.end)) {
           best = segment;
         }
@@ -111,6 +118,7 @@ final class SegmentCache implements Stateful {
       }
     }
     requireNonNull(victim).start = sector;
+    victim.origin = sector;
     victim.end = sector;
     victim.written = forWrite;
     touch(victim);
@@ -121,6 +129,16 @@ final class SegmentCache implements Stateful {
   void grow(Segment segment, long end) {
     segment.end = end;
     segment.start = Math.max(segment.start, end - firmware.segmentSectors());
+  }
+
+  /** Notes that a read has been sent from the segment, which may make room in the ring. */
+  void sent(Segment segment, long end, boolean wasHit) {
+    if (!firmware.hitsOnSentData()) {
+      segment.origin = end;
+      segment.start = end;
+    } else if (wasHit && firmware.readAheadOverRequest()) {
+      segment.start = end;
+    }
   }
 
   /** Notes a write. The read-ahead must have been stopped. */
@@ -149,10 +167,7 @@ final class SegmentCache implements Stateful {
         switch (firmware.readAhead()) {
           case NONE -> end;
           case TRACK -> endOfTrack(end - 1);
-          case NEXT_TRACK ->
-              sequential
-                  ? endOfTrack(endOfTrack(end - 1))
-                  : holdsATrack(end - 1) ? endOfTrack(end - 1) : end;
+          case NEXT_TRACK -> aTrackAhead(segment, end, sequential);
           case CYLINDER -> endOfCylinder(end - 1, most);
           case SEGMENT -> most;
         };
@@ -164,9 +179,15 @@ final class SegmentCache implements Stateful {
     growing = segment.end < growsTo ? segment : null;
   }
 
-  private boolean holdsATrack(long sector) {
-    layout.locate(sector, extent);
-    return extent.sectorsPerTrack <= firmware.segmentSectors();
+  private long aTrackAhead(Segment segment, long end, boolean sequential) {
+    if (end >= layout.sectors()) {
+      return end;
+    }
+    long trackEnd = endOfTrack(end);
+    if (extent.sectorsPerTrack > firmware.segmentSectors()) {
+      return sequential ? endOfTrack(trackEnd) : end;
+    }
+    return segment.origin < end - extent.sectorOnTrack ? endOfTrack(trackEnd) : trackEnd;
   }
 
   private long endOfTrack(long sector) {

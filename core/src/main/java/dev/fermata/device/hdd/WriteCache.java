@@ -164,7 +164,7 @@ final class WriteCache implements Stateful {
             Math.max(notBeforeNs, dirty.startNs),
             dirty.readyNs,
             true,
-            firmware.zeroLatencyWrites());
+            firmware.zeroLatencyWrites(), null);
     destages++;
     noteLanding(dirty.start);
     waitingSectors -= leavingSectors;
