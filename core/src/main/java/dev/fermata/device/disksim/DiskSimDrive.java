@@ -17,55 +17,71 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** A hard disk that DiskSim's own files describe. The controller's keys override what they say. */
+/** A device that DiskSim's own files describe. Its model's keys override what they say. */
 public final class DiskSimDrive {
   public static final Key<String> FILE =
-      new Key<>("file", ValueTypes.TEXT, "DiskSim's .parv or .diskspecs file");
+      new Key<>("file", ValueTypes.TEXT, "DiskSim's .parv, .diskspecs or .specs file");
 
   static final long MAX_CYLINDERS = 100_000_000;
   static final int MAX_HEADS = 256;
   static final int MAX_SECTORS_PER_TRACK = 1_000_000;
 
   private static final Key<String> DRIVE =
-      new Key<>("drive", ValueTypes.TEXT, "which of the file's disksim_disk blocks");
+      new Key<>("drive", ValueTypes.TEXT, "which of the file's devices");
+
+  private static final String HARD_DISK = "disksim_disk";
+  private static final String SIMPLE_DISK = "disksim_simpledisk";
+  private static final String MEMS = "memsmodel_mems";
 
   private DiskSimDrive() {}
 
   public static boolean isDiskSimFile(String name) {
-    return name.toLowerCase(Locale.ROOT).matches("(?s).*\\.(parv|diskspecs?)");
+    return name.toLowerCase(Locale.ROOT).matches("(?s).*\\.(parv|diskspecs?|specs)");
   }
 
   public static Blueprint read(Settings settings) {
     List<String> warnings = new ArrayList<>();
     ParameterFile file =
         new ParameterFile(TextFiles.resolve(Path.of(""), settings.require(FILE)), warnings);
-    Block disk = chooseDrive(file, settings, warnings);
+    Block device = chooseDrive(file, settings, warnings);
+    SystemReader.Route route = SystemReader.read(file, warnings);
+    Blueprint blueprint =
+        switch (device.type()) {
+          case SIMPLE_DISK -> SimpleDiskReader.read(device, route, settings, warnings);
+          case MEMS -> new MemsReader(device, settings).read(route, warnings);
+          default -> readHardDisk(device, route, settings, warnings);
+        };
+    return blueprint.withWarnings(warnings);
+  }
+
+  private static Blueprint readHardDisk(
+      Block disk, SystemReader.Route route, Settings settings, List<String> warnings) {
     Block model = disk.get("Model").block();
     Layout layout = MechanicsReader.readLayout(model, warnings);
     Mechanics mechanics = MechanicsReader.readMechanics(model, layout, settings, warnings);
     long sizeBytes = size(model, layout, settings, warnings);
     model.warnOfUnread(warnings);
-    new ControllerReader(disk, mechanics, SystemReader.read(file, warnings), settings, warnings).read();
-    return HardDisk.blueprint(mechanics, sizeBytes, settings).withWarnings(warnings);
+    new ControllerReader(disk, mechanics, route, settings, warnings).read();
+    return HardDisk.blueprint(mechanics, sizeBytes, settings);
   }
 
   private static Block chooseDrive(ParameterFile file, Settings settings, List<String> warnings) {
-    List<Block> drives = file.inUse("disksim_disk");
+    List<Block> drives = file.inUse(HARD_DISK, SIMPLE_DISK, MEMS);
     if (drives.isEmpty()) {
       throw settings.invalid(
           FILE,
-          "has no disksim_disk block; give a hard disk's .diskspecs file, or a .parv file that sources one");
+          "has no disksim_disk block, nor a disksim_simpledisk or memsmodel_mems block; give a device's own file, or a .parv file that sources one");
     }
     Optional<String> chosen = settings.find(DRIVE);
     if (chosen.isEmpty()) {
       if (drives.size() > 1) {
         warnings.add(
-            "the file has %d drives, and this is the first, %s; choose another with drive=NAME"
-                .formatted(drives.size(), drives.getFirst().name()));
+            "the file has %d drives, and this is the first, %s; choose another with drive=NAME, such as drive=%s"
+                .formatted(drives.size(), drives.getFirst().name(), drives.get(1).name()));
       }
       return drives.getFirst();
     }
-    List<Block> all = file.all("disksim_disk");
+    List<Block> all = file.all(HARD_DISK, SIMPLE_DISK, MEMS);
     return all.stream()
         .filter(drive -> drive.name().equalsIgnoreCase(chosen.get()))
         .findFirst()

@@ -1,7 +1,6 @@
 package dev.fermata.device.disksim;
 
 import dev.fermata.config.Settings;
-import dev.fermata.config.TextFiles;
 import dev.fermata.config.UserException;
 import dev.fermata.device.hdd.Datasheet;
 import dev.fermata.device.hdd.Layout;
@@ -26,12 +25,13 @@ final class MechanicsReader {
     Block layout = model.get("Layout Model").block();
     return switch (layout.type()) {
       case "dm_layout_g1" -> new ZonedLayoutReader(layout, heads, warnings).read();
+      case "dm_layout_g2" -> ListedLayoutReader.read(layout, heads, warnings);
       case "dm_layout_g4" ->
           PatternLayoutReader.read(layout, blockCount(model), cylinders, heads, warnings);
       default ->
           throw layout.invalid(
               UserException.quote(layout.type())
-                  + " is not supported; use a dm_layout_g1 or dm_layout_g4 model of the drive");
+                  + " is not supported; use dm_layout_g1, dm_layout_g2 or dm_layout_g4");
     };
   }
 
@@ -163,12 +163,7 @@ final class MechanicsReader {
   /** Lines are "distance, time", perhaps with a deviation after it, under an optional heading. */
   private static SeekCurve readTable(Value name) {
     Path file = ParameterFile.beside(name);
-    List<String> lines;
-    try {
-      lines = TextFiles.read(file).lines().toList();
-    } catch (UserException e) {
-      throw e.at(name.origin());
-    }
+    List<String> lines = ParameterFile.linesOf(name);
     NavigableMap<Long, Double> points = new TreeMap<>();
     for (int i = 0; i < lines.size(); i++) {
       String line = lines.get(i).replaceFirst("#.*", "").strip();

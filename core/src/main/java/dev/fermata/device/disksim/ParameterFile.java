@@ -34,10 +34,10 @@ final class ParameterFile {
   }
 
   /**
-   * Returns the blocks of a type: those that the file instantiates, or all if it instantiates none.
+   * Returns the blocks of some types: those that the file instantiates, or all if it instantiates none.
    */
-  List<Block> inUse(String type) {
-    List<Block> all = all(type);
+  List<Block> inUse(String... types) {
+    List<Block> all = all(types);
     List<Block> used =
         all.stream()
             .filter(block -> instantiated.contains(block.name().toLowerCase(Locale.ROOT)))
@@ -45,8 +45,8 @@ final class ParameterFile {
     return used.isEmpty() ? all : used;
   }
 
-  List<Block> all(String type) {
-    return blocks.stream().filter(block -> block.type().equals(type)).toList();
+  List<Block> all(String... types) {
+    return blocks.stream().filter(block -> List.of(types).contains(block.type())).toList();
   }
 
   private <T> T source(Path file, Function<Tokens, T> reader) {
@@ -92,6 +92,15 @@ final class ParameterFile {
     String text = name.word();
     return TextFiles.resolve(
         Objects.requireNonNullElse(((Value.Word) name).file().getParent(), Path.of("")), text);
+  }
+
+  /** Returns the lines of the file that a word names. */
+  static List<String> linesOf(Value name) {
+    try {
+      return TextFiles.read(beside(name)).lines().toList();
+    } catch (UserException e) {
+      throw e.at(name.origin());
+    }
   }
 
   private Boolean readTopLevel(Tokens tokens) {

@@ -8,7 +8,6 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.LongStream;
 
 /** Reads a {@code dm_layout_g1} block. */
@@ -31,6 +30,25 @@ final class ZonedLayoutReader {
     PER_ZONE_SLIP_TO_END
   }
 
+  /**
+   * What a zone of either generation says about its tracks.
+   *
+   * @param perRevolution how many of its unit of skew make a turn
+   */
+  record Tracks(long firstCylinder, long cylinders, int sectors, double perRevolution) {
+    static Tracks of(Block zone, boolean layoutInRevolutions) {
+      long first = zone.get("First cylinder number").whole(0, DiskSimDrive.MAX_CYLINDERS);
+      long last = zone.get("Last cylinder number").whole(first, DiskSimDrive.MAX_CYLINDERS);
+      int sectors = (int) zone.get("Blocks per track").whole(1, DiskSimDrive.MAX_SECTORS_PER_TRACK);
+      return new Tracks(first, last - first + 1, sectors, inRevolutions(zone, layoutInRevolutions) ? 1 : sectors);
+    }
+
+    /** Returns a skew or an offset in revolutions. */
+    double angle(Block zone, String key) {
+      return zone.find(key).map(value -> value.number(-1e9, 1e9)).orElse(0.0) / perRevolution;
+    }
+  }
+
   private final Block layout;
   private final int heads;
   private final Scheme scheme;
@@ -51,41 +69,38 @@ final class ZonedLayoutReader {
         DiskSimDrive.numbered(
             layout, "LBN-to-PBN mapping scheme", List.of(ZonedLayout.HeadOrder.values()));
     boolean inRevolutions = inRevolutions(layout, false);
-    List<Zone> zones =
-        layout.get("Zones").items().stream()
-            .map(zone -> readZone(zone.block(), inRevolutions))
-            .toList();
+    List<Value> blocks = layout.get("Zones").items();
+    List<Zone> zones = new ArrayList<>();
+    for (Value zone : blocks) {
+      zones.add(readZone(zone.block(), inRevolutions, zones.size() == blocks.size() - 1));
+    }
     layout.warnOfUnread(warnings);
     return new ZonedLayout(heads, order, zones);
   }
 
-  private static boolean inRevolutions(Block block, boolean fallback) {
+  static boolean inRevolutions(Block block, boolean fallback) {
     return block
         .find("Skew units")
         .map(units -> DiskSimDrive.named(units, "sectors", "revolutions").equals("revolutions"))
         .orElse(fallback);
   }
 
-  private Zone readZone(Block zone, boolean layoutInRevolutions) {
-    long first = zone.get("First cylinder number").whole(0, DiskSimDrive.MAX_CYLINDERS);
-    long cylinders =
-        zone.get("Last cylinder number").whole(first, DiskSimDrive.MAX_CYLINDERS) - first + 1;
-    int perTrack = (int) zone.get("Blocks per track").whole(1, DiskSimDrive.MAX_SECTORS_PER_TRACK);
-    double perRevolution = inRevolutions(zone, layoutInRevolutions) ? 1 : perTrack;
-    ToDoubleFunction<String> angle =
-        key -> zone.find(key).map(value -> value.number(-1e9, 1e9)).orElse(0.0) / perRevolution;
+  private Zone readZone(Block zone, boolean layoutInRevolutions, boolean isLast) {
+    Tracks tracks = Tracks.of(zone, layoutInRevolutions);
+    long cylinders = tracks.cylinders();
+    int perTrack = tracks.sectors();
     int unit =
         scheme == Scheme.TRACKS_PER_ZONE ? perTrack : 1; // Flaws and spares are then whole tracks.
     long lastUnit = cylinders * heads * perTrack / unit - 1;
 
     List<Long> slips = new ArrayList<>();
-    for (Value slip : zone.find("slips").map(Value::items).orElse(List.of())) {
+    for (Value slip : flaws(zone, "slips").items()) {
       LongStream.range(0, countFlaws(slip, unit))
           .forEach(i -> slips.add(slip.whole(0, MAX_SECTOR / unit) * unit + i));
     }
     slips.removeIf(slip -> slip / unit > lastUnit);
     Map<Long, Long> defects = new HashMap<>();
-    for (List<Value> pair : zone.find("defects").map(list -> list.rows(2)).orElse(List.of())) {
+    for (List<Value> pair : flaws(zone, "defects").rows(2)) {
       long from = pair.get(0).whole(0, MAX_SECTOR / unit) * unit;
       long to = pair.get(1).whole(0, MAX_SECTOR / unit) * unit;
       LongStream.range(0, countFlaws(pair.get(0), unit))
@@ -93,18 +108,25 @@ final class ZonedLayoutReader {
     }
     Zone result =
         new Zone(
-            first,
+            tracks.firstCylinder(),
             cylinders,
             perTrack,
-            angle.applyAsDouble("Offset of first block"),
-            angle.applyAsDouble("Skew for track switch"),
-            angle.applyAsDouble("Skew for cylinder switch"),
+            tracks.angle(zone, "Offset of first block"),
+            tracks.angle(zone, "Skew for track switch"),
+            tracks.angle(zone, "Skew for cylinder switch"),
             zone.count("Empty space at zone front", MAX_SECTOR),
-            sparing(zone, cylinders, perTrack, unit),
+            sparing(zone, cylinders, perTrack, unit, isLast),
             slips,
             defects);
     zone.warnOfUnread(warnings);
     return result;
+  }
+
+  /** A list of nothing but -1 is not used. */
+  private static Value flaws(Block zone, String key) {
+    return zone.findUsed(key)
+        .filter(list -> !list.items().stream().allMatch(Value::isUnused))
+        .orElse(new Value.Items(List.of(), zone.origin()));
   }
 
   private int countFlaws(Value where, int sectors) {
@@ -116,7 +138,7 @@ final class ZonedLayoutReader {
     return sectors;
   }
 
-  private Zone.Sparing sparing(Block zone, long cylinders, int perTrack, int unit) {
+  private Zone.Sparing sparing(Block zone, long cylinders, int perTrack, int unit, boolean isLast) {
     long perCylinder = (long) perTrack * heads;
     long group =
         switch (scheme) {
@@ -142,7 +164,8 @@ final class ZonedLayoutReader {
                 Scheme.PER_ZONE_SLIP_TO_END)
             .contains(scheme);
     boolean slipsAddSkew = scheme != Scheme.PER_RANGE && group <= perCylinder;
+    boolean hasSpares = scheme != Scheme.NONE && (scheme != Scheme.END_OF_DISK || isLast);
     return new Zone.Sparing(
-        group, scheme == Scheme.NONE ? 0 : spares, atFront, !slipsToEnd, slipsAddSkew);
+        group, hasSpares ? spares : 0, atFront, !slipsToEnd, slipsAddSkew);
   }
 }

@@ -1,11 +1,9 @@
 package dev.fermata.device.mems;
 
-import dev.fermata.config.Key;
 import dev.fermata.config.Quantity;
 import dev.fermata.config.Rates;
 import dev.fermata.config.Settings;
 import dev.fermata.config.UserException;
-import dev.fermata.config.ValueTypes;
 import dev.fermata.model.Operation;
 import dev.fermata.model.ServiceTime;
 import dev.fermata.model.blueprint.Blueprint;
@@ -24,26 +22,9 @@ import dev.fermata.model.state.Stateful;
  * and centres.
  */
 public final class MemsDevice implements ServiceTime, Stateful {
+  public static final double WEAKEST_SPRING = 0.001;
+
   private static final int BLOCK_BYTES = 512;
-  private static final int TIPS_PER_BLOCK = 64;
-
-  /** 80 coded bits for 8 bytes, after 10 servo bits. */
-  private static final int TIP_SECTOR_BITS = 90;
-
-  private record Design(
-      Actuator actuator,
-      double bitMetres,
-      long columns,
-      long rows,
-      long blocksPerRow,
-      long tracksPerCylinder,
-      double sweepSpeed,
-      boolean bidirectional,
-      long settleNs,
-      long overheadNs,
-      long busRate,
-      long idleNs,
-      long wakeNs) {}
 
   private final Design design;
   private double x;
@@ -56,59 +37,9 @@ public final class MemsDevice implements ServiceTime, Stateful {
   }
 
   public static Blueprint read(Settings settings) {
-    double travelMetres =
-        number(
-                settings,
-                "travel-um",
-                "the sled's range on each axis, in micrometres",
-                100,
-                10,
-                10_000)
-            / 1e6;
-    double bitMetres =
-        number(settings, "bit-nm", "the width of a bit, in nanometres", 50, 1, 100) / 1e9;
-    long tips =
-        settings.get(
-            new Key<>("tips", ValueTypes.wholeNumber(TIPS_PER_BLOCK, 10_000_000), "tips in all"),
-            6400L);
-    Key<Long> activeKey =
-        new Key<>(
-            "active-tips", ValueTypes.wholeNumber(TIPS_PER_BLOCK, tips), "tips that work at once");
-    long active = settings.get(activeKey, 640L);
-    if (active % TIPS_PER_BLOCK != 0 || tips % active != 0) {
-      throw settings.invalid(activeKey, "use a multiple of 64 that divides the " + tips + " tips");
-    }
-    long columns = (long) (travelMetres / bitMetres + 1e-6);
-    Design design =
-        new Design(
-            Actuator.of(
-                number(settings, "acceleration", "of the sled, in m/s2", 688.8, 1, 1e6),
-                travelMetres,
-                number(
-                    settings,
-                    "spring-factor",
-                    "the spring's share of that force at the end of travel",
-                    0.75,
-                    0.001,
-                    0.99)),
-            bitMetres,
-            columns,
-            columns / TIP_SECTOR_BITS,
-            active / TIPS_PER_BLOCK,
-            tips / active,
-            number(settings, "tip-bits-per-second", "each tip's rate", 400_000, 1000, 1e9)
-                * bitMetres,
-            settings.get(
-                new Key<>("bidirectional", ValueTypes.FLAG, "whether it transfers on both sweeps"),
-                true),
-            settings.time("settle", "after a move in X", 0),
-            settings.time("command-overhead", "controller time before each command", 0),
-            settings.get(
-                new Key<>("bus-rate", Rates.OR_UNLIMITED, "the interface's transfer rate"),
-                Rates.UNLIMITED),
-            settings.time("idle-time", "after this the sled powers down", 100_000_000),
-            settings.time("wake-time", "to power it up again", 500_000));
-    long mostBytes = columns * design.rows() * (tips / TIPS_PER_BLOCK) * BLOCK_BYTES;
+    Design design = Design.read(settings);
+    long mostBytes =
+        design.columns() * design.tracksPerCylinder() * design.rows() * design.blocksPerRow() * BLOCK_BYTES;
     long sizeBytes = settings.get(Traits.SIZE, mostBytes);
     if (sizeBytes > mostBytes) {
       throw settings.invalid(
@@ -118,11 +49,6 @@ public final class MemsDevice implements ServiceTime, Stateful {
     return new Blueprint(
         Traits.ofSolidState(settings, sizeBytes, false),
         () -> ChannelQueue.of(new MemsDevice(design)));
-  }
-
-  private static double number(
-      Settings settings, String name, String meaning, double fallback, double least, double most) {
-    return settings.get(new Key<>(name, ValueTypes.number(least, most), meaning), fallback);
   }
 
   @Override
@@ -140,7 +66,7 @@ public final class MemsDevice implements ServiceTime, Stateful {
     long row = offsetBytes / BLOCK_BYTES / design.blocksPerRow();
     long endRow =
         Math.ceilDiv(Math.ceilDiv(offsetBytes + lengthBytes, BLOCK_BYTES), design.blocksPerRow());
-    double rowNs = TIP_SECTOR_BITS * design.bitMetres() / design.sweepSpeed() * 1e9;
+    double rowNs = design.tipSectorBits() * design.bitMetres() / design.sweepSpeed() * 1e9;
     ns += positionAt(row);
     // The bus overlaps the media, but for one row of a read.
     double busDoneNs =
@@ -148,7 +74,9 @@ public final class MemsDevice implements ServiceTime, Stateful {
             + (operation == Operation.READ ? rowNs : 0)
             + Rates.transferNs(lengthBytes, design.busRate());
     while (row < endRow) {
-      long rows = Math.min(endRow - row, design.rows() - row % design.rows());
+      // A sled that transfers one way only has to come back for each row of a reversed track.
+      boolean backwards = isReversed(row / design.rows()) && !design.bidirectional();
+      long rows = backwards ? 1 : Math.min(endRow - row, design.rows() - row % design.rows());
       ns += rows * rowNs;
       y += velocity * rows * rowNs / 1e9;
       row += rows;
@@ -164,22 +92,28 @@ public final class MemsDevice implements ServiceTime, Stateful {
     return serviceNs;
   }
 
+  private boolean isReversed(long track) {
+    return design.reversesOddTracks() && track % 2 == 1;
+  }
+
   /** Moves the sled to the start of a row, at speed, and returns the time that takes. */
   private double positionAt(long row) {
     long track = row / design.rows();
     long column = track / design.tracksPerCylinder();
-    int direction = design.bidirectional() && track % 2 == 1 ? -1 : 1;
+    boolean reversed = isReversed(track);
+    int direction = reversed && design.bidirectional() ? -1 : 1;
+    long place = row % design.rows() + (reversed && !design.bidirectional() ? 1 : 0);
     double toX = (column - design.columns() / 2.0) * design.bitMetres();
     double toY =
-        direction
-            * (row % design.rows() - design.rows() / 2.0)
-            * TIP_SECTOR_BITS
+        (reversed ? -1 : 1)
+            * (place - design.rows() / 2.0)
+            * design.tipSectorBits()
             * design.bitMetres();
     double toVelocity = direction * design.sweepSpeed();
     double alongX =
-        toX == x ? 0 : design.actuator().seconds(x, 0, toX, 0) * 1e9 + design.settleNs();
+        toX == x ? 0 : design.alongX().seconds(x, 0, toX, 0) * 1e9 + design.settleNs();
     boolean there = toVelocity == velocity && Math.abs(toY - y) < design.bitMetres() / 2;
-    double alongY = there ? 0 : design.actuator().seconds(y, velocity, toY, toVelocity) * 1e9;
+    double alongY = there ? 0 : design.alongY().seconds(y, velocity, toY, toVelocity) * 1e9;
     x = toX;
     y = toY;
     velocity = toVelocity;
