@@ -112,7 +112,10 @@ final class Block implements Value {
     return value.origin() + ": " + UserException.quote(setting);
   }
 
-  /** Names every parameter that nothing has read, apart from those that choose statistics, and every time that was corrected. */
+  /**
+   * Names every parameter that nothing has read, apart from those that choose statistics, and every
+   * time that was corrected.
+   */
   void warnOfUnread(List<String> warnings) {
     warnings.addAll(remarks);
     parameters.forEach((normal, parameter) -> {

@@ -116,7 +116,10 @@ final class ControllerReader {
         String.join(
             "+",
             time("Extradisc command overhead"),
-            time("Extradisc disconnect overhead", "Extradisc inter-disconnect delay", FIRST_RESELECT),
+            time(
+                "Extradisc disconnect overhead",
+                "Extradisc inter-disconnect delay",
+                FIRST_RESELECT),
             time("Extradisc seek delta"),
             time("Extradisc 2nd disconnect overhead"),
             time("Other reselect overhead"));
@@ -180,7 +183,8 @@ final class ControllerReader {
         "max-read-ahead",
         (most == 0 || kind.equals("next-track") ? segmentSectors : most) * Layout.SECTOR_BYTES);
     // Here -1 has a meaning: what has been sent is dropped at once.
-    long overRequest = disk.find("Read-ahead over requested").map(value -> value.whole(-1, 1)).orElse(0L);
+    long overRequest =
+        disk.find("Read-ahead over requested").map(value -> value.whole(-1, 1)).orElse(0L);
     keys.set("read-ahead-over-request", overRequest != 0);
     keys.set("read-hits-on-sent-data", overRequest != -1);
     keys.set("read-ahead-on-hit", disk.flag("Read-ahead on idle hit"));

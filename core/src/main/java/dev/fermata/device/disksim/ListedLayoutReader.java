@@ -21,7 +21,11 @@ final class ListedLayoutReader {
 
   /** Its angles are in revolutions. */
   private record Zone(
-      long lastCylinder, int sectorsPerTrack, double angle, double trackSkew, double cylinderSkew) {}
+      long lastCylinder,
+      int sectorsPerTrack,
+      double angle,
+      double trackSkew,
+      double cylinderSkew) {}
 
   private record Track(long cylinder, int head) {}
 
@@ -74,9 +78,13 @@ final class ListedLayoutReader {
         fields.add(new Value.Word(word, file, i + 1));
       }
       if (fields.size() != FIELDS) {
-        throw fields.getFirst().invalid("write a run as in: lbn 0 --> cyl 0, head 0, sect 0, seqcnt 99");
+        throw fields
+            .getFirst()
+            .invalid("write a run as in: lbn 0 --> cyl 0, head 0, sect 0, seqcnt 99");
       } else if (fields.get(1).whole(0, 1L << 50) != next) {
-        throw fields.getFirst().invalid("this run must start at lbn " + next + ", after the one before");
+        throw fields
+            .getFirst()
+            .invalid("this run must start at lbn " + next + ", after the one before");
       }
       runs.add(readRun(fields));
       next += runs.getLast().sectors();
@@ -94,12 +102,15 @@ final class ListedLayoutReader {
             (int) fields.get(6).whole(0, heads - 1));
     Map.Entry<Long, Zone> entry = zones.floorEntry(track.cylinder());
     if (entry == null || track.cylinder() > entry.getValue().lastCylinder()) {
-      throw fields.get(4).invalid("no zone has cylinder " + track.cylinder() + "; add one to Zones");
+      throw fields
+          .get(4)
+          .invalid("no zone has cylinder " + track.cylinder() + "; add one to Zones");
     }
     Zone zone = entry.getValue();
     int first = (int) fields.get(8).whole(0, zone.sectorsPerTrack() - 1);
     int uncounted = fields.get(9).word().equalsIgnoreCase("seqcnt") ? 1 : 0;
-    int counted = (int) fields.get(10).whole(1 - uncounted, zone.sectorsPerTrack() - first - uncounted);
+    int counted =
+        (int) fields.get(10).whole(1 - uncounted, zone.sectorsPerTrack() - first - uncounted);
     return new ListedLayout.Run(
         counted + uncounted,
         track.cylinder(),

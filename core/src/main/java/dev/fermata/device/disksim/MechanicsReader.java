@@ -87,8 +87,12 @@ final class MechanicsReader {
 
   /** The key takes no time below 0, so it cannot list one that the file gives. */
   private static long writeSettleNs(Block mechanics, Settings settings) {
-    long ns = Math.round(mechanics.find("Add. write settling delay").map(Value::signedNanoseconds).orElse(0.0));
-    return ns < 0 ? settings.find(Datasheet.WRITE_SETTLE).orElse(ns) : settings.get(Datasheet.WRITE_SETTLE, ns);
+    long ns =
+        Math.round(
+            mechanics.find("Add. write settling delay").map(Value::signedNanoseconds).orElse(0.0));
+    return ns < 0
+        ? settings.find(Datasheet.WRITE_SETTLE).orElse(ns)
+        : settings.get(Datasheet.WRITE_SETTLE, ns);
   }
 
   private static SeekCurve constant(Value time) {
@@ -115,7 +119,8 @@ final class MechanicsReader {
         List<Value> first = exactly(10, mechanics.get("First ten seek times"));
         yield formula.startingWith(
             IntStream.range(0, first.size())
-                .mapToObj(i -> first.get(i).isUnused() ? formula.seekNs(i + 1) : first.get(i).nanoseconds())
+                .mapToObj(i ->
+                    first.get(i).isUnused() ? formula.seekNs(i + 1) : first.get(i).nanoseconds())
                 .toList());
       }
       default -> {

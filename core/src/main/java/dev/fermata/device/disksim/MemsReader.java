@@ -26,11 +26,15 @@ final class MemsReader {
     readSled();
     readTips();
     keys.set("command-overhead", Defaults.time(device.nanoseconds("Command overhead")));
-    keys.set("idle-time", Defaults.time(device.get("Time before sled inactive").number(0, 3_600_000) * 1e6));
+    keys.set(
+        "idle-time",
+        Defaults.time(device.get("Time before sled inactive").number(0, 3_600_000) * 1e6));
     keys.set("wake-time", Defaults.time(device.nanoseconds("Startup delay")));
     SystemReader.Route whole = route.through(device);
     if (whole.writeSectorNs() != whole.readSectorNs() && !settings.has("bus-rate")) {
-      warnings.add(device.origin() + ": a bus with another rate for writes is not modelled; the slower is used for both");
+      warnings.add(
+          device.origin()
+              + ": a bus with another rate for writes is not modelled; the slower is used for both");
     }
     keys.setRate("bus-rate", Math.max(whole.readSectorNs(), whole.writeSectorNs()));
 
@@ -39,7 +43,8 @@ final class MemsReader {
     device.warnUnless(0, warnings, "Prefetch depth", "Block count");
     String segments = "Number of buffer segments";
     if (device.count("Segment size (in blks)", MAX_COUNT) * device.count(segments, MAX_COUNT) > 0) {
-      warnings.add(Block.notModelled(segments, device.get(segments)) + "; every read goes to the sled");
+      warnings.add(
+          Block.notModelled(segments, device.get(segments)) + "; every read goes to the sled");
     }
     // The first two choose how DiskSim approximates a seek, which is exact here.
     device.pass("Seek function", "Points in precomputed seek curve");
@@ -75,7 +80,9 @@ final class MemsReader {
     keys.set("tips", whole("Number of usable tips"));
     keys.set("active-tips", whole("Simultaneously active tips"));
     keys.set("tips-per-block", whole("Tip sectors per lbn"));
-    keys.set("tip-sector-bits", whole("Tip sector length") + device.count("Servo burst length", MAX_COUNT));
+    keys.set(
+        "tip-sector-bits",
+        whole("Tip sector length") + device.count("Servo burst length", MAX_COUNT));
     keys.set("tip-bits-per-second", whole("Sled access speed"));
     keys.set("bidirectional", device.flag("Bidirectional access"));
     long layout = device.get("Layout policy").whole(SIMPLE_LAYOUT, STREAMING_LAYOUT);

@@ -34,7 +34,8 @@ final class ParameterFile {
   }
 
   /**
-   * Returns the blocks of some types: those that the file instantiates, or all if it instantiates none.
+   * Returns the blocks of some types: those that the file instantiates, or all if it instantiates
+   * none.
    */
   List<Block> inUse(String... types) {
     List<Block> all = all(types);

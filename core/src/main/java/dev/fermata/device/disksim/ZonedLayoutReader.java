@@ -40,7 +40,8 @@ final class ZonedLayoutReader {
       long first = zone.get("First cylinder number").whole(0, DiskSimDrive.MAX_CYLINDERS);
       long last = zone.get("Last cylinder number").whole(first, DiskSimDrive.MAX_CYLINDERS);
       int sectors = (int) zone.get("Blocks per track").whole(1, DiskSimDrive.MAX_SECTORS_PER_TRACK);
-      return new Tracks(first, last - first + 1, sectors, inRevolutions(zone, layoutInRevolutions) ? 1 : sectors);
+      return new Tracks(
+          first, last - first + 1, sectors, inRevolutions(zone, layoutInRevolutions) ? 1 : sectors);
     }
 
     /** Returns a skew or an offset in revolutions. */
@@ -165,7 +166,6 @@ final class ZonedLayoutReader {
             .contains(scheme);
     boolean slipsAddSkew = scheme != Scheme.PER_RANGE && group <= perCylinder;
     boolean hasSpares = scheme != Scheme.NONE && (scheme != Scheme.END_OF_DISK || isLast);
-    return new Zone.Sparing(
-        group, hasSpares ? spares : 0, atFront, !slipsToEnd, slipsAddSkew);
+    return new Zone.Sparing(group, hasSpares ? spares : 0, atFront, !slipsToEnd, slipsAddSkew);
   }
 }

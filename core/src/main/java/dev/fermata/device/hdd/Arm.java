@@ -90,10 +90,17 @@ final class Arm implements Stateful {
    * @param startNs when the arm may start to move, if it is free by then
    * @param readyNs when the first sector may pass, as when a write's data has come in
    * @param zeroLatency whether a track's sectors may be taken in the order that they come round
-   * @param passage if given, it is told when the sectors pass, and may hold a track back for its data
+   * @param passage if given, it is told when the sectors pass, and may hold a track back for its
+   *     data
    */
   long access(
-      long sector, long count, long startNs, long readyNs, boolean writing, boolean zeroLatency, @Nullable Passage passage) {
+      long sector,
+      long count,
+      long startNs,
+      long readyNs,
+      boolean writing,
+      boolean zeroLatency,
+      @Nullable Passage passage) {
     long baseNs = Math.max(startNs, freeNs);
     double elapsedNs = 0;
     for (long done = 0; done < count; ) {

@@ -48,7 +48,8 @@ final class Bus {
     long atNs = readyNs;
     if (disconnects() && cached < (rules.sendsPartialHits() ? 1 : mark)) {
       atNs =
-          Math.max(atNs + disconnectNs, passage.doneNs(mark - cached - 1)) + overheads.reconnectNs();
+          Math.max(atNs + disconnectNs, passage.doneNs(mark - cached - 1))
+              + overheads.reconnectNs();
     }
     long resumeNs = overheads.reconnectNs() + overheads.transferSetupNs();
     boolean pausesAreFree = mark == 1 && disconnectNs + resumeNs == 0;
@@ -128,7 +129,7 @@ final class Bus {
   private long watermark(double share, long sectors) {
     double mark =
         rules.watermarksOfSegment()
-            ? Math.ceil(share * firmware.segmentSectors())
+            ? Math.ceil(share * firmware.segmentSectors() - 1e-9)
             : share * Math.min(sectors, bufferSectors);
     return Math.clamp((long) mark, 1, sectors);
   }

@@ -180,7 +180,8 @@ final class Controller implements Stateful {
     long sectors = write.end - write.sector;
     long seekNs = decodedNs + steps.seekDelayNs();
     long receivingNs = decodedNs + steps.dataDelayNs() + overheads.transferSetupNs();
-    long readyNs = Math.max(receivingNs + bus.leadNs(sectors), seekNs + overheads.minWriteDelayNs());
+    long readyNs =
+        Math.max(receivingNs + bus.leadNs(sectors), seekNs + overheads.minWriteDelayNs());
     if (!cached) {
       return bus.writeThrough(write, steps, seekNs, receivingNs, readyNs);
     }
@@ -188,7 +189,8 @@ final class Controller implements Stateful {
     long receivedNs = receivingNs + bus.receiveNs(sectors);
     // The head must not overtake the data, or it would lose a turn.
     long trailingNs = receivedNs - Math.round((sectors - 1) * arm.sectorNs(write.place));
-    return Math.max(receivedNs, dirty.add(write.sector, write.end, seekNs, Math.max(readyNs, trailingNs)));
+    return Math.max(
+        receivedNs, dirty.add(write.sector, write.end, seekNs, Math.max(readyNs, trailingNs)));
   }
 
   Map<String, Number> counters() {

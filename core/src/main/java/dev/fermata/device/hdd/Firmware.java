@@ -127,8 +127,16 @@ record Firmware(
                 ValueTypes.choice("rule", ReadAheadStop.class),
                 "for another command: when-needed, on-arrival or after-sector"),
             ReadAheadStop.WHEN_NEEDED),
-        flag(settings, "almost-read-hits", "whether a read may join it at the sector that it is about to read", true),
-        flag(settings, "read-hits-on-sent-data", "whether data that was read for the host stays cached", true),
+        flag(
+            settings,
+            "almost-read-hits",
+            "whether a read may join it at the sector that it is about to read",
+            true),
+        flag(
+            settings,
+            "read-hits-on-sent-data",
+            "whether data that was read for the host stays cached",
+            true),
         flag(
             settings,
             "read-passing-sectors",

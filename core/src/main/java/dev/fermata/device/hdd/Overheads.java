@@ -46,7 +46,10 @@ record Overheads(
     }
   }
 
-  /** A write's times after its command: until its data and its seek, and to leave and regain the bus. */
+  /**
+   * A write's times after its command: until its data and its seek, and to leave and regain the
+   * bus.
+   */
   record WriteSteps(long dataDelayNs, long seekDelayNs, long disconnectNs, long reconnectNs) {}
 
   /** Some drives leave the bus before the data of a write that follows a write to another place. */
@@ -72,7 +75,8 @@ record Overheads(
             settings.time("write-disconnect-overhead", "for a write to leave the bus", 0),
             reconnectNs),
         extraDisconnect(settings, commandNs),
-        settings.time("min-write-delay", "the least time from a write's seek to its first sector", 0),
+        settings.time(
+            "min-write-delay", "the least time from a write's seek to its first sector", 0),
         sectorNs(settings, "read-bus-rate"),
         sectorNs(settings, "write-bus-rate"));
   }

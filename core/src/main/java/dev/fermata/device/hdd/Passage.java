@@ -99,13 +99,17 @@ final class Passage {
     long latestNs = 0;
     for (int i = 0; i < runCount; i++) {
       Run run = runs[i];
-      long count = (i + 1 < runCount ? runs[i + 1].first : sectors) - run.first;
-      // The pace is even within a run, so only its two ends can hold the bus up.
-      long inOrder = (long) Math.ceil((run.endNs - run.startNs) / run.sectorNs);
-      long last = run.first + Math.clamp(inOrder, 1, count) - 1;
-      long afterFirstNs = run.doneNs(run.first) + Math.round((sectors - run.first) * busSectorNs);
-      long afterLastNs = run.doneNs(last) + Math.round((sectors - last) * busSectorNs);
-      latestNs = Math.max(latestNs, Math.max(afterFirstNs, afterLastNs));
+      long last = (i + 1 < runCount ? runs[i + 1].first : sectors) - 1;
+      if (run.startNs + (last - run.first) * run.sectorNs > run.endNs) {
+        last = run.first + (long) Math.max(0, (run.endNs - run.startNs) / run.sectorNs);
+      }
+      // The pace is even up to there, so the first sector holds a slow bus up, or the last a fast
+      // one.
+      latestNs = Math.max(latestNs, run.doneNs(last) + Math.round((sectors - last) * busSectorNs));
+      if (busSectorNs > run.sectorNs) {
+        long sendNs = Math.round((sectors - run.first) * busSectorNs);
+        latestNs = Math.max(latestNs, run.doneNs(run.first) + sendNs);
+      }
     }
     return latestNs;
   }

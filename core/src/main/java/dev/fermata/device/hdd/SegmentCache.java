@@ -65,7 +65,9 @@ final class SegmentCache implements Stateful {
     if (growing != null) {
       grow(growing, arm.readAhead(growing.end, growsAtLeastTo, Long.MAX_VALUE));
       if (stop != Firmware.ReadAheadStop.WHEN_NEEDED && growing.end < growsTo) {
-        grow(growing, arm.breakOff(growing.end, arrivalNs, stop == Firmware.ReadAheadStop.AFTER_SECTOR));
+        grow(
+            growing,
+            arm.breakOff(growing.end, arrivalNs, stop == Firmware.ReadAheadStop.AFTER_SECTOR));
       }
       growing = null;
     }

@@ -65,7 +65,8 @@ public final class SimpleDisk implements ServiceTime, Stateful {
     long positioningNs =
         Math.round(arm.positioningNs(first, readyNs, operation == Operation.WRITE));
     long movedNs = readyNs + Math.round(arm.moveNs(first, operation == Operation.WRITE));
-    long doneNs = arm.access(sector, end - sector, readyNs, 0, operation == Operation.WRITE, false, null);
+    long doneNs =
+        arm.access(sector, end - sector, readyNs, 0, operation == Operation.WRITE, false, null);
     if (sequential && onTrack) {
       doneNs -= positioningNs;
       arm.freeAt(doneNs);

@@ -164,7 +164,8 @@ final class WriteCache implements Stateful {
             Math.max(notBeforeNs, dirty.startNs),
             dirty.readyNs,
             true,
-            firmware.zeroLatencyWrites(), null);
+            firmware.zeroLatencyWrites(),
+            null);
     destages++;
     noteLanding(dirty.start);
     waitingSectors -= leavingSectors;

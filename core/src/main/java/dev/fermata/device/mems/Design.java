@@ -28,12 +28,15 @@ record Design(
   private static final double MAX_BLOCKS = 0x1p53;
 
   static Design read(Settings settings) {
-    double xMicrons = settings.get(travel("travel-um", "the sled's range on each axis, in micrometres"), 100.0);
+    double xMicrons =
+        settings.get(travel("travel-um", "the sled's range on each axis, in micrometres"), 100.0);
     double xMetres = xMicrons / 1e6;
-    double yMetres = settings.find(travel("travel-y-um", "replaces it along Y")).orElse(xMicrons) / 1e6;
+    double yMetres =
+        settings.find(travel("travel-y-um", "replaces it along Y")).orElse(xMicrons) / 1e6;
     double bitMetres =
         settings.get(number("bit-nm", "the width of a bit, in nanometres", 1, 100), 50.0) / 1e9;
-    long perBlock = settings.get(count("tips-per-block", "tips that share a block of 512 bytes", 1, 4096), 64L);
+    long perBlock =
+        settings.get(count("tips-per-block", "tips that share a block of 512 bytes", 1, 4096), 64L);
     Key<Long> tipsKey = count("tips", "tips in all", perBlock, 10_000_000);
     long tips = settings.get(tipsKey, 6400L);
     Key<Long> activeKey = count("active-tips", "tips that work at once", perBlock, tips);
@@ -46,10 +49,13 @@ record Design(
     long sweepBits = (long) (yMetres / bitMetres + 1e-6);
     // By default, 80 coded bits for 8 bytes come after 10 servo bits.
     long sectorBits =
-        settings.get(count("tip-sector-bits", "a tip's part of a block, with its servo bits", 1, sweepBits), 90L);
+        settings.get(
+            count("tip-sector-bits", "a tip's part of a block, with its servo bits", 1, sweepBits),
+            90L);
     long rows = sweepBits / sectorBits;
     if ((double) columns * rows * tips / perBlock > MAX_BLOCKS) {
-      throw settings.invalid(tipsKey, "the sled would hold more than 4EiB; use fewer tips or larger bits");
+      throw settings.invalid(
+          tipsKey, "the sled would hold more than 4EiB; use fewer tips or larger bits");
     }
     double acceleration = settings.get(acceleration("acceleration", "of the sled, in m/s2"), 688.8);
     double yAcceleration =
@@ -62,10 +68,12 @@ record Design(
                 MemsDevice.WEAKEST_SPRING,
                 0.99),
             0.75);
-    double bitRate = settings.get(number("tip-bits-per-second", "each tip's rate", 1000, 1e9), 400_000.0);
+    double bitRate =
+        settings.get(number("tip-bits-per-second", "each tip's rate", 1000, 1e9), 400_000.0);
     boolean bidirectional =
         settings.get(
-            new Key<>("bidirectional", ValueTypes.FLAG, "whether it transfers on both sweeps"), true);
+            new Key<>("bidirectional", ValueTypes.FLAG, "whether it transfers on both sweeps"),
+            true);
     return new Design(
         Actuator.of(acceleration, xMetres, spring),
         Actuator.of(yAcceleration, yMetres, spring),

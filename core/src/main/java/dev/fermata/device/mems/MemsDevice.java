@@ -39,7 +39,11 @@ public final class MemsDevice implements ServiceTime, Stateful {
   public static Blueprint read(Settings settings) {
     Design design = Design.read(settings);
     long mostBytes =
-        design.columns() * design.tracksPerCylinder() * design.rows() * design.blocksPerRow() * BLOCK_BYTES;
+        design.columns()
+            * design.tracksPerCylinder()
+            * design.rows()
+            * design.blocksPerRow()
+            * BLOCK_BYTES;
     long sizeBytes = settings.get(Traits.SIZE, mostBytes);
     if (sizeBytes > mostBytes) {
       throw settings.invalid(
@@ -110,8 +114,7 @@ public final class MemsDevice implements ServiceTime, Stateful {
             * design.tipSectorBits()
             * design.bitMetres();
     double toVelocity = direction * design.sweepSpeed();
-    double alongX =
-        toX == x ? 0 : design.alongX().seconds(x, 0, toX, 0) * 1e9 + design.settleNs();
+    double alongX = toX == x ? 0 : design.alongX().seconds(x, 0, toX, 0) * 1e9 + design.settleNs();
     boolean there = toVelocity == velocity && Math.abs(toY - y) < design.bitMetres() / 2;
     double alongY = there ? 0 : design.alongY().seconds(y, velocity, toY, toVelocity) * 1e9;
     x = toX;
