@@ -30,6 +30,9 @@ class EveryModelTest {
           "cheetah-36es,write-back=sequential,queue-order=c-look,read-ahead=cylinder,zero-latency-reads=true,read-passing-sectors=true",
           "nearline-8t,size=8MiB,read-ahead=next-track,dirty-extents=1",
           "ibm-36g,size=8MiB",
+          "cheetah-36es,size=8MiB,write-cache=false,cache=512KiB,disconnect=when-empty,reconnect-overhead=90us,read-watermark=0.3,refill-watermark=0.5,read-ahead-stop=after-sector,extra-disconnect=1ms+2ms+0+1ms+1ms",
+          "cheetah-36es,size=8MiB,bus-rate=5MB/s,disconnect=never,read-ahead-stop=on-arrival,almost-read-hits=false,read-hits-on-sent-data=false,min-write-delay=1ms",
+          "mems-g1,reverse-odd-tracks=true,travel-y-um=50",
           "nvme-ssd,size=16MiB,precondition=steady,write-buffer=0B,gc=cost-benefit,wear-gap=1",
           "sata-ssd,size=16MiB,channels=1,dies-per-channel=2,mapping-cache=4KiB,suspend=true",
           "sata-ssd,size=16MiB,precondition=empty,over-provisioning=0.01,flush-blocks-reads=false");

@@ -1,6 +1,5 @@
 package dev.fermata.device.disksim;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -9,12 +8,10 @@ import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.model.Drive;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,19 +20,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class DiskSimDriveTest {
   @TempDir Path directory;
 
-  /** Saves the toy drive with some parameters changed, each given as {@code name = value}. */
   private String toy(String... changes) throws IOException {
-    String text;
-    try (InputStream in = getClass().getResourceAsStream("toy.diskspecs")) {
-      text = new String(in.readAllBytes(), UTF_8);
-    }
-    for (String change : changes) {
-      String name = change.substring(0, change.indexOf('='));
-      assertThat(text).contains(name);
-      text = text.replaceFirst(Pattern.quote(name) + "= (\\[.*]|[\\w.]+)", change);
-    }
-    save("toy.seek", "Seek distances measured: 3\r\n1,\t1.0\r\n101, 3.0, 0.2\r\n2101, 5\r\n");
-    return save("toy.diskspecs", text);
+    return ToyDrive.save(directory, changes);
   }
 
   private String save(String name, String text) throws IOException {
@@ -123,6 +109,61 @@ class DiskSimDriveTest {
     // Sector 600 slips to 605, on the second track of the second surface: 0.5 + 0.1 + 0.05 of a
     // turn.
     assertThat(Drive.completions(file, Drive.read(0, 600 * 512, 512))).containsExactly(6_600_000);
+  }
+
+  @Test
+  void sparesAtTheEndOfTheDiskComeFromTheLastZoneOnly() throws IOException {
+    String zone =
+        "dm_layout_g1_zone { First cylinder number = 3000, Last cylinder number = 3000, Blocks per track = 50, Number of spares = 7 }";
+    Path file = Path.of(toy("Sparing scheme used = 7; Number of spares = 2; Block count = 700000"));
+    save("toy.diskspecs", Files.readString(file).replaceFirst("}\\s+]", "}, " + zone + "]"));
+    assertThat(Device.parse(file.toString()).traits().sizeBytes())
+        .isEqualTo((600_000 + 100 - 7) * 512L);
+  }
+
+  /** Saves a drive with a second-generation layout, whose map has these lines after its heading. */
+  private String listed(String map) throws IOException {
+    String layout =
+        """
+        dm_layout_g2 { Layout Map File = toy.map, Zones = [ dm_layout_g2_zone {
+          First cylinder number = 0, Last cylinder number = 1, First LBN = 0, Last LBN = 298,
+          Blocks per track = 100, Zone Skew = 5, Skew for track switch = 10,
+          Skew for cylinder switch = 40 } ] },
+        Mechanical\
+        """;
+    save("toy.map", "MAKER\nMODEL\n2 cylinders, 100 rot, 2 heads\n" + map);
+    Path file = Path.of(toy("Access time type = trackSwitchPlusRotation; Block count = 299"));
+    return save(
+        "toy.diskspecs",
+        Files.readString(file).replaceFirst("(?s)dm_layout_g1 .*Mechanical", layout));
+  }
+
+  @Test
+  void readsASecondGenerationLayout() throws IOException {
+    String file =
+        listed(
+            """
+            lbn 0 --> cyl 0, head 0, sect 0, seqcnt 99
+            lbn 100 --> cyl 0, head 1, sect 0, seqcnt 19
+            lbn 120 --> cyl 0, head 1, sect 21, count 79
+            lbn 199 --> cyl 1, head 1, sect 0, seqcnt 99
+            Defect at cyl 0, head 1, sect 20
+            """);
+    assertThat(Device.parse(file).blueprint().warnings()).isEmpty();
+    // The tracks start at 0.5, 1.5 and 5.5 ms, and the second has a gap of one sector.
+    assertThat(ToyDrive.lastMs(file, "r 0 10 1")).isEqualTo(1.6);
+    assertThat(ToyDrive.lastMs(file, "r 0 119 2")).isEqualTo(3.7);
+    assertThat(ToyDrive.lastMs(file, "r 0 200 1")).isEqualTo(5.7);
+  }
+
+  @Test
+  void aBadMapIsRefusedWithItsLine() throws IOException {
+    assertRefused(listed(""), "no line that starts with 'lbn'");
+    assertRefused(listed("lbn 0 --> cyl 0"), "toy.map:4", "write a run as in");
+    assertRefused(
+        listed("lbn 5 --> cyl 0, head 0, sect 0, seqcnt 9"), "toy.map:4", "start at lbn 0");
+    assertRefused(listed("lbn 0 --> cyl 2, head 0, sect 0, seqcnt 9"), "no zone has cylinder 2");
+    assertRefused(listed("lbn 0 --> cyl 0, head 0, sect 50, seqcnt 50"), "toy.map:4", "0 to 49");
   }
 
   @Test

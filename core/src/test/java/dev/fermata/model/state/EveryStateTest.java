@@ -89,6 +89,7 @@ class EveryStateTest {
             directory.resolve("toy.diskspecs").toString(),
             "sd-card,channels=4,speed=3.7",
             "ibm-36g,size=16MiB",
+            "cheetah-36es,size=8MiB,write-cache=false,cache=512KiB,disconnect=when-empty,reconnect-overhead=90us,refill-watermark=0.5,read-ahead-stop=after-sector,extra-disconnect=1ms+2ms+0+1ms+1ms",
             "nearline-8t,size=16MiB,read-ahead=next-track,dirty-extents=2,speed=0.7",
             "cheetah-36es,write-cache=true,write-back=drain,queue-order=sstf,dirty-limit=64KiB,min-read-ahead=32KiB",
             "nvme-ssd,size=16MiB,precondition=steady,write-buffer=0B,gc=cost-benefit,wear-gap=1",
