@@ -105,7 +105,8 @@ final class Ftl implements Stateful {
       block.closed = block.valid > 0;
     }
     if (precondition == Precondition.STEADY) {
-      scatter(random);
+      touched.set(0, superblocks.length);
+      SteadyState.layOut(geometry, superblocks, map, random);
     }
     listFree();
   }
@@ -143,46 +144,6 @@ final class Ftl implements Stateful {
         block.owners = owners;
         setFree(block, isFree);
       });
-    }
-  }
-
-  /**
-   * Lays out the steady state directly. Under uniform writes a superblock's valid share falls by
-   * the same factor for each one that is filled after it; the factor is that which makes all the
-   * data fit.
-   */
-  private void scatter(RandomGenerator random) {
-    int used = superblocks.length - Geometry.WORKING_SUPERBLOCKS;
-    int units = geometry.logicalUnits();
-    double low = 0;
-    double high = 1;
-    for (int step = 0; step < 60; step++) {
-      double factor = (low + high) / 2;
-      boolean fits = perBlock * (1 - Math.pow(factor, used)) / (1 - factor) >= units;
-      high = fits ? factor : high;
-      low = fits ? low : factor;
-    }
-    int[] order = IntStream.range(0, units).toArray();
-    map.rebuild(true);
-    touched.set(0, superblocks.length);
-    int next = 0;
-    for (int age = 0; age < used; age++) {
-      Superblock block = superblocks[age];
-      int[] owners = new int[perBlock];
-      int wanted = (int) Math.min(units - next, Math.ceil(perBlock * Math.pow(high, age)));
-      for (int offset = 0; offset < perBlock; offset++) {
-        owners[offset] = UNMAPPED;
-        if (random.nextInt(perBlock - offset) < wanted - block.valid) {
-          int pick = random.nextInt(next, units);
-          owners[offset] = order[pick];
-          order[pick] = order[next++];
-          map.put(owners[offset], block.first + offset);
-          block.valid++;
-        }
-      }
-      block.owners = owners;
-      block.closed = true;
-      block.closedAt = -(long) age * perBlock;
     }
   }
 

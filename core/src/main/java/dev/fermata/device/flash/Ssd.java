@@ -2,7 +2,6 @@ package dev.fermata.device.flash;
 
 import dev.fermata.config.MemoryLimit;
 import dev.fermata.config.Quantity;
-import dev.fermata.config.Rates;
 import dev.fermata.config.Settings;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
@@ -20,6 +19,7 @@ import dev.fermata.model.state.Stateful;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ObjLongConsumer;
 
 /**
  * A solid-state drive's controller. Reads go straight to their dies. Writes, discards and flushes
@@ -29,114 +29,26 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
   /** The steady state has three tables of an int for each unit. */
   private static final int STEADY_BYTES_PER_UNIT = 13;
 
-  /** A request in the drive. As an event, its completion. */
-  private final class Command implements Event, Stateful {
-    Request request;
-    int nextUnit;
-    int endUnit;
-    int piecesLeft;
-    long readyNs;
-    long jitterNs;
-    long arrivalNs;
-
-    /** How long it waited for others: for a read, the least of its pieces' waits. */
-    long queuedNs;
-
-    Command(Request request) {
-      this.request = request;
-    }
-
-    @Override
-    public void happen(long nowNs) {
-      boolean wasRead = request.operation() == Operation.READ;
-      times.count(
-          nowNs - arrivalNs, nowNs - arrivalNs - queuedNs, request.operation() == Operation.FLUSH);
-      receiver.completed(request, nowNs);
-      spareCommands.push(this);
-      if (wasRead && --activeReads == 0 && flushing) {
-        serveWrites(nowNs);
-      }
-    }
-
-    @Override
-    public void saveOrRestore(State state) {
-      request = state.request(request);
-      nextUnit = state.of(nextUnit);
-      endUnit = state.of(endUnit);
-      piecesLeft = state.of(piecesLeft);
-      readyNs = state.of(readyNs);
-      jitterNs = state.of(jitterNs);
-      arrivalNs = state.of(arrivalNs);
-      queuedNs = state.of(queuedNs);
-    }
-  }
-
-  /** The part of a read that one die serves. It crosses the die's channel, and then the link. */
-  private final class Piece implements Event, Stateful {
-    Command command;
-    int program;
-    int units;
-    boolean atController;
-
-    /** What it has taken so far in itself, without any wait. */
-    long ownNs;
-
-    Piece(Command command) {
-      this.command = command;
-    }
-
-    @Override
-    public void happen(long nowNs) {
-      if (!atController) {
-        atController = true;
-        ownNs += flash.senseNs(program) + flash.transferNs(units);
-        agenda.add(this, flash.transfer(program, units, nowNs));
-        return;
-      }
-      long bytes = Math.min((long) units * geometry.unitBytes(), command.request.lengthBytes());
-      long sentNs = crossLink(bytes, nowNs);
-      command.queuedNs =
-          Math.clamp(sentNs - command.arrivalNs - ownNs - linkNs(bytes), 0, command.queuedNs);
-      if (--command.piecesLeft == 0) {
-        agenda.add(command, sentNs + settings.readOverheadNs() + command.jitterNs);
-      }
-      sparePieces.push(this);
-    }
-
-    @Override
-    public void saveOrRestore(State state) {
-      command = state.shared(command, Ssd.this::blankCommand);
-      program = state.of(program);
-      units = state.of(units);
-      atController = state.of(atController);
-      ownNs = state.of(ownNs);
-    }
-  }
-
-  private static final int NOT_IN_FLASH = -1;
-
   private final Geometry geometry;
   private final SsdSettings settings;
   private final Dice random;
-  private final Agenda<Event> agenda = new Agenda<>();
-  private final Ftl ftl;
-  private final FlashArray flash;
-  private final Collector collector;
+  private final Backend backend;
+  private final Agenda<Event> agenda;
   private final WriteBuffer buffer;
-  private final MappingCache mappingCache;
+  private final Link link;
+  private final ReadPath reads;
   private final SsdCounters counters;
   private final TimeSplit times = new TimeSplit();
+  private final ObjLongConsumer<Command> completion = this::complete;
   private final Event wakeUp = this::serveWrites;
   private final Event flushEnd = this::endFlush;
 
   private final ArrayDeque<Command> writes = new ArrayDeque<>();
   private final ArrayDeque<Command> heldReads = new ArrayDeque<>();
   private final ArrayDeque<Command> spareCommands = new ArrayDeque<>();
-  private final ArrayDeque<Piece> sparePieces = new ArrayDeque<>();
   private transient Completions receiver = (_, _) -> {};
 
   private long controllerFreeNs;
-  private long linkFreeNs;
   private int activeReads;
   private boolean unflushed;
   private boolean flushing;
@@ -149,12 +61,12 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
     this.geometry = geometry;
     this.settings = settings;
     random = new Dice(settings.seed());
-    ftl = new Ftl(geometry, settings.precondition(), random.split());
-    flash = new FlashArray(geometry, settings, agenda, this::dieFinished);
-    collector = new Collector(geometry, ftl, flash, settings.collection(), settings.wearGap());
-    buffer = new WriteBuffer(geometry, ftl, flash, collector, settings.bufferBytes());
-    mappingCache = new MappingCache(geometry, flash, settings.mappingCacheBytes());
-    counters = new SsdCounters(geometry, ftl, flash, collector, buffer, mappingCache);
+    backend = new Backend(geometry, settings, random.split(), wakeUp);
+    agenda = backend.agenda;
+    buffer = backend.buffer;
+    link = new Link(settings.linkRate());
+    counters = new SsdCounters(backend);
+    reads = new ReadPath(backend, link, counters, this::blankCommand);
   }
 
   public static Blueprint read(Settings keys) {
@@ -177,7 +89,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
 
   @Override
   public void submit(Request request, long arrivalNs) {
-    Command command = spareCommands.isEmpty() ? new Command(request) : spareCommands.pop();
+    Command command = spareCommands.isEmpty() ? blankCommand() : spareCommands.pop();
     command.request = request;
     command.nextUnit = (int) (request.offsetBytes() / geometry.unitBytes());
     command.endUnit =
@@ -201,51 +113,18 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
 
   private void startRead(Command command, long nowNs) {
     activeReads++;
-    command.piecesLeft = 0;
-    Piece piece = null;
-    for (int unit = command.nextUnit;
-        unit < Math.max(command.endUnit, command.nextUnit + 1);
-        unit++) {
-      long knownNs = mappingCache.lookUp(unit, nowNs);
-      int place = ftl.placeOf(unit);
-      int program = place == Ftl.UNMAPPED ? NOT_IN_FLASH : place / geometry.programUnits();
-      if (piece == null || piece.program != program) {
-        piece = sparePieces.isEmpty() ? new Piece(command) : sparePieces.pop();
-        piece.command = command;
-        piece.program = program;
-        piece.units = 0;
-        piece.ownNs = settings.commandNs() + knownNs - nowNs;
-        piece.atController =
-            program == NOT_IN_FLASH || (!buffer.isEmpty() && buffer.holds(program));
-        command.piecesLeft++;
-        agenda.add(piece, piece.atController ? knownNs : flash.sense(program, knownNs));
-      }
-      piece.units++;
-      counters.countRead(bytesWithin(command.request, unit), !piece.atController);
+    reads.start(command, nowNs);
+  }
+
+  private void complete(Command command, long nowNs) {
+    Operation operation = command.request.operation();
+    long responseNs = nowNs - command.arrivalNs;
+    times.count(responseNs, responseNs - command.queuedNs, operation == Operation.FLUSH);
+    receiver.completed(command.request, nowNs);
+    spareCommands.push(command);
+    if (operation == Operation.READ && --activeReads == 0 && flushing) {
+      serveWrites(nowNs);
     }
-  }
-
-  private long bytesWithin(Request request, int unit) {
-    long startBytes = (long) unit * geometry.unitBytes();
-    return Math.min(
-            startBytes + geometry.unitBytes(), request.offsetBytes() + request.lengthBytes())
-        - Math.max(startBytes, request.offsetBytes());
-  }
-
-  private long crossLink(long bytes, long nowNs) {
-    linkFreeNs = Math.max(linkFreeNs, nowNs) + linkNs(bytes);
-    return linkFreeNs;
-  }
-
-  private long linkNs(long bytes) {
-    return Math.round(Rates.transferNs(bytes, settings.linkRate()));
-  }
-
-  private void dieFinished(FlashArray.Kind kind, long nowNs) {
-    if (kind == FlashArray.Kind.HOST_PROGRAM) {
-      buffer.programmed();
-    }
-    serveWrites(nowNs);
   }
 
   private void serveWrites(long nowNs) {
@@ -254,7 +133,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
       long doneNs = Math.max(nowNs, command.readyNs);
       if (command.request.operation() == Operation.WRITE && !command.request.forceUnitAccess()) {
         long ownNs =
-            Math.max(settings.commandNs(), linkNs(command.request.lengthBytes()))
+            Math.max(settings.commandNs(), link.transferNs(command.request.lengthBytes()))
                 + settings.writeOverheadNs();
         command.queuedNs = Math.max(0, doneNs - command.arrivalNs - ownNs);
       }
@@ -268,7 +147,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
     command.queuedNs = Math.min(command.queuedNs, nowNs - command.arrivalNs);
     if (request.operation() == Operation.DISCARD) {
       int first = (int) Math.ceilDiv(request.offsetBytes(), geometry.unitBytes());
-      ftl.trim(
+      backend.ftl.trim(
           first, (int) ((request.offsetBytes() + request.lengthBytes()) / geometry.unitBytes()));
       command.readyNs += settings.writeOverheadNs();
       return true;
@@ -277,10 +156,10 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
       if (!buffer.offer(command.nextUnit, nowNs)) {
         return false;
       }
-      counters.countWrite(bytesWithin(request, command.nextUnit));
-      mappingCache.update(command.nextUnit, nowNs);
+      counters.countWrite(command.bytesWithin(command.nextUnit, geometry.unitBytes()));
+      backend.mappingCache.update(command.nextUnit, nowNs);
       unflushed = true;
-      long receivedNs = crossLink(Math.min(geometry.unitBytes(), request.lengthBytes()), nowNs);
+      long receivedNs = link.cross(Math.min(geometry.unitBytes(), request.lengthBytes()), nowNs);
       if (command.nextUnit == command.endUnit - 1) {
         command.readyNs = Math.max(command.readyNs, receivedNs) + settings.writeOverheadNs();
       }
@@ -340,28 +219,18 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
   /** What has been programmed is taken to be found again, whether or not the map was saved. */
   @Override
   public boolean holds(long offsetBytes, long nowNs) {
-    int place = ftl.placeOf((int) (offsetBytes / geometry.unitBytes()));
-    return place != Ftl.UNMAPPED
-        && !buffer.isEmpty()
-        && buffer.holds(place / geometry.programUnits());
+    int place = backend.ftl.placeOf((int) (offsetBytes / geometry.unitBytes()));
+    return place != Ftl.UNMAPPED && buffer.holds(place / geometry.programUnits());
   }
 
   @Override
   public String stateKind() {
-    return "ssd 1: %d %d %d %d %d"
-        .formatted(
-            geometry.unitBytes(),
-            geometry.programUnits(),
-            geometry.superblockUnits(),
-            geometry.superblocks(),
-            geometry.logicalUnits());
+    return backend.stateKind();
   }
 
   @Override
   public void saveOrRestoreLasting(State state) {
-    ftl.saveOrRestore(state);
-    buffer.saveOrRestoreLasting(state);
-    collector.saveOrRestoreLasting(state);
+    backend.saveOrRestoreLasting(state);
   }
 
   @Override
@@ -377,17 +246,13 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
 
   @Override
   public void saveOrRestore(State state) {
-    saveOrRestoreLasting(state);
-    buffer.saveOrRestore(state);
-    collector.saveOrRestore(state);
-    flash.saveOrRestore(state);
-    mappingCache.saveOrRestore(state);
+    backend.saveOrRestore(state);
+    link.saveOrRestore(state);
     random.saveOrRestore(state);
     agenda.saveOrRestore(state, wakeUp, event -> saveOrRestoreEvent(event, state));
     state.eachShared(writes, this::blankCommand);
     state.eachShared(heldReads, this::blankCommand);
     controllerFreeNs = state.of(controllerFreeNs);
-    linkFreeNs = state.of(linkFreeNs);
     activeReads = state.of(activeReads);
     unflushed = state.of(unflushed);
     flushing = state.of(flushing);
@@ -400,19 +265,18 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
   }
 
   private Event saveOrRestoreEvent(Event event, State state) {
-    Event die = flash.saveOrRestoreDie(event, state);
-    if (die != null) {
-      return die;
+    Event other = backend.flash.saveOrRestoreDie(event, state);
+    other = other != null ? other : reads.saveOrRestorePiece(event, state);
+    if (other != null) {
+      return other;
     } else if (state.of(event instanceof Command)) {
       return state.shared(
           event instanceof Command command ? command : blankCommand(), this::blankCommand);
-    } else if (state.of(event instanceof Piece)) {
-      return state.owned(event instanceof Piece piece ? piece : new Piece(blankCommand()));
     }
     return state.of(event == wakeUp) ? wakeUp : flushEnd;
   }
 
   private Command blankCommand() {
-    return new Command(State.NO_REQUEST);
+    return new Command(completion);
   }
 }

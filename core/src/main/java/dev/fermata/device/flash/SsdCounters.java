@@ -20,19 +20,13 @@ final class SsdCounters implements Stateful {
   private long hostBytesRead;
   private long excessBytesRead;
 
-  SsdCounters(
-      Geometry geometry,
-      Ftl ftl,
-      FlashArray flash,
-      Collector collector,
-      WriteBuffer buffer,
-      MappingCache mappingCache) {
-    this.geometry = geometry;
-    this.ftl = ftl;
-    this.flash = flash;
-    this.collector = collector;
-    this.buffer = buffer;
-    this.mappingCache = mappingCache;
+  SsdCounters(Backend parts) {
+    geometry = parts.geometry;
+    ftl = parts.ftl;
+    flash = parts.flash;
+    collector = parts.collector;
+    buffer = parts.buffer;
+    mappingCache = parts.mappingCache;
   }
 
   void countWrite(long bytes) {

@@ -66,7 +66,7 @@ final class WriteBuffer implements Stateful {
   }
 
   boolean holds(int program) {
-    return program == filling || flash.isWaiting(program);
+    return !isEmpty() && (program == filling || flash.isWaiting(program));
   }
 
   /** Passes what does not last. */

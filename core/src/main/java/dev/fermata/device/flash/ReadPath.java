@@ -1,0 +1,126 @@
+package dev.fermata.device.flash;
+
+import dev.fermata.model.queue.Agenda;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.ArrayDeque;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Fetches a command's data from wherever the map says that it is. */
+final class ReadPath {
+  /** The part of a read that one die serves. It crosses the die's channel, and then the link. */
+  private final class Piece implements Event, Stateful {
+    Command command;
+    int program;
+    int units;
+    boolean atController;
+
+    /** What it has taken so far in itself, without any wait. */
+    long ownNs;
+
+    Piece(Command command) {
+      this.command = command;
+    }
+
+    @Override
+    public void happen(long nowNs) {
+      if (!atController) {
+        atController = true;
+        ownNs += flash.senseNs(program) + flash.transferNs(units);
+        agenda.add(this, flash.transfer(program, units, nowNs));
+        return;
+      }
+      send(nowNs);
+      spare.push(this);
+    }
+
+    private void send(long nowNs) {
+      long bytes = Math.min((long) units * geometry.unitBytes(), command.request.lengthBytes());
+      long sentNs = link.cross(bytes, nowNs);
+      command.queuedNs =
+          Math.clamp(
+              sentNs - command.arrivalNs - ownNs - link.transferNs(bytes), 0, command.queuedNs);
+      if (--command.piecesLeft == 0) {
+        agenda.add(command, sentNs + settings.readOverheadNs() + command.jitterNs);
+      }
+    }
+
+    @Override
+    public void saveOrRestore(State state) {
+      command = state.shared(command, blankCommand);
+      program = state.of(program);
+      units = state.of(units);
+      atController = state.of(atController);
+      ownNs = state.of(ownNs);
+    }
+  }
+
+  private static final int NOT_IN_FLASH = -1;
+
+  private final Geometry geometry;
+  private final SsdSettings settings;
+  private final Agenda<Event> agenda;
+  private final Ftl ftl;
+  private final FlashArray flash;
+  private final WriteBuffer buffer;
+  private final MappingCache mappingCache;
+  private final Link link;
+  private final SsdCounters counters;
+  private final Supplier<Command> blankCommand;
+  private final ArrayDeque<Piece> spare = new ArrayDeque<>();
+
+  ReadPath(Backend parts, Link link, SsdCounters counters, Supplier<Command> blankCommand) {
+    geometry = parts.geometry;
+    settings = parts.settings;
+    agenda = parts.agenda;
+    ftl = parts.ftl;
+    flash = parts.flash;
+    buffer = parts.buffer;
+    mappingCache = parts.mappingCache;
+    this.link = link;
+    this.counters = counters;
+    this.blankCommand = blankCommand;
+  }
+
+  /** Starts a read, which goes on the agenda once its data has been sent. */
+  void start(Command command, long nowNs) {
+    Piece piece = null;
+    for (int unit = command.nextUnit;
+        unit < Math.max(command.endUnit, command.nextUnit + 1);
+        unit++) {
+      long knownNs = mappingCache.lookUp(unit, nowNs);
+      int program = programOf(unit);
+      if (piece == null || piece.program != program) {
+        piece = fetch(command, program, nowNs, knownNs);
+      }
+      piece.units++;
+      counters.countRead(command.bytesWithin(unit, geometry.unitBytes()), !piece.atController);
+    }
+  }
+
+  private int programOf(int unit) {
+    int place = ftl.placeOf(unit);
+    return place == Ftl.UNMAPPED ? NOT_IN_FLASH : place / geometry.programUnits();
+  }
+
+  /** Returns a piece of no units yet, which starts once its place is known. */
+  private Piece fetch(Command command, int program, long nowNs, long knownNs) {
+    Piece piece = spare.isEmpty() ? new Piece(command) : spare.pop();
+    piece.command = command;
+    piece.program = program;
+    piece.units = 0;
+    piece.ownNs = settings.commandNs() + knownNs - nowNs;
+    piece.atController = program == NOT_IN_FLASH || buffer.holds(program);
+    command.piecesLeft++;
+    agenda.add(piece, piece.atController ? knownNs : flash.sense(program, knownNs));
+    return piece;
+  }
+
+  /** Passes an event that is a piece, or returns null for any other. */
+  @Nullable Event saveOrRestorePiece(Event event, State state) {
+    return state.of(event instanceof Piece)
+        ? state.owned(event instanceof Piece piece ? piece : new Piece(blankCommand.get()))
+        : null;
+  }
+}
