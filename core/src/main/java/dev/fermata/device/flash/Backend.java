@@ -4,6 +4,7 @@ import dev.fermata.model.queue.Agenda;
 import dev.fermata.model.state.State;
 import dev.fermata.model.state.Stateful;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /** All that lies behind the controller, put together: the buffer, the map and the flash. */
 final class Backend implements Stateful {
@@ -15,18 +16,29 @@ final class Backend implements Stateful {
   final Collector collector;
   final WriteBuffer buffer;
   final MappingCache mappingCache;
+  final @Nullable SlcCache cache;
+  final IdleWork idleWork;
 
   private final Event progress;
+  private final Alarm foldAlarm = new Alarm(agenda, this::proceed);
+  private final Alarm idleAlarm = new Alarm(agenda, this::proceed);
 
   /** {@code progress} happens whenever a write that had to wait may be able to go on. */
   Backend(Geometry geometry, SsdSettings settings, RandomGenerator random, Event progress) {
     this.geometry = geometry;
     this.settings = settings;
     this.progress = progress;
-    ftl = new Ftl(geometry, settings.precondition(), random);
+    ftl = new Ftl(geometry, settings.slc().units(), settings.precondition(), random);
     flash = new FlashArray(geometry, settings, agenda, this::dieFinished);
     collector = new Collector(geometry, ftl, flash, settings.collection(), settings.wearGap());
-    buffer = new WriteBuffer(geometry, ftl, flash, collector, settings.bufferBytes());
+    DenseFlash dense = new DenseFlash(ftl, collector);
+    cache =
+        settings.slc().exists()
+            ? new SlcCache(geometry, settings, ftl, flash, dense, foldAlarm)
+            : null;
+    buffer =
+        new WriteBuffer(geometry, flash, cache == null ? dense : cache, settings.bufferBytes());
+    idleWork = new IdleWork(settings.idle(), cache, collector, idleAlarm);
     mappingCache = new MappingCache(geometry, flash, settings.mappingCacheBytes());
   }
 
@@ -34,17 +46,23 @@ final class Backend implements Stateful {
     if (kind == FlashArray.Kind.HOST_PROGRAM) {
       buffer.programmed();
     }
+    proceed(nowNs);
+  }
+
+  private void proceed(long nowNs) {
     progress.happen(nowNs);
+    idleWork.proceed(nowNs);
   }
 
   String stateKind() {
-    return "ssd 1: %d %d %d %d %d"
+    return "ssd 1: %d %d %d %d %d%s"
         .formatted(
             geometry.unitBytes(),
             geometry.programUnits(),
             geometry.superblockUnits(),
             geometry.superblocks(),
-            geometry.logicalUnits());
+            geometry.logicalUnits(),
+            cache == null ? "" : ", slc 1: " + settings.slc().units());
   }
 
   void saveOrRestoreLasting(State state) {
@@ -61,5 +79,20 @@ final class Backend implements Stateful {
     collector.saveOrRestore(state);
     flash.saveOrRestore(state);
     mappingCache.saveOrRestore(state);
+    if (cache != null) {
+      cache.saveOrRestore(state);
+    }
+    idleWork.saveOrRestore(state);
+    foldAlarm.saveOrRestore(state);
+    idleAlarm.saveOrRestore(state);
+  }
+
+  /** Passes an event that is one of its own, or returns null for any other. */
+  @Nullable Event saveOrRestoreEvent(Event event, State state) {
+    Event die = flash.saveOrRestoreDie(event, state);
+    if (die != null || !state.of(event instanceof Alarm)) {
+      return die;
+    }
+    return state.of(event == foldAlarm) ? foldAlarm : idleAlarm;
   }
 }

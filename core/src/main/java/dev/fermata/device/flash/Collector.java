@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.fermata.model.state.State;
 import dev.fermata.model.state.Stateful;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,6 +46,8 @@ final class Collector implements Stateful {
 
   long movedUnits;
   long erases;
+  long idleMovedUnits;
+  long idleFreedUnits;
 
   /** A wear gap of 0 leaves cold data where it is. */
   Collector(Geometry geometry, Ftl ftl, FlashArray flash, Policy policy, long wearGap) {
@@ -60,12 +63,36 @@ final class Collector implements Stateful {
    */
   boolean makeRoom(long nowNs) {
     while (ftl.freeSuperblocks() <= RESERVE && credit <= 0) {
-      if (flash.collectionBacklog() >= 2 * geometry.dies()) {
+      if (diesAreBusy()) {
         return false;
       }
-      step(nowNs);
+      int valid = step(nowNs);
+      credit += geometry.programUnits() - valid;
     }
     return true;
+  }
+
+  /**
+   * Collects as far as the dies will take the work, until so many superblocks are free beyond the
+   * reserve or none has a dead place. That earns no credit: the host gets the superblocks instead.
+   */
+  void collectAhead(int superblocks, long nowNs) {
+    while (ftl.freeSuperblocks() <= RESERVE + superblocks
+        && !diesAreBusy()
+        && (victim != null || anyHasDeadPlaces())) {
+      int valid = step(nowNs);
+      idleMovedUnits += valid;
+      idleFreedUnits += geometry.programUnits() - valid;
+    }
+  }
+
+  private boolean diesAreBusy() {
+    return flash.collectionBacklog() >= 2 * geometry.dies();
+  }
+
+  private boolean anyHasDeadPlaces() {
+    return Stream.of(ftl.superblocks())
+        .anyMatch(block -> block.closed && block.valid < geometry.superblockUnits());
   }
 
   /** Notes that the host is about to take a place. */
@@ -73,8 +100,8 @@ final class Collector implements Stateful {
     credit -= ftl.freeSuperblocks() <= RESERVE ? 1 : 0;
   }
 
-  /** Deals with one program's worth of the victim. */
-  private void step(long nowNs) {
+  /** Deals with one program's worth of the victim, and returns how many units it moved. */
+  private int step(long nowNs) {
     Ftl.Superblock block = victim == null ? choose() : victim;
     int valid = 0;
     for (int offset = scanned;
@@ -83,16 +110,13 @@ final class Collector implements Stateful {
       if (ftl.isValid(block, offset)) {
         valid++;
         int place = ftl.append(levels ? levelled : collected, block.owner(offset));
-        if ((place + 1) % geometry.programUnits() == 0) {
-          flash.enqueue(FlashArray.Kind.MOVE_PROGRAM, place, geometry.programUnits(), nowNs);
-        }
+        flash.programIfFull(FlashArray.Kind.MOVE_PROGRAM, place, nowNs);
       }
     }
     if (valid > 0) {
       flash.enqueue(FlashArray.Kind.MOVE_READ, block.first + scanned, valid, nowNs);
     }
     movedUnits += valid;
-    credit += geometry.programUnits() - valid;
     scanned = (scanned + geometry.programUnits()) % geometry.superblockUnits();
     victim = scanned == 0 ? null : block;
     if (scanned == 0) {
@@ -103,6 +127,7 @@ final class Collector implements Stateful {
       erases += geometry.dies();
       ftl.erase(block);
     }
+    return valid;
   }
 
   private Ftl.Superblock choose() {
@@ -133,6 +158,8 @@ final class Collector implements Stateful {
   public void saveOrRestore(State state) {
     movedUnits = state.of(movedUnits);
     erases = state.of(erases);
+    idleMovedUnits = state.of(idleMovedUnits);
+    idleFreedUnits = state.of(idleFreedUnits);
   }
 
   void saveOrRestoreLasting(State state) {

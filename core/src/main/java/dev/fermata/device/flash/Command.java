@@ -20,6 +20,9 @@ final class Command implements Event, Stateful {
   /** How long it waited for others: for a read, the least of its pieces' waits. */
   long queuedNs;
 
+  /** What a write's reads of its partial units take in themselves. */
+  long mergeNs;
+
   Command(ObjLongConsumer<Command> completion) {
     this.completion = completion;
   }
@@ -46,5 +49,6 @@ final class Command implements Event, Stateful {
     jitterNs = state.of(jitterNs);
     arrivalNs = state.of(arrivalNs);
     queuedNs = state.of(queuedNs);
+    mergeNs = state.of(mergeNs);
   }
 }

@@ -21,14 +21,25 @@ final class FlashArray implements Stateful {
     MOVE_PROGRAM,
     ERASE,
     MAP_READ,
-    MAP_PROGRAM;
+    MAP_PROGRAM,
+    FOLD_READ,
+    FOLD_PROGRAM,
+    FOLD_ERASE;
 
     boolean isCollection() {
       return this == MOVE_READ || this == MOVE_PROGRAM || this == ERASE;
     }
 
+    boolean isFolding() {
+      return this == FOLD_READ || this == FOLD_PROGRAM || this == FOLD_ERASE;
+    }
+
     boolean isRead() {
-      return this == MOVE_READ || this == MAP_READ;
+      return this == MOVE_READ || this == MAP_READ || this == FOLD_READ;
+    }
+
+    boolean isErase() {
+      return this == ERASE || this == FOLD_ERASE;
     }
   }
 
@@ -73,9 +84,11 @@ final class FlashArray implements Stateful {
       long startNs = Math.max(nowNs, readsEndNs);
       long takesNs =
           switch (work.kind) {
-            case HOST_PROGRAM, MOVE_PROGRAM, MAP_PROGRAM -> timing.programNs();
-            case MOVE_READ, MAP_READ -> senseNs(work.program) + transferNs(work.units);
-            case ERASE -> Math.round(timing.eraseNs() * geometry.blockShare());
+            case HOST_PROGRAM ->
+                timing.slc().exists() ? timing.slc().programNs() : timing.programNs();
+            case MOVE_PROGRAM, MAP_PROGRAM, FOLD_PROGRAM -> timing.programNs();
+            case MOVE_READ, MAP_READ, FOLD_READ -> senseNs(work.program) + transferNs(work.units);
+            case ERASE, FOLD_ERASE -> Math.round(timing.eraseNs() * geometry.blockShare());
           };
       // The die has a second register, so a transfer overlaps its work, but it does hold the
       // channel.
@@ -95,6 +108,7 @@ final class FlashArray implements Stateful {
       Kind kind = work.kind;
       spare.push(work);
       collectionBacklog -= kind.isCollection() ? 1 : 0;
+      foldBacklog -= kind.isFolding() ? 1 : 0;
       if (!queue.isEmpty()) {
         start(nowNs);
       }
@@ -118,7 +132,9 @@ final class FlashArray implements Stateful {
   private final long[] pageReadNs;
   private final double unitTransferNs;
   private final ArrayDeque<Work> spare = new ArrayDeque<>();
+  private final int firstSlcProgram;
   private int collectionBacklog;
+  private int foldBacklog;
 
   double collectionNs;
   long suspends;
@@ -132,11 +148,15 @@ final class FlashArray implements Stateful {
     channelFreeNs = new long[geometry.channels()];
     pageReadNs = timing.pageReadNs().stream().mapToLong(Long::longValue).toArray();
     unitTransferNs = Rates.transferNs(geometry.unitBytes(), timing.channelRate());
+    firstSlcProgram =
+        timing.slc().exists() ? geometry.denseUnits() / geometry.programUnits() : Integer.MAX_VALUE;
   }
 
   /** A die's pages take the types in turn. */
   long senseNs(int program) {
-    return pageReadNs[program / dies.length % pageReadNs.length];
+    return program >= firstSlcProgram
+        ? timing.slc().readNs()
+        : pageReadNs[program / dies.length % pageReadNs.length];
   }
 
   long transferNs(int units) {
@@ -150,11 +170,25 @@ final class FlashArray implements Stateful {
     work.program = place / geometry.programUnits();
     work.units = units;
     collectionBacklog += kind.isCollection() ? 1 : 0;
+    foldBacklog += kind.isFolding() ? 1 : 0;
     Die die = dies[work.program % dies.length];
     die.queue.add(work);
     if (die.queue.size() == 1) {
       die.start(nowNs);
     }
+  }
+
+  /** Queues the place's program if the place is its last, and returns whether it is. */
+  boolean programIfFull(Kind kind, int place, long nowNs) {
+    boolean full = (place + 1) % geometry.programUnits() == 0;
+    if (full) {
+      enqueue(kind, place, geometry.programUnits(), nowNs);
+    }
+    return full;
+  }
+
+  int foldBacklog() {
+    return foldBacklog;
   }
 
   int collectionBacklog() {
@@ -178,7 +212,7 @@ final class FlashArray implements Stateful {
     Die die = dies[program % dies.length];
     long startNs = Math.max(nowNs, die.readsEndNs);
     if (!die.queue.isEmpty() && startNs < die.workEndsNs) {
-      if (timing.suspends() && !die.queue.element().kind.isRead()) {
+      if (canSuspend(die.queue.element().kind)) {
         long delayNs = die.readsEndNs > nowNs ? 0 : timing.suspendNs();
         suspends += die.readsEndNs > nowNs ? 0 : 1;
         startNs += delayNs;
@@ -189,6 +223,10 @@ final class FlashArray implements Stateful {
     }
     die.readsEndNs = startNs + senseNs(program);
     return die.readsEndNs;
+  }
+
+  private boolean canSuspend(Kind kind) {
+    return timing.suspends() && !kind.isRead() && (kind.isErase() || timing.suspendsPrograms());
   }
 
   /**
@@ -207,6 +245,7 @@ final class FlashArray implements Stateful {
     }
     state.each(channelFreeNs);
     collectionBacklog = state.of(collectionBacklog);
+    foldBacklog = state.of(foldBacklog);
     collectionNs = state.of(collectionNs);
     suspends = state.of(suspends);
   }

@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
@@ -67,6 +68,7 @@ final class Ftl implements Stateful {
 
   private final Geometry geometry;
   private final int perBlock;
+  private final int places;
   private PageMap map;
   private final Superblock[] superblocks;
   private final PriorityQueue<Superblock> free =
@@ -88,9 +90,10 @@ final class Ftl implements Stateful {
   private final UndoLog.Undo undoRemap = this::undoRemap;
   private final UndoLog.Undo undoBlank = this::undoBlank;
 
-  Ftl(Geometry geometry, Precondition precondition, RandomGenerator random) {
+  Ftl(Geometry geometry, int cacheUnits, Precondition precondition, RandomGenerator random) {
     this.geometry = geometry;
     perBlock = geometry.superblockUnits();
+    places = geometry.denseUnits() + cacheUnits;
     map = new PageMap(geometry.logicalUnits());
     superblocks =
         IntStream.range(0, geometry.superblocks())
@@ -156,6 +159,10 @@ final class Ftl implements Stateful {
     return entry != PageMap.UNSET ? entry : blank.get(unit / perBlock) ? UNMAPPED : unit;
   }
 
+  private boolean isInSuperblock(int place) {
+    return place != UNMAPPED && place < geometry.denseUnits();
+  }
+
   boolean isValid(Superblock block, int offset) {
     int unit = block.owner(offset);
     return unit != UNMAPPED
@@ -200,11 +207,12 @@ final class Ftl implements Stateful {
     placed--;
   }
 
-  private void remap(int unit, int place) {
+  /** Points the map at a place, which may be in an SLC cache. What was the unit's place dies. */
+  void remap(int unit, int place) {
     int entry = map.get(unit);
     int old = placeOf(unit, entry);
     log.add(undoRemap, unit, entry);
-    if (old != UNMAPPED) {
+    if (isInSuperblock(old)) {
       superblocks[old / perBlock].valid--;
     }
     if (old != place) {
@@ -219,7 +227,7 @@ final class Ftl implements Stateful {
       map.put(unit, entry);
     }
     int old = placeOf(unit, entry);
-    if (old != UNMAPPED) {
+    if (isInSuperblock(old)) {
       superblocks[old / perBlock].valid++;
     }
   }
@@ -299,8 +307,9 @@ final class Ftl implements Stateful {
     map.restore(
         state,
         (unit, place) -> {
+          Objects.checkIndex(place - UNMAPPED, places - UNMAPPED); // The image may be damaged.
           touched.set(unit / perBlock);
-          int[] owners = place == UNMAPPED ? null : superblocks[place / perBlock].owners;
+          int[] owners = isInSuperblock(place) ? superblocks[place / perBlock].owners : null;
           if (owners != null) {
             owners[place % perBlock] = unit;
           }

@@ -84,6 +84,21 @@ record Geometry(
         (double) stripes / pagesPerBlock);
   }
 
+  /** Returns the units in one program on every die. */
+  int stripeUnits() {
+    return programUnits * dies;
+  }
+
+  /** Returns the number of places in the superblocks. Those of an SLC cache come after them. */
+  int denseUnits() {
+    return superblocks * superblockUnits;
+  }
+
+  /** Returns the over-provisioning. */
+  double spareSuperblocks() {
+    return superblocks - WORKING_SUPERBLOCKS - (double) logicalUnits / superblockUnits;
+  }
+
   private static int count(
       Settings settings, String name, String meaning, long fallback, int most) {
     return settings

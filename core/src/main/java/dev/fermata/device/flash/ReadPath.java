@@ -1,5 +1,6 @@
 package dev.fermata.device.flash;
 
+import dev.fermata.model.Operation;
 import dev.fermata.model.queue.Agenda;
 import dev.fermata.model.state.State;
 import dev.fermata.model.state.Stateful;
@@ -9,7 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Fetches a command's data from wherever the map says that it is. */
 final class ReadPath {
-  /** The part of a read that one die serves. It crosses the die's channel, and then the link. */
+  /**
+   * What one die reads for a command. It crosses the channel and, if the host wants it, the link.
+   */
   private final class Piece implements Event, Stateful {
     Command command;
     int program;
@@ -31,8 +34,19 @@ final class ReadPath {
         agenda.add(this, flash.transfer(program, units, nowNs));
         return;
       }
-      send(nowNs);
+      if (command.request.operation() == Operation.READ) {
+        send(nowNs);
+      } else {
+        merge(nowNs);
+      }
       spare.push(this);
+    }
+
+    private void merge(long nowNs) {
+      command.mergeNs = Math.max(command.mergeNs, ownNs);
+      if (--command.piecesLeft == 0) {
+        merged.happen(nowNs);
+      }
     }
 
     private void send(long nowNs) {
@@ -68,9 +82,16 @@ final class ReadPath {
   private final Link link;
   private final SsdCounters counters;
   private final Supplier<Command> blankCommand;
+  private final Event merged;
   private final ArrayDeque<Piece> spare = new ArrayDeque<>();
 
-  ReadPath(Backend parts, Link link, SsdCounters counters, Supplier<Command> blankCommand) {
+  /** {@code merged} happens when a write has the rest of its partial units. */
+  ReadPath(
+      Backend parts,
+      Link link,
+      SsdCounters counters,
+      Supplier<Command> blankCommand,
+      Event merged) {
     geometry = parts.geometry;
     settings = parts.settings;
     agenda = parts.agenda;
@@ -81,6 +102,7 @@ final class ReadPath {
     this.link = link;
     this.counters = counters;
     this.blankCommand = blankCommand;
+    this.merged = merged;
   }
 
   /** Starts a read, which goes on the agenda once its data has been sent. */
@@ -99,6 +121,30 @@ final class ReadPath {
     }
   }
 
+  /** Reads the units at a write's two ends, where it covers only a part of what is in the flash. */
+  void startForPartialUnits(Command write, long nowNs) {
+    if (write.nextUnit < write.endUnit) {
+      startIfPartial(write, write.nextUnit, nowNs);
+    }
+    if (write.nextUnit < write.endUnit - 1) {
+      startIfPartial(write, write.endUnit - 1, nowNs);
+    }
+  }
+
+  private void startIfPartial(Command write, int unit, long nowNs) {
+    if (write.bytesWithin(unit, geometry.unitBytes()) < geometry.unitBytes()) {
+      int program = programOf(unit);
+      if (isInFlash(program)) {
+        fetch(write, program, nowNs, mappingCache.lookUp(unit, nowNs)).units = 1;
+        counters.countPartialWriteRead();
+      }
+    }
+  }
+
+  private boolean isInFlash(int program) {
+    return program != NOT_IN_FLASH && !buffer.holds(program);
+  }
+
   private int programOf(int unit) {
     int place = ftl.placeOf(unit);
     return place == Ftl.UNMAPPED ? NOT_IN_FLASH : place / geometry.programUnits();
@@ -111,7 +157,7 @@ final class ReadPath {
     piece.program = program;
     piece.units = 0;
     piece.ownNs = settings.commandNs() + knownNs - nowNs;
-    piece.atController = program == NOT_IN_FLASH || buffer.holds(program);
+    piece.atController = !isInFlash(program);
     command.piecesLeft++;
     agenda.add(piece, piece.atController ? knownNs : flash.sense(program, knownNs));
     return piece;

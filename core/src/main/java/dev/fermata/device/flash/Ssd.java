@@ -17,13 +17,15 @@ import dev.fermata.model.state.Dice;
 import dev.fermata.model.state.State;
 import dev.fermata.model.state.Stateful;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.ObjLongConsumer;
 
 /**
  * A solid-state drive's controller. Reads go straight to their dies. Writes, discards and flushes
- * wait in one line for the write buffer, which the dies and the collector drain.
+ * wait in one line for the write buffer, which the dies and the collector drain. Without {@code
+ * reads-pass-writes}, a read takes its turn in that line first.
  */
 public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stateful {
   /** The steady state has three tables of an int for each unit. */
@@ -66,13 +68,14 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
     buffer = backend.buffer;
     link = new Link(settings.linkRate());
     counters = new SsdCounters(backend);
-    reads = new ReadPath(backend, link, counters, this::blankCommand);
+    reads = new ReadPath(backend, link, counters, this::blankCommand, wakeUp);
   }
 
   public static Blueprint read(Settings keys) {
     long sizeBytes = keys.require(Traits.SIZE);
     Geometry geometry = Geometry.read(keys, sizeBytes);
-    SsdSettings settings = SsdSettings.read(keys);
+    List<String> warnings = new ArrayList<>();
+    SsdSettings settings = SsdSettings.read(keys, geometry, warnings);
     long steadyBytes = (long) geometry.logicalUnits() * STEADY_BYTES_PER_UNIT;
     if (settings.precondition() == Ftl.Precondition.STEADY
         && steadyBytes > Runtime.getRuntime().maxMemory() / 2) {
@@ -84,6 +87,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
     return new Blueprint(
             Traits.ofSolidState(keys, sizeBytes, !settings.powerLossProtection()),
             () -> new Ssd(geometry, settings))
+        .withWarnings(warnings)
         .withLastingState(List.of(geometry, settings));
   }
 
@@ -98,13 +102,24 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
     command.readyNs = controllerFreeNs;
     command.arrivalNs = arrivalNs;
     command.queuedNs = Long.MAX_VALUE;
-    if (request.operation() != Operation.READ) {
-      writes.add(command);
-      serveWrites(arrivalNs);
+    command.mergeNs = 0;
+    backend.idleWork.requestArrived();
+    if (request.operation() == Operation.READ) {
+      command.jitterNs = Math.round(random.nextExponential() * settings.readJitterNs());
+      submitRead(command);
       return;
     }
-    command.jitterNs = Math.round(random.nextExponential() * settings.readJitterNs());
-    if (flushing && settings.flushing().blocksReads()) {
+    if (request.operation() == Operation.WRITE && settings.readsBeforePartialWrites()) {
+      reads.startForPartialUnits(command, command.readyNs);
+    }
+    writes.add(command);
+    serveWrites(arrivalNs);
+  }
+
+  private void submitRead(Command command) {
+    if (!settings.readsPassWrites() && !writes.isEmpty()) {
+      writes.add(command);
+    } else if (flushing && settings.flushing().blocksReads()) {
       heldReads.add(command);
     } else {
       startRead(command, command.readyNs);
@@ -120,6 +135,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
     Operation operation = command.request.operation();
     long responseNs = nowNs - command.arrivalNs;
     times.count(responseNs, responseNs - command.queuedNs, operation == Operation.FLUSH);
+    backend.idleWork.requestCompleted(nowNs);
     receiver.completed(command.request, nowNs);
     spareCommands.push(command);
     if (operation == Operation.READ && --activeReads == 0 && flushing) {
@@ -131,9 +147,15 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
     while (!writes.isEmpty() && !committing && serve(writes.element(), nowNs)) {
       Command command = writes.remove();
       long doneNs = Math.max(nowNs, command.readyNs);
-      if (command.request.operation() == Operation.WRITE && !command.request.forceUnitAccess()) {
+      Operation operation = command.request.operation();
+      if (operation == Operation.READ) {
+        startRead(command, doneNs);
+        continue;
+      } else if (operation == Operation.WRITE && !command.request.forceUnitAccess()) {
         long ownNs =
-            Math.max(settings.commandNs(), link.transferNs(command.request.lengthBytes()))
+            Math.max(
+                    settings.commandNs(),
+                    command.mergeNs + link.transferNs(command.request.lengthBytes()))
                 + settings.writeOverheadNs();
         command.queuedNs = Math.max(0, doneNs - command.arrivalNs - ownNs);
       }
@@ -144,8 +166,13 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
   /** Goes as far as it can with the first in line, and returns whether that is done. */
   private boolean serve(Command command, long nowNs) {
     Request request = command.request;
+    if (request.operation() == Operation.READ) {
+      return true;
+    }
     command.queuedNs = Math.min(command.queuedNs, nowNs - command.arrivalNs);
-    if (request.operation() == Operation.DISCARD) {
+    if (command.piecesLeft > 0) {
+      return false;
+    } else if (request.operation() == Operation.DISCARD) {
       int first = (int) Math.ceilDiv(request.offsetBytes(), geometry.unitBytes());
       backend.ftl.trim(
           first, (int) ((request.offsetBytes() + request.lengthBytes()) / geometry.unitBytes()));
@@ -265,7 +292,7 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState, Stat
   }
 
   private Event saveOrRestoreEvent(Event event, State state) {
-    Event other = backend.flash.saveOrRestoreDie(event, state);
+    Event other = backend.saveOrRestoreEvent(event, state);
     other = other != null ? other : reads.saveOrRestorePiece(event, state);
     if (other != null) {
       return other;

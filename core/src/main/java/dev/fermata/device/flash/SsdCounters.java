@@ -6,22 +6,28 @@ import java.util.IntSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What a drive reports of its work: the host's traffic, and what its parts have counted. */
 final class SsdCounters implements Stateful {
   private final Geometry geometry;
+  private final SsdSettings settings;
   private final Ftl ftl;
   private final FlashArray flash;
   private final Collector collector;
   private final WriteBuffer buffer;
   private final MappingCache mappingCache;
+  private final @Nullable SlcCache cache;
 
   private long hostBytesWritten;
   private long hostBytesRead;
   private long excessBytesRead;
+  private long partialWriteReads;
 
   SsdCounters(Backend parts) {
     geometry = parts.geometry;
+    settings = parts.settings;
+    cache = parts.cache;
     ftl = parts.ftl;
     flash = parts.flash;
     collector = parts.collector;
@@ -39,9 +45,18 @@ final class SsdCounters implements Stateful {
     excessBytesRead += fromFlash ? geometry.unitBytes() - wantedBytes : 0;
   }
 
+  void countPartialWriteRead() {
+    partialWriteReads++;
+  }
+
   Map<String, Number> byName() {
+    long foldedUnits = cache == null ? 0 : cache.forcedUnits + cache.idleUnits;
     long flashUnits =
-        buffer.hostUnits + buffer.paddingUnits + collector.movedUnits + mappingCache.writtenUnits;
+        buffer.hostUnits
+            + buffer.paddingUnits
+            + collector.movedUnits
+            + mappingCache.writtenUnits
+            + foldedUnits;
     IntSummaryStatistics wear =
         Stream.of(ftl.superblocks()).mapToInt(block -> block.erases).summaryStatistics();
     Map<String, Number> counters = new LinkedHashMap<>();
@@ -62,7 +77,25 @@ final class SsdCounters implements Stateful {
         SsdRemarks.EXCESS_WRITTEN, buffer.hostUnits * geometry.unitBytes() - hostBytesWritten);
     counters.put(SsdRemarks.HOST_READ, hostBytesRead);
     counters.put(SsdRemarks.EXCESS_READ, excessBytesRead);
+    addThoseOfOptions(counters);
     return counters;
+  }
+
+  private void addThoseOfOptions(Map<String, Number> counters) {
+    long unitBytes = geometry.unitBytes();
+    if (cache != null) {
+      counters.put("slc_cache_bytes", settings.slc().units() * unitBytes);
+      counters.put("slc_used_bytes", cache.usedUnits() * unitBytes);
+      counters.put(SsdRemarks.FORCED_FOLD, cache.forcedUnits * unitBytes);
+      counters.put("slc_idle_fold_bytes", cache.idleUnits * unitBytes);
+    }
+    if (settings.idle().collects()) {
+      counters.put("idle_gc_moved_bytes", collector.idleMovedUnits * unitBytes);
+      counters.put("idle_gc_freed_bytes", collector.idleFreedUnits * unitBytes);
+    }
+    if (settings.readsBeforePartialWrites()) {
+      counters.put(SsdRemarks.PARTIAL_WRITE_READS, partialWriteReads);
+    }
   }
 
   void reset() {
@@ -77,6 +110,13 @@ final class SsdCounters implements Stateful {
     flash.suspends = 0;
     mappingCache.misses = 0;
     mappingCache.writtenUnits = 0;
+    partialWriteReads = 0;
+    collector.idleMovedUnits = 0;
+    collector.idleFreedUnits = 0;
+    if (cache != null) {
+      cache.forcedUnits = 0;
+      cache.idleUnits = 0;
+    }
   }
 
   @Override
@@ -84,5 +124,6 @@ final class SsdCounters implements Stateful {
     hostBytesWritten = state.of(hostBytesWritten);
     hostBytesRead = state.of(hostBytesRead);
     excessBytesRead = state.of(excessBytesRead);
+    partialWriteReads = state.of(partialWriteReads);
   }
 }

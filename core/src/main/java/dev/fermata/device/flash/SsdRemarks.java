@@ -1,13 +1,16 @@
 package dev.fermata.device.flash;
 
 import dev.fermata.config.Quantity;
+import dev.fermata.config.Words;
 import dev.fermata.model.blueprint.Remarks;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 
-/** Shows write amplification, and warns of requests that were rounded up to mapping units. */
+/** Shows write amplification, and warns of rounding up to mapping units and of the SLC cache. */
 public final class SsdRemarks implements Remarks {
   static final String AMPLIFICATION = "write_amplification";
   static final String UNIT = "mapping_unit_bytes";
@@ -15,12 +18,42 @@ public final class SsdRemarks implements Remarks {
   static final String EXCESS_WRITTEN = "excess_bytes_written";
   static final String HOST_READ = "host_bytes_read";
   static final String EXCESS_READ = "excess_bytes_read";
+  static final String FORCED_FOLD = "slc_forced_fold_bytes";
+  static final String PARTIAL_WRITE_READS = "partial_write_reads";
 
   /** A few odd requests among many whole ones are not worth a warning. */
   private static final double NOTABLE_FACTOR = 1.1;
 
+  private final String largeUnitRemedy;
+
+  public SsdRemarks() {
+    this(
+        "Unless mapping-unit sets it, the unit grows with a size above about 6TB. For units of 4KiB, leave that key out and add size=1TB or so, which keeps the dies and their timing");
+  }
+
+  /** For drives whose units are above 4 KiB for another reason than their size. */
+  public SsdRemarks(String largeUnitRemedy) {
+    this.largeUnitRemedy = largeUnitRemedy;
+  }
+
   @Override
   public List<String> warningsAfter(Map<String, Number> counters) {
+    return Stream.concat(ofRounding(counters).stream(), ofSlcCache(counters).stream()).toList();
+  }
+
+  private static Optional<String> ofSlcCache(Map<String, Number> counters) {
+    Number forced = counters.get(FORCED_FOLD);
+    if (forced == null || counters.getOrDefault(HOST_WRITTEN, 0).longValue() == 0) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        forced.longValue() == 0
+            ? "no write had to wait for the SLC cache to be emptied, so this is the drive's speed in a burst; to see its cliff, write more than slc-cache without a pause. Neither speed is checked against a measurement"
+            : "the SLC cache ran full, and %s had to leave it to make room for writes. That cliff is not checked against a measurement; set slc-cache, slc-program and slc-fold-rate from your own drive"
+                .formatted(Words.size(forced.longValue())));
+  }
+
+  private Optional<String> ofRounding(Map<String, Number> counters) {
     long unitBytes = counters.getOrDefault(UNIT, 0).longValue();
     boolean large = unitBytes > Geometry.USUAL_UNIT_BYTES;
     double written = factor(counters, HOST_WRITTEN, EXCESS_WRITTEN);
@@ -34,16 +67,20 @@ public final class SsdRemarks implements Remarks {
       effects.add(String.format(Locale.ROOT, "reads fetched %.1f times their bytes", read));
     }
     if (effects.isEmpty()) {
-      return List.of();
+      return Optional.empty();
     }
     String cause =
         "%s, because the model rounds each request up to whole mapping units of %s and merges none. "
             .formatted(String.join(" and ", effects), Quantity.SIZE.format(unitBytes));
+    String realDrive =
+        counters.containsKey(PARTIAL_WRITE_READS)
+            ? "A real drive may merge such writes. "
+            : "A real drive may merge such writes, or read the rest of the unit first, as read-modify-write=true does. ";
     String remedy =
         large
-            ? "Unless mapping-unit sets it, the unit grows with a size above about 6TB. For units of 4KiB, leave that key out and add size=1TB or so, which keeps the dies and their timing"
-            : "A real drive may merge such writes, or read the rest of the unit first. Align the writes to the unit, or try mapping-unit=512B";
-    return List.of(cause + remedy);
+            ? largeUnitRemedy
+            : realDrive + "Align the writes to the unit, or try mapping-unit=512B";
+    return Optional.of(cause + remedy);
   }
 
   private static double factor(Map<String, Number> counters, String asked, String excess) {

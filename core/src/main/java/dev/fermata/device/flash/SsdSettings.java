@@ -8,6 +8,7 @@ import dev.fermata.config.Sizes;
 import dev.fermata.config.ValueType;
 import dev.fermata.config.ValueTypes;
 import dev.fermata.model.blueprint.Blueprint;
+import java.util.Collections;
 import java.util.List;
 
 /** A drive's timing and policies. Each key's text says what it does. */
@@ -17,6 +18,7 @@ record SsdSettings(
     long programNs,
     long eraseNs,
     boolean suspends,
+    boolean suspendsPrograms,
     long suspendNs,
     Ftl.Precondition precondition,
     Collector.Policy collection,
@@ -30,6 +32,10 @@ record SsdSettings(
     long bufferBytes,
     boolean powerLossProtection,
     Flushing flushing,
+    boolean readsPassWrites,
+    boolean readsBeforePartialWrites,
+    SlcSettings slc,
+    IdleSettings idle,
     long seed) {
 
   /** What a flush costs without power-loss protection, beyond programming the buffer. */
@@ -47,18 +53,29 @@ record SsdSettings(
       new Key<>(
           "page-read", ValueTypes.listOf(TIME), "time to sense a page of each type: three for TLC");
 
-  static SsdSettings read(Settings settings) {
+  static SsdSettings read(Settings settings, Geometry geometry, List<String> warnings) {
     List<Long> pageReadNs = settings.get(PAGE_READ, List.of(50_000L, 75_000L, 100_000L));
     if (pageReadNs.isEmpty()) {
       throw settings.invalid(PAGE_READ, "give at least one time");
     }
-    return new SsdSettings(
+    long channelRate =
         settings.get(
-            new Key<>("channel-rate", Rates.OR_UNLIMITED, "of each channel"), 800_000_000L),
+            new Key<>("channel-rate", Rates.OR_UNLIMITED, "of each channel"), 800_000_000L);
+    long programNs = settings.time("program", "time to write a page on each plane", 2_000_000);
+    long linkRate =
+        settings.get(
+            new Key<>("link-rate", Rates.OR_UNLIMITED, "of the host interface"), Rates.UNLIMITED);
+    SlcSettings.Drive drive =
+        new SlcSettings.Drive(Collections.min(pageReadNs), programNs, channelRate, linkRate);
+    SlcSettings slc = SlcSettings.read(settings, geometry, drive, warnings);
+    IdleSettings idle = IdleSettings.read(settings, geometry, slc.exists(), warnings);
+    return new SsdSettings(
+        channelRate,
         pageReadNs,
-        settings.time("program", "time to write a page on each plane", 2_000_000),
+        programNs,
         settings.time("erase", "time to erase a block on each plane", 5_000_000),
         flag(settings, "suspend", "whether a read interrupts a program or erase", true),
+        flag(settings, "suspend-programs", "false if only an erase can be interrupted", true),
         settings.time("suspend-time", "time to interrupt one", 30_000),
         settings.get(PRECONDITION, Ftl.Precondition.FULL),
         settings.get(
@@ -79,8 +96,7 @@ record SsdSettings(
                     Sizes.inSectors("4KiB", "1TiB"),
                     "RAM for the map, if not all of it fits"))
             .orElse(0L),
-        settings.get(
-            new Key<>("link-rate", Rates.OR_UNLIMITED, "of the host interface"), Rates.UNLIMITED),
+        linkRate,
         settings.time(
             "command-time", "the controller takes commands one at a time, each this long", 0),
         settings.time("read-overhead", "further time for a read, beside others", 0),
@@ -105,7 +121,29 @@ record SsdSettings(
                 "flushes between checkpoints of the map; 0 for none",
                 0),
             settings.time("checkpoint", "further time for a flush with one", 0)),
+        flag(
+            settings,
+            "reads-pass-writes",
+            "whether a read overtakes writes that wait for the buffer",
+            true),
+        flag(
+            settings,
+            "read-modify-write",
+            "whether a write of part of a unit first reads the rest",
+            false),
+        slc,
+        idle,
         settings.get(Blueprint.SEED, 0L));
+  }
+
+  /** Takes keys that mean something only beside another, which is missing. */
+  static void warnIfSet(
+      Settings settings, List<Key<?>> keys, String missing, List<String> warnings) {
+    for (Key<?> key : keys) {
+      if (settings.find(key).isPresent()) {
+        warnings.add("%s has no effect without %s".formatted(key.name(), missing));
+      }
+    }
   }
 
   private static long count(Settings settings, String name, String meaning, long fallback) {

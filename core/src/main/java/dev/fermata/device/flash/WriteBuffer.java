@@ -6,11 +6,9 @@ import dev.fermata.model.state.Stateful;
 /** Gathers the host's units into programs, and holds them until they are in the flash. */
 final class WriteBuffer implements Stateful {
   private final Geometry geometry;
-  private final Ftl ftl;
   private final FlashArray flash;
-  private final Collector collector;
+  private final Destination destination;
   private final long capacityUnits;
-  private final Ftl.Frontier frontier = new Ftl.Frontier(false);
 
   private long heldUnits;
 
@@ -20,18 +18,16 @@ final class WriteBuffer implements Stateful {
   long hostUnits;
   long paddingUnits;
 
-  WriteBuffer(
-      Geometry geometry, Ftl ftl, FlashArray flash, Collector collector, long capacityBytes) {
+  WriteBuffer(Geometry geometry, FlashArray flash, Destination destination, long capacityBytes) {
     this.geometry = geometry;
-    this.ftl = ftl;
     this.flash = flash;
-    this.collector = collector;
+    this.destination = destination;
     capacityUnits = Math.max(geometry.programUnits(), capacityBytes / geometry.unitBytes());
   }
 
   /** Takes a unit if there is room for it, here and in the flash. */
   boolean offer(int unit, long nowNs) {
-    if (heldUnits >= capacityUnits || !collector.makeRoom(nowNs)) {
+    if (heldUnits >= capacityUnits || !destination.makeRoom(nowNs)) {
       return false;
     }
     hostUnits++;
@@ -40,14 +36,10 @@ final class WriteBuffer implements Stateful {
   }
 
   private void place(int unit, long nowNs) {
-    collector.spend();
-    int place = ftl.append(frontier, unit);
+    int place = destination.append(unit);
     heldUnits++;
-    filling = place / geometry.programUnits();
-    if ((place + 1) % geometry.programUnits() == 0) {
-      flash.enqueue(FlashArray.Kind.HOST_PROGRAM, place, geometry.programUnits(), nowNs);
-      filling = -1;
-    }
+    boolean sent = flash.programIfFull(FlashArray.Kind.HOST_PROGRAM, place, nowNs);
+    filling = sent ? -1 : place / geometry.programUnits();
   }
 
   /** Sends off a program that is only partly full. */
@@ -80,12 +72,11 @@ final class WriteBuffer implements Stateful {
 
   /** A program that was partly filled is in the buffer again. */
   void saveOrRestoreLasting(State state) {
-    ftl.saveOrRestore(frontier, state);
-    if (state.isRestoring()
-        && frontier.open != null
-        && frontier.next % geometry.programUnits() != 0) {
-      heldUnits = frontier.next % geometry.programUnits();
-      filling = (frontier.open.first + frontier.next) / geometry.programUnits();
+    destination.saveOrRestoreLasting(state);
+    int next = destination.nextPlace();
+    if (state.isRestoring() && next % geometry.programUnits() != 0) {
+      heldUnits = next % geometry.programUnits();
+      filling = next / geometry.programUnits();
     }
   }
 }

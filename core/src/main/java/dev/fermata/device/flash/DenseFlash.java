@@ -1,0 +1,36 @@
+package dev.fermata.device.flash;
+
+import dev.fermata.model.state.State;
+
+/** The drive's main flash as new data sees it: a frontier, with places that the collector earns. */
+final class DenseFlash implements Destination {
+  private final Ftl ftl;
+  private final Collector collector;
+  private final Ftl.Frontier frontier = new Ftl.Frontier(false);
+
+  DenseFlash(Ftl ftl, Collector collector) {
+    this.ftl = ftl;
+    this.collector = collector;
+  }
+
+  @Override
+  public boolean makeRoom(long nowNs) {
+    return collector.makeRoom(nowNs);
+  }
+
+  @Override
+  public int append(int unit) {
+    collector.spend();
+    return ftl.append(frontier, unit);
+  }
+
+  @Override
+  public int nextPlace() {
+    return frontier.open == null ? 0 : frontier.open.first + frontier.next;
+  }
+
+  @Override
+  public void saveOrRestoreLasting(State state) {
+    ftl.saveOrRestore(frontier, state);
+  }
+}

@@ -1,0 +1,17 @@
+package dev.fermata.device.flash;
+
+import dev.fermata.model.state.State;
+
+/** Flash that the host's data is written to, place after place. */
+interface Destination {
+  /** Frees what it can now, and returns whether there is a place for a unit. */
+  boolean makeRoom(long nowNs);
+
+  /** Maps a unit, or padding for {@link Ftl#UNMAPPED}, to the next place, and returns that. */
+  int append(int unit);
+
+  /** Returns the next place. It starts a program unless one has been partly filled. */
+  int nextPlace();
+
+  void saveOrRestoreLasting(State state);
+}
