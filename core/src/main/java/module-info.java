@@ -3,6 +3,7 @@
 module dev.fermata.core {
   requires static transitive org.jspecify;
   requires HdrHistogram;
+  requires java.xml;
   requires org.apache.commons.compress;
   requires org.apache.commons.csv;
   requires org.apache.commons.io;

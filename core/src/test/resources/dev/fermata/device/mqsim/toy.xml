@@ -1,0 +1,47 @@
+<?xml version="1.0" encoding="us-ascii"?>
+<!-- A small drive in MQSim's format, with a value of its own for each setting. -->
+<Execution_Parameter_Set>
+  <Host_Parameter_Set>
+    <PCIe_Lane_Bandwidth>0.512</PCIe_Lane_Bandwidth>
+    <PCIe_Lane_Count>2</PCIe_Lane_Count>
+  </Host_Parameter_Set>
+  <Device_Parameter_Set>
+    <Seed>5</Seed>
+    <Enabled_Preconditioning>false</Enabled_Preconditioning>
+    <Memory_Type>FLASH</Memory_Type>
+    <HostInterface_Type>NVME</HostInterface_Type>
+    <Queue_Fetch_Size>16</Queue_Fetch_Size>
+    <Data_Cache_Capacity>1048576</Data_Cache_Capacity>
+    <Address_Mapping>PAGE_LEVEL</Address_Mapping>
+    <Ideal_Mapping_Table>true</Ideal_Mapping_Table>
+    <CMT_Capacity>8192</CMT_Capacity>
+    <Overprovisioning_Ratio>0.25</Overprovisioning_Ratio>
+    <GC_Block_Selection_Policy>GREEDY</GC_Block_Selection_Policy>
+    <Use_Copyback_for_GC>false</Use_Copyback_for_GC>
+    <Dynamic_Wearleveling_Enabled>true</Dynamic_Wearleveling_Enabled>
+    <Static_Wearleveling_Enabled>true</Static_Wearleveling_Enabled>
+    <Static_Wearleveling_Threshold>9</Static_Wearleveling_Threshold>
+    <Flash_Channel_Count>2</Flash_Channel_Count>
+    <Flash_Channel_Width>2</Flash_Channel_Width>
+    <Channel_Transfer_Rate>256</Channel_Transfer_Rate>
+    <Chip_No_Per_Channel>3</Chip_No_Per_Channel>
+    <Flash_Parameter_Set>
+      <Flash_Technology>TLC</Flash_Technology>
+      <CMD_Suspension_Support>ERASE</CMD_Suspension_Support>
+      <Page_Read_Latency_LSB>40000</Page_Read_Latency_LSB>
+      <Page_Read_Latency_CSB>60000</Page_Read_Latency_CSB>
+      <Page_Read_Latency_MSB>90000</Page_Read_Latency_MSB>
+      <Page_Program_Latency_LSB>600000</Page_Program_Latency_LSB>
+      <Page_Program_Latency_CSB>600000</Page_Program_Latency_CSB>
+      <Page_Program_Latency_MSB>600000</Page_Program_Latency_MSB>
+      <Block_Erase_Latency>3000000</Block_Erase_Latency>
+      <Suspend_Erase_Time>200000</Suspend_Erase_Time>
+      <Suspend_Program_Time>20000</Suspend_Program_Time>
+      <Die_No_Per_Chip>2</Die_No_Per_Chip>
+      <Plane_No_Per_Die>1</Plane_No_Per_Die>
+      <Block_No_Per_Plane>16</Block_No_Per_Plane>
+      <Page_No_Per_Block>32</Page_No_Per_Block>
+      <Page_Capacity>8192</Page_Capacity>
+    </Flash_Parameter_Set>
+  </Device_Parameter_Set>
+</Execution_Parameter_Set>
