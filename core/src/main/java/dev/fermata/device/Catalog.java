@@ -11,6 +11,7 @@ import dev.fermata.device.hdd.SimpleDisk;
 import dev.fermata.device.measured.DriveProfile;
 import dev.fermata.device.measured.Guess;
 import dev.fermata.device.mems.MemsDevice;
+import dev.fermata.device.mqsim.MqsimDrive;
 import dev.fermata.device.plugin.ExecModel;
 import dev.fermata.device.plugin.Plugins;
 import dev.fermata.device.simple.FixedDevice;
@@ -66,6 +67,7 @@ public final class Catalog {
           ModelKind.of("simple-hdd", SimpleDisk::read),
           ModelKind.of("disksim", DiskSimDrive::read).readingFiles(DiskSimDrive::isDiskSimFile),
           ModelKind.of("ssd", Ssd::read).with(new SsdRemarks()),
+          MqsimDrive.KIND,
           ModelKind.of("mems", MemsDevice::read),
           ModelKind.of("table", DriveTables::read),
           ModelKind.of(DriveProfile.MODEL, DriveProfile::read).with(Guess.REMARKS),
