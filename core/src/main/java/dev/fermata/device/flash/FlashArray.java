@@ -107,6 +107,9 @@ final class FlashArray implements Stateful {
       Work work = queue.remove();
       Kind kind = work.kind;
       spare.push(work);
+      if (kind == Kind.HOST_PROGRAM) {
+        hostPrograms.remove(work.program);
+      }
       collectionBacklog -= kind.isCollection() ? 1 : 0;
       foldBacklog -= kind.isFolding() ? 1 : 0;
       if (!queue.isEmpty()) {
@@ -132,6 +135,7 @@ final class FlashArray implements Stateful {
   private final long[] pageReadNs;
   private final double unitTransferNs;
   private final ArrayDeque<Work> spare = new ArrayDeque<>();
+  private final ProgramBag hostPrograms = new ProgramBag();
   private final int firstSlcProgram;
   private int collectionBacklog;
   private int foldBacklog;
@@ -171,6 +175,9 @@ final class FlashArray implements Stateful {
     work.units = units;
     collectionBacklog += kind.isCollection() ? 1 : 0;
     foldBacklog += kind.isFolding() ? 1 : 0;
+    if (kind == Kind.HOST_PROGRAM) {
+      hostPrograms.add(work.program);
+    }
     Die die = dies[work.program % dies.length];
     die.queue.add(work);
     if (die.queue.size() == 1) {
@@ -197,14 +204,7 @@ final class FlashArray implements Stateful {
 
   /** Returns whether the host's data for a program is still in the write buffer. */
   boolean isWaiting(int program) {
-    ArrayDeque<Work> queue = dies[program % dies.length].queue;
-    boolean found = false;
-    for (int left = queue.size(); left > 0; left--) { // Goes once round, without an iterator.
-      Work work = queue.remove();
-      found |= work.kind == Kind.HOST_PROGRAM && work.program == program;
-      queue.add(work);
-    }
-    return found;
+    return hostPrograms.contains(program);
   }
 
   /** Books a host's read of a program's pages, and returns when they are in the die's register. */
@@ -243,11 +243,25 @@ final class FlashArray implements Stateful {
     for (Die die : dies) {
       die.saveOrRestore(state);
     }
+    if (state.isRestoring()) {
+      listHostPrograms();
+    }
     state.each(channelFreeNs);
     collectionBacklog = state.of(collectionBacklog);
     foldBacklog = state.of(foldBacklog);
     collectionNs = state.of(collectionNs);
     suspends = state.of(suspends);
+  }
+
+  private void listHostPrograms() {
+    hostPrograms.clear();
+    for (Die die : dies) {
+      for (Work work : die.queue) {
+        if (work.kind == Kind.HOST_PROGRAM) {
+          hostPrograms.add(work.program);
+        }
+      }
+    }
   }
 
   /** Passes an event that is a die's, or returns null for any other. */
