@@ -17,6 +17,7 @@ final class ReadPath {
     Command command;
     int program;
     int units;
+    boolean awaitsMap;
     boolean atController;
 
     /** What it has taken so far in itself, without any wait. */
@@ -28,7 +29,11 @@ final class ReadPath {
 
     @Override
     public void happen(long nowNs) {
-      if (!atController) {
+      if (awaitsMap) {
+        awaitsMap = false;
+        agenda.add(this, flash.sense(program, nowNs));
+        return;
+      } else if (!atController) {
         atController = true;
         ownNs += flash.senseNs(program) + flash.transferNs(units);
         agenda.add(this, flash.transfer(program, units, nowNs));
@@ -65,6 +70,7 @@ final class ReadPath {
       command = state.shared(command, blankCommand);
       program = state.of(program);
       units = state.of(units);
+      awaitsMap = state.of(awaitsMap);
       atController = state.of(atController);
       ownNs = state.of(ownNs);
     }
@@ -159,7 +165,9 @@ final class ReadPath {
     piece.ownNs = settings.commandNs() + knownNs - nowNs;
     piece.atController = !isInFlash(program);
     command.piecesLeft++;
-    agenda.add(piece, piece.atController ? knownNs : flash.sense(program, knownNs));
+    piece.awaitsMap = !piece.atController && knownNs > nowNs && !settings.missHoldsDie();
+    agenda.add(
+        piece, piece.atController || piece.awaitsMap ? knownNs : flash.sense(program, knownNs));
     return piece;
   }
 

@@ -24,6 +24,7 @@ record SsdSettings(
     Collector.Policy collection,
     long wearGap,
     long mappingCacheBytes,
+    boolean missHoldsDie,
     long linkRate,
     long commandNs,
     long readOverheadNs,
@@ -96,6 +97,11 @@ record SsdSettings(
                     Sizes.inSectors("4KiB", "1TiB"),
                     "RAM for the map, if not all of it fits"))
             .orElse(0L),
+        flag(
+            settings,
+            "mapping-miss-holds-die",
+            "whether the data's die waits idle while the map is read",
+            true),
         linkRate,
         settings.time(
             "command-time", "the controller takes commands one at a time, each this long", 0),

@@ -66,6 +66,23 @@ class ReadPathTest {
     assertThat(completions[1]).isEqualTo(us * 1000);
   }
 
+  /**
+   * The second read has its entry at hand, and the die of the first, whose entry is on another die
+   * and takes 50 us.
+   */
+  @ParameterizedTest
+  @CsvSource({"true, 154", "false, 54"})
+  void aMissInTheMapNeedNotHoldUpOtherReads(boolean holds, long us) {
+    long[] completions =
+        Drive.completions(
+            PLAIN + ",mapping-cache=1MiB,mapping-miss-holds-die=" + holds,
+            Drive.read(0, 0, 4096),
+            Drive.read(1_000_000, 4 * MIB, 4096),
+            Drive.read(1_000_000, 0, 4096));
+    assertThat(completions[1]).isEqualTo(1_104_000);
+    assertThat(completions[2]).isEqualTo(1_000_000 + us * 1000);
+  }
+
   @ParameterizedTest
   @CsvSource({"true, 584", "false, 2754"})
   void aDriveMaySuspendOnlyErases(boolean programs, long us) {
