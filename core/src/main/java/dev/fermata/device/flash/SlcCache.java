@@ -29,7 +29,7 @@ final class SlcCache implements Destination, Stateful {
   private int[] owners = new int[0];
 
   private final UndoLog log = new UndoLog();
-  private final UndoLog.Undo undoOwner = this::setOwner;
+  private final UndoLog.Undo undoOwner = (slot, unit) -> owners[slot] = unit;
 
   /** Units since the start. Those between the two are in the ring. */
   private long written;
@@ -116,9 +116,9 @@ final class SlcCache implements Destination, Stateful {
 
   @Override
   public int append(int unit) {
-    int slot = slotAt(written++);
-    log.add(undoOwner, slot, owner(slot));
-    setOwner(slot, unit);
+    int slot = use(slotAt(written++));
+    log.add(undoOwner, slot, owners[slot]);
+    owners[slot] = unit;
     int place = geometry.denseUnits() + slot;
     if (unit != Ftl.UNMAPPED) {
       ftl.remap(unit, place);
@@ -143,15 +143,12 @@ final class SlcCache implements Destination, Stateful {
     return geometry.denseUnits() + slotAt(count);
   }
 
-  private int owner(int slot) {
-    return slot < owners.length ? owners[slot] : Ftl.UNMAPPED;
-  }
-
-  private void setOwner(int slot, int unit) {
+  /** Returns the slot, once it has an entry. */
+  private int use(int slot) {
     if (slot >= owners.length) {
       owners = Arrays.copyOf(owners, Math.min(capacity, 2 * slot + 1));
     }
-    owners[slot] = unit;
+    return slot;
   }
 
   /** Passes what does not last. */
@@ -175,9 +172,9 @@ final class SlcCache implements Destination, Stateful {
 
   private void saveOrRestoreOwners(State state) {
     for (long count = folded; count < written; count++) {
-      int unit = state.of(owner(slotAt(count)));
-      Objects.checkIndex(unit - Ftl.UNMAPPED, geometry.logicalUnits() - Ftl.UNMAPPED);
-      setOwner(slotAt(count), unit);
+      int slot = use(slotAt(count));
+      owners[slot] = state.of(owners[slot]);
+      Objects.checkIndex(owners[slot] - Ftl.UNMAPPED, geometry.logicalUnits() - Ftl.UNMAPPED);
     }
   }
 }

@@ -31,7 +31,7 @@ class ReleasedResultsTest {
     long nowNs = 0;
     for (int i = 0; i < 4000; i++) {
       nowNs += random.nextInt(200) == 0 ? 2_000_000_000 : random.nextInt(100_000);
-      long sectors = 1 + random.nextInt(random.nextInt(8) == 0 ? 2048 : 32);
+      long sectors = 1L + random.nextInt(random.nextInt(8) == 0 ? 2048 : 32);
       long span = random.nextBoolean() ? 8192 : sizeBytes / 512;
       long first = random.nextLong(span - sectors);
       int kind = random.nextInt(40);
