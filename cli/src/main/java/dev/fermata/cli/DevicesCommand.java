@@ -32,9 +32,12 @@ final class DevicesCommand extends Subcommand {
       device.notes().forEach(Fermata::note);
       return 0;
     }
+    boolean forPeople = System.console() != null; // A script gets a device on every line.
     for (Catalog.Shelf shelf : Catalog.SHELVES) {
-      System.out.println(
-          (shelf.equals(Catalog.SHELVES.getFirst()) ? "# " : "\n# ") + shelf.title());
+      if (forPeople) {
+        System.out.println(
+            (shelf.equals(Catalog.SHELVES.getFirst()) ? "" : "\n") + shelf.title() + ":");
+      }
       for (String name : shelf.devices()) {
         Device device = Device.parse(name);
         String mark = name.equals(Catalog.DEFAULT_DEVICE) ? " (default)" : "";

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.IOException;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class LearnIT extends EndToEnd {
@@ -23,6 +24,41 @@ class LearnIT extends EndToEnd {
     assertThat(learn("cheetah-15k5")).contains("32 segments", "600KiB", "held out");
     assertThat(postMarkMeanUs("table.toml"))
         .isCloseTo(postMarkMeanUs("cheetah-15k5"), withinPercentage(5));
+  }
+
+  private double replayedIops(String disk, String load, int depth) throws IOException {
+    onHost(
+        "$FERMATA replay --out out --disk %s --load %s,requests=20000 --depth %d"
+            .formatted(disk, load, depth));
+    return depth * 1e6 / summary("/disks/0/response_us/mean");
+  }
+
+  /** The guest's disk stands in for a real drive. The jobs are the shipped ones, but shorter. */
+  @Test
+  void theShippedJobsCollectWhatAModelNeeds() throws IOException {
+    String drive = "sata-ssd,speed=0.02";
+    onHost(
+        "for f in reads writes; do sed 's/^runtime=.*/runtime=1/; /^ramp_time/d' "
+            + Launch.ROOT
+            + "/examples/learn/$f.fio >$f.fio; done");
+    String options = "--clock counted --share . --fs none --disk " + drive + ",store=none";
+    inGuest(options, "DRIVE=/dev/vda fio --output-format=json --output=reads.json reads.fio");
+    assertThat(summary("/disks/0/writes")).isZero();
+    inGuest(options, "DESTROY=/dev/vda fio --output-format=json --output=writes.json writes.fio");
+    assertThat(learn("reads.json writes.json")).doesNotContain("not measured");
+    for (int depth : List.of(3, 12, 100)) {
+      assertThat(replayedIops("table.toml", "random-read-small", depth))
+          .isCloseTo(replayedIops(drive, "random-read-small", depth), withinPercentage(10));
+    }
+  }
+
+  @Test
+  void aSolidStateDriveIsLearnedWithItsParallelism() throws IOException {
+    assertThat(learn("nvme-ssd --samples 16")).contains("at depth 1 to 256", "held out");
+    for (String load : List.of("random-read-small", "random-read-uniform")) {
+      assertThat(replayedIops("table.toml", load, 48))
+          .isCloseTo(replayedIops("nvme-ssd", load, 48), withinPercentage(5));
+    }
   }
 
   @Test

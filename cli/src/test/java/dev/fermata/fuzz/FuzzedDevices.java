@@ -41,7 +41,7 @@ final class FuzzedDevices {
     String lower = value.toLowerCase(Locale.ROOT);
     return switch (key) {
       case "extends" -> Catalog.BUILT_IN_DEVICES.contains(lower);
-      case "model" -> lower.matches("fixed|rate-table|hdd|simple-hdd|ssd|mems|table");
+      case "model" -> lower.matches("fixed|rate-table|hdd|simple-hdd|ssd|mems|table|measured|ebs");
       case "layers" -> !lower.contains("watch");
       default -> !REACHES_OUT.matcher(key).matches();
     };

@@ -42,7 +42,11 @@ final class Driver implements BlockDevice.Listener {
   private short offered;
 
   Driver(Store store) {
-    device = new BlockDevice(DISK, store, "serial", 1, this);
+    this(DISK, store);
+  }
+
+  Driver(Traits disk, Store store) {
+    device = new BlockDevice(disk, store, "serial", 1, this);
     device.memory.setRegions(List.of(new GuestMemory.Region(PHYSICAL, 0, memory)));
     assertThat(device.acknowledge(device.features())).isTrue();
     assertThat(device.queue(0).start(RING, TABLE, AVAILABLE, USED, 0)).isTrue();

@@ -97,12 +97,12 @@ class LabTest {
     Path file = scratch.resolve("learned.toml");
     LearnResult result =
         new Learner(
-                "fixed,latency=2ms,size=64MiB",
+                List.of("fixed,latency=2ms,size=64MiB"),
                 Options.NONE.with(Learner.SAMPLES, 2L),
                 file,
                 said::add)
             .learn();
-    assertThat(result.learned().meanErrorNs()).isLessThan(2e4);
+    assertThat(result.toText()).contains("0.0% at worst");
     Options learned =
         Options.NONE
             .with(DiskOptions.DISK, file.toString())

@@ -8,9 +8,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
-/** Shows write amplification, and warns of rounding up to mapping units and of the SLC cache. */
+/** Shows write amplification, and warns where the model is unchecked or known to be off. */
 public final class SsdRemarks implements Remarks {
   static final String AMPLIFICATION = "write_amplification";
   static final String UNIT = "mapping_unit_bytes";
@@ -23,6 +24,8 @@ public final class SsdRemarks implements Remarks {
 
   /** A few odd requests among many whole ones are not worth a warning. */
   private static final double NOTABLE_FACTOR = 1.1;
+
+  private static final long NOTABLE_READ_BYTES = 1 << 20;
 
   private final String largeUnitRemedy;
 
@@ -38,7 +41,19 @@ public final class SsdRemarks implements Remarks {
 
   @Override
   public List<String> warningsAfter(Map<String, Number> counters) {
-    return Stream.concat(ofRounding(counters).stream(), ofSlcCache(counters).stream()).toList();
+    return Stream.of(ofRounding(counters), ofSlcCache(counters), ofSaturation(counters))
+        .flatMap(Optional::stream)
+        .toList();
+  }
+
+  private static Optional<String> ofSaturation(Map<String, Number> counters) {
+    ToDoubleFunction<String> value = name -> counters.getOrDefault(name, 0).doubleValue();
+    return value.applyAsDouble("gc_seconds") > 0
+            && value.applyAsDouble(HOST_READ) >= NOTABLE_READ_BYTES
+            && value.applyAsDouble("queue_seconds") > value.applyAsDouble("service_seconds")
+        ? Optional.of(
+            "requests queued up while the drive collected garbage. Beside such writes a real drive's reads took a thousand times as long as this model's, so do not trust the reads' times; compare with reads-pass-writes=false, which errs the other way")
+        : Optional.empty();
   }
 
   private static Optional<String> ofSlcCache(Map<String, Number> counters) {

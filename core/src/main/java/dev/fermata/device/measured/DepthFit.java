@@ -153,13 +153,28 @@ final class DepthFit {
   }
 
   /**
-   * The more of a point's time is waiting, or the less the next one gains, the sharper the bend.
+   * The more of a point's time is waiting, the sharper the bend. It is sharpest where a few
+   * requests saturate the drive.
    */
   private double sharpness(int upper) {
     Point high = points.get(upper);
     double byWaiting = (1 + high.meanNs() / points.getFirst().meanNs()) / 2;
-    boolean onPlateau =
-        upper + 1 < points.size() ? points.get(upper + 1).iops() < 1.05 * high.iops() : levelled;
-    return onPlateau ? SHARPEST : Math.clamp(byWaiting, SOFTEST, SHARPEST);
+    boolean levelsAtOnce =
+        upper == 1 && (points.size() > 2 ? points.get(2).iops() < 1.05 * high.iops() : levelled);
+    double p = levelsAtOnce ? SHARPEST : Math.clamp(byWaiting, SOFTEST, SHARPEST);
+    return Math.min(p, SOFTEST + (SHARPEST - SOFTEST) * StrictMath.pow(inLine(high), 2));
+  }
+
+  /**
+   * Returns how much of a point's waiting even its quickest requests share. In one line that is all
+   * of it, and among many dies little. It is 1 if the percentiles cannot tell.
+   */
+  private double inLine(Point point) {
+    Point alone = points.getFirst();
+    Long quickNs = point.percentilesNs().get(1.0);
+    Long quickAloneNs = alone.percentilesNs().get(1.0);
+    return quickNs == null || quickAloneNs == null || point.meanNs() < 2 * alone.meanNs()
+        ? 1
+        : Math.clamp((quickNs - quickAloneNs) / (point.meanNs() - alone.meanNs()), 0, 1);
   }
 }

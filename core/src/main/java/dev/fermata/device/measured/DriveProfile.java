@@ -31,13 +31,22 @@ public record DriveProfile(
     long hostNs,
     Optional<Long> flushNs,
     Optional<Long> discardNs,
-    Optional<Mixing> mixing,
+    Mixing mixing,
     Optional<Long> readBandwidth,
     Optional<Long> writeBandwidth,
     List<String> chosen) {
-  /** How much of the other direction's load reads and writes each feel. At 1, they share all. */
-  public record Mixing(double readsFeel, double writesFeel) {
-    static final Mixing SHARED = new Mixing(1, 1);
+  /**
+   * How much of the other direction's load reads and writes each feel. At 1, they share all.
+   *
+   * @param sizeBytes of the requests that this was measured with, or 0 if it is a guess
+   */
+  public record Mixing(double readsFeel, double writesFeel, long sizeBytes) {
+    public static final Mixing SHARED = new Mixing(1, 1, 0);
+
+    /** Returns whether it was measured at about this size. */
+    boolean covers(long lengthBytes) {
+      return lengthBytes < 2 * sizeBytes && sizeBytes < 2 * lengthBytes;
+    }
   }
 
   public static final String MODEL = "measured";
@@ -55,9 +64,14 @@ public record DriveProfile(
   private static final Key<Long> HOST =
       new Key<>("host-time", TIME, "the measuring host's own part of each time");
   private static final Key<Double> READS_FEEL =
-      new Key<>("reads-feel-writes", FACTOR, "how much of the writes' load slows reads; unset, 1");
+      new Key<>("reads-feel-writes", FACTOR, "how much of the writes' load slows reads");
   private static final Key<Double> WRITES_FEEL =
       new Key<>("writes-feel-reads", FACTOR, "the same the other way");
+  private static final Key<Long> MIXED_SIZE =
+      new Key<>(
+          "mixed-size",
+          Quantity.SIZE.between("0B", "1GiB"),
+          "the size that those two were measured at; 0 for none");
   private static final Key<Long> READ_BANDWIDTH =
       new Key<>("read-bandwidth", RATE, "the limit; unset, the highest of the points");
   private static final Key<Long> WRITE_BANDWIDTH = new Key<>("write-bandwidth", RATE, "likewise");
@@ -83,7 +97,7 @@ public record DriveProfile(
   public static DriveProfile of(Map<Pattern, List<Point>> points, boolean rotational) {
     Optional<Long> unknown = Optional.empty();
     return new DriveProfile(
-        points, rotational, 0, unknown, unknown, Optional.empty(), unknown, unknown, List.of());
+        points, rotational, 0, unknown, unknown, Mixing.SHARED, unknown, unknown, List.of());
   }
 
   public static Blueprint read(Settings settings) {
@@ -117,17 +131,16 @@ public record DriveProfile(
       throw settings.invalid(
           keyOf(Pattern.RANDOM_READ), "has no points; make the file with 'fermata learn'");
     }
-    Optional<Double> readsFeel = settings.find(READS_FEEL);
-    Optional<Double> writesFeel = settings.find(WRITES_FEEL);
     return new DriveProfile(
         points,
         settings.get(Traits.ROTATIONAL, false),
         settings.get(HOST, 0L),
         settings.find(FLUSH),
         settings.find(DISCARD),
-        readsFeel
-            .or(() -> writesFeel)
-            .map(_ -> new Mixing(readsFeel.orElse(1.0), writesFeel.orElse(1.0))),
+        new Mixing(
+            settings.get(READS_FEEL, 1.0),
+            settings.get(WRITES_FEEL, 1.0),
+            settings.get(MIXED_SIZE, 0L)),
         settings.find(READ_BANDWIDTH),
         settings.find(WRITE_BANDWIDTH),
         settings.get(CHOSEN, List.of()));
@@ -233,9 +246,11 @@ public record DriveProfile(
     text.add(Traits.ROTATIONAL.toToml(rotational)).add(HOST.toToml(hostNs));
     flushNs.map(FLUSH::toToml).ifPresent(text::add);
     discardNs.map(DISCARD::toToml).ifPresent(text::add);
-    mixing.ifPresent(known ->
-        text.add(READS_FEEL.name() + " = " + Point.digits(known.readsFeel(), 3))
-            .add(WRITES_FEEL.name() + " = " + Point.digits(known.writesFeel(), 3)));
+    if (!mixing.equals(Mixing.SHARED)) {
+      text.add(READS_FEEL.name() + " = " + Point.digits(mixing.readsFeel(), 3));
+      text.add(WRITES_FEEL.name() + " = " + Point.digits(mixing.writesFeel(), 3));
+      text.add(MIXED_SIZE.toToml(mixing.sizeBytes()));
+    }
     readBandwidth.map(READ_BANDWIDTH::toToml).ifPresent(text::add);
     writeBandwidth.map(WRITE_BANDWIDTH::toToml).ifPresent(text::add);
     if (!chosen.isEmpty()) {

@@ -64,7 +64,7 @@ final class MeasuredModel implements DeviceModel, Stateful {
 
   MeasuredModel(DriveProfile drive, Map<Pattern, Curves> curves, long sizeBytes, long seed) {
     this.drive = drive;
-    server = new SharedServer(drive.mixing().orElse(DriveProfile.Mixing.SHARED), seed);
+    server = new SharedServer(drive.mixing(), seed);
     for (Pattern pattern : Pattern.values()) {
       families.add(addFamily(pattern, requireNonNull(curves.get(pattern))));
     }
@@ -178,7 +178,7 @@ final class MeasuredModel implements DeviceModel, Stateful {
     if (request.lengthBytes() < curves.leastKnownBytes
         || request.lengthBytes() > curves.mostKnownBytes) {
       return Guess.SIZE;
-    } else if (drive.mixing().isEmpty() && server.isServing(other)) {
+    } else if (server.isServing(other) && !drive.mixing().covers(request.lengthBytes())) {
       return Guess.MIXING;
     }
     return inFlight > 2 * curve.points.getLast().depth()

@@ -73,9 +73,9 @@ final class SharedServer implements Stateful {
   private final List<Lane> busy = new ArrayList<>();
   private final ArrayDeque<Job> waiting = new ArrayDeque<>();
   private final long[] loads = new long[Kind.values().length];
+  private final long[] usedSlots = new long[Kind.values().length];
   private final DriveProfile.Mixing mixing;
   private final Dice dice;
-  private long usedSlots;
   private long clockNs;
   private long nextNs = DeviceModel.NEVER;
 
@@ -96,7 +96,7 @@ final class SharedServer implements Stateful {
 
   void submit(Job job, long nowNs) {
     waiting.add(job);
-    if (usedSlots < ALL_SLOTS) {
+    if (hasRoom()) {
       moveTo(nowNs);
       admitAndPlan();
     }
@@ -135,24 +135,33 @@ final class SharedServer implements Stateful {
 
   private void account(Lane lane, Job job, int sign) {
     loads[lane.kind.ordinal()] += sign * (long) Math.ceil(lane.demandNs(job) * LOAD_UNITS);
-    usedSlots += sign * Math.ceilDiv(ALL_SLOTS, lane.curve.slots);
+    usedSlots[lane.kind.ordinal()] += sign * Math.ceilDiv(ALL_SLOTS, lane.curve.slots);
   }
 
-  /** Returns the time that the drive needs for all that it is serving, as one kind feels it. */
-  private double loadNs(Kind kind) {
-    double reads = (double) loads[Kind.READ.ordinal()];
-    double writes = (double) loads[Kind.WRITE.ordinal()];
-    double felt =
-        switch (kind) {
-          case READ -> reads + mixing.readsFeel() * writes;
-          case WRITE -> writes + mixing.writesFeel() * reads;
+  /** Returns the sum over all kinds, as one kind feels it. No kind counts for more than a limit. */
+  private double felt(long[] amounts, Kind kind, double most) {
+    double reads = (double) amounts[Kind.READ.ordinal()];
+    double writes = (double) amounts[Kind.WRITE.ordinal()];
+    return (double) amounts[Kind.OTHER.ordinal()]
+        + switch (kind) {
+          case READ -> reads + Math.min(most, mixing.readsFeel()) * writes;
+          case WRITE -> writes + Math.min(most, mixing.writesFeel()) * reads;
           case OTHER -> reads + writes;
         };
-    return (felt + (double) loads[Kind.OTHER.ordinal()]) / LOAD_UNITS;
+  }
+
+  /** Returns the time that the drive needs for all that it is serving. */
+  private double loadNs(Kind kind) {
+    return felt(loads, kind, Double.MAX_VALUE) / LOAD_UNITS;
+  }
+
+  private boolean hasRoom() {
+    return !waiting.isEmpty()
+        && felt(usedSlots, lanes.get(waiting.element().lane).kind, 1) < (double) ALL_SLOTS;
   }
 
   private void admitAndPlan() {
-    while (usedSlots < ALL_SLOTS && !waiting.isEmpty()) {
+    while (hasRoom()) {
       admit(waiting.remove());
     }
     double soonest = Double.MAX_VALUE;
@@ -197,7 +206,7 @@ final class SharedServer implements Stateful {
     state.each(waiting, Job::new, state::owned);
     state.each(loads);
     dice.saveOrRestore(state);
-    usedSlots = state.of(usedSlots);
+    state.each(usedSlots);
     clockNs = state.of(clockNs);
     nextNs = state.of(nextNs);
   }

@@ -26,17 +26,51 @@ import java.util.stream.Stream;
  * accepted, how long it takes to reach the medium alone, and what it adds in a long burst, where
  * the drive can reorder and stream.
  *
- * @param bufferedWrites how many writes are accepted before one must wait; 0 for no write cache
  * @param savingsUs what reordering saves at depth 2, 4, 8 and so on; none if it keeps the order
  */
 public record DriveTables(
     Axes axes,
     Map<Kind, TimeTable> tables,
     DriveCache.Shape cache,
-    int bufferedWrites,
-    long flushNs,
+    Buffer buffer,
     boolean rotational,
     List<Double> savingsUs) {
+
+  /**
+   * The write cache.
+   *
+   * @param writes how many are accepted before one must wait; 0 for no cache
+   * @param mergesRewrites whether a write of what it still holds costs the medium nothing
+   * @param burstGains how much of a long burst's gain the second, third and so on of a burst of
+   *     nearby writes have
+   */
+  public record Buffer(int writes, boolean mergesRewrites, List<Double> burstGains, long flushNs) {
+    /** Among writes that lie closer, the drive gains most by knowing where its platter stands. */
+    public static final long NEARBY_BYTES = 1 << 30;
+
+    public static Buffer none(long flushNs) {
+      return new Buffer(0, false, List.of(), flushNs);
+    }
+
+    public Buffer withNextGain(double gain) {
+      return new Buffer(
+          writes,
+          mergesRewrites,
+          Stream.concat(burstGains.stream(), Stream.of(gain)).toList(),
+          flushNs);
+    }
+
+    /** Returns that of a write with so many before it. Where none was measured, it is a guess. */
+    double gain(int before, long distanceBytes) {
+      double guess = Math.sqrt((double) before / writes);
+      if (before == 0 || burstGains.isEmpty() || Math.abs(distanceBytes) >= NEARBY_BYTES) {
+        return guess;
+      }
+      return before <= burstGains.size()
+          ? burstGains.get(before - 1)
+          : Math.clamp(burstGains.getLast(), guess, 1);
+    }
+  }
 
   /** The tables. */
   public enum Kind {
@@ -66,6 +100,14 @@ public record DriveTables(
   private static final Key<Long> BUFFERED =
       new Key<>(
           "buffered-writes", ValueTypes.wholeNumber(0, 65_536), "accepted before one must wait");
+  private static final Key<Boolean> MERGES =
+      new Key<>(
+          "merges-rewrites", ValueTypes.FLAG, "whether a cached write is replaced by a later one");
+  private static final Key<List<Double>> BURST_GAINS =
+      new Key<>(
+          "burst-gains",
+          ValueTypes.listOf(ValueTypes.number(0, 1)),
+          "of the second, third and later nearby write, as shares of a long burst's");
   private static final Key<Long> FLUSH =
       new Key<>("flush-latency", Quantity.DURATION, "the least time for a flush");
 
@@ -77,8 +119,11 @@ public record DriveTables(
   private static final int MOST_SAVINGS = 8;
 
   public DriveTables withSavings(List<Double> others) {
-    return new DriveTables(
-        axes, tables, cache, bufferedWrites, flushNs, rotational, List.copyOf(others));
+    return new DriveTables(axes, tables, cache, buffer, rotational, List.copyOf(others));
+  }
+
+  public DriveTables with(Buffer other) {
+    return new DriveTables(axes, tables, cache, other, rotational, savingsUs);
   }
 
   public static Map<Kind, TimeTable> emptyTables(Axes axes) {
@@ -126,8 +171,11 @@ public record DriveTables(
                 settings.get(SEGMENTS, 0L).intValue(),
                 settings.get(MIN_READ_AHEAD, 0L),
                 settings.get(MAX_READ_AHEAD, 0L)),
-            settings.get(BUFFERED, 0L).intValue(),
-            settings.get(FLUSH, 0L),
+            new Buffer(
+                settings.get(BUFFERED, 0L).intValue(),
+                settings.get(MERGES, false),
+                settings.get(BURST_GAINS, List.of()),
+                settings.get(FLUSH, 0L)),
             settings.get(Traits.ROTATIONAL, false),
             settings.get(SAVINGS, List.of()));
     if (drive.savingsUs().size() > MOST_SAVINGS) {
@@ -146,7 +194,10 @@ public record DriveTables(
     text.add(SEGMENTS.toToml((long) cache.segments()));
     text.add(MIN_READ_AHEAD.toToml(cache.minReadAheadBytes()))
         .add(MAX_READ_AHEAD.toToml(cache.maxReadAheadBytes()));
-    text.add(BUFFERED.toToml((long) bufferedWrites)).add(FLUSH.toToml(flushNs));
+    text.add(BUFFERED.toToml((long) buffer.writes())).add(FLUSH.toToml(buffer.flushNs()));
+    if (buffer.writes() > 0) {
+      text.add(MERGES.toToml(buffer.mergesRewrites())).add(BURST_GAINS.toToml(buffer.burstGains()));
+    }
     if (!savingsUs.isEmpty()) {
       text.add(SAVINGS.toToml(savingsUs));
     }

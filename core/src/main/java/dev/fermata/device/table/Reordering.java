@@ -30,7 +30,7 @@ final class Reordering implements Stateful {
 
   Reordering(DriveTables drive) {
     savingsUs = drive.savingsUs();
-    cachesWrites = drive.bufferedWrites() > 0;
+    cachesWrites = drive.buffer().writes() > 0;
     choices = (1 << savingsUs.size()) - 1; // One more is being served.
   }
 

@@ -16,6 +16,8 @@ import java.util.Map;
  * it. If the drive was seen to reorder, so does the model.
  */
 public final class TableModel implements DeviceModel, Stateful {
+  private static final int RECENT_BITS = 10;
+
   private final DriveTables drive;
   private final DriveCache cache;
   private final ChannelQueue queue =
@@ -27,6 +29,9 @@ public final class TableModel implements DeviceModel, Stateful {
 
   /** When each of the latest cached writes is on the medium: a ring. */
   private final long[] writtenNs;
+
+  /** By a hash of its place, a recent write's offset and end, and when it is on the medium. */
+  private final long[] recent;
 
   private final Reordering reordering;
 
@@ -49,7 +54,8 @@ public final class TableModel implements DeviceModel, Stateful {
     hits = tableOr(DriveTables.Kind.READ_HIT, misses);
     writes = tableOr(DriveTables.Kind.WRITE, misses);
     sustained = tableOr(DriveTables.Kind.WRITE_SUSTAINED, writes);
-    writtenNs = new long[drive.bufferedWrites()];
+    writtenNs = new long[drive.buffer().writes()];
+    recent = new long[drive.buffer().mergesRewrites() ? 3 << RECENT_BITS : 0];
   }
 
   private TimeTable tableOr(DriveTables.Kind kind, TimeTable fallback) {
@@ -58,13 +64,34 @@ public final class TableModel implements DeviceModel, Stateful {
 
   private long serviceNs(long startNs, Operation operation, long offsetBytes, long lengthBytes) {
     if (operation == Operation.FLUSH || operation == Operation.DISCARD) {
-      return operation == Operation.FLUSH ? Math.max(drive.flushNs(), mediumFreeNs - startNs) : 0;
+      return operation == Operation.FLUSH
+          ? Math.max(drive.buffer().flushNs(), mediumFreeNs - startNs)
+          : 0;
     }
     long distance = offsetBytes - latestEnd;
+    if (operation == Operation.WRITE && replacesCached(startNs, offsetBytes, lengthBytes)) {
+      return acceptedNs(lengthBytes, distance);
+    }
     latestEnd = offsetBytes + lengthBytes;
     return operation == Operation.READ
         ? readNs(startNs, offsetBytes, lengthBytes, distance)
         : writeNs(startNs, lengthBytes, distance);
+  }
+
+  private static int recentAt(long offsetBytes) {
+    return 3 * (int) ((offsetBytes * 0x9e3779b97f4a7c15L) >>> (Long.SIZE - RECENT_BITS));
+  }
+
+  private boolean replacesCached(long startNs, long offsetBytes, long lengthBytes) {
+    int at = recentAt(offsetBytes);
+    return recent.length > 0
+        && recent[at] == offsetBytes
+        && recent[at + 1] >= offsetBytes + lengthBytes
+        && recent[at + 2] > startNs;
+  }
+
+  private long acceptedNs(long lengthBytes, long distance) {
+    return Math.round(drive.table(DriveTables.Kind.WRITE_ACCEPTED).lookUpNs(lengthBytes, distance));
   }
 
   private long readNs(long startNs, long offsetBytes, long lengthBytes, long distance) {
@@ -98,17 +125,20 @@ public final class TableModel implements DeviceModel, Stateful {
     }
     // The longer the burst, the more the drive gains by reordering. A stream gains all at once.
     burst = mediumFreeNs > startNs ? Math.min(burst + 1, writtenNs.length) : 0;
-    double gained =
-        distance == 0 ? Math.min(burst, 1) : Math.sqrt((double) burst / writtenNs.length);
+    double gained = distance == 0 ? Math.min(burst, 1) : drive.buffer().gain(burst, distance);
     mediumFreeNs =
         Math.max(mediumFreeNs, startNs)
             + Math.round(aloneNs + gained * (sustained.lookUpNs(lengthBytes, distance) - aloneNs));
     int slot = (int) (cachedWrites++ % writtenNs.length);
     long roomNs = writtenNs[slot] - startNs;
     writtenNs[slot] = mediumFreeNs;
-    return Math.max(
-        roomNs,
-        Math.round(drive.table(DriveTables.Kind.WRITE_ACCEPTED).lookUpNs(lengthBytes, distance)));
+    if (recent.length > 0) {
+      int at = recentAt(latestEnd - lengthBytes);
+      recent[at] = latestEnd - lengthBytes;
+      recent[at + 1] = latestEnd;
+      recent[at + 2] = mediumFreeNs;
+    }
+    return Math.max(roomNs, acceptedNs(lengthBytes, distance));
   }
 
   @Override
@@ -164,6 +194,7 @@ public final class TableModel implements DeviceModel, Stateful {
     reordering.saveOrRestore(state);
     reorderedWaitNs = state.of(reorderedWaitNs);
     state.each(writtenNs);
+    state.each(recent);
     cachedWrites = state.of(cachedWrites);
     mediumFreeNs = state.of(mediumFreeNs);
     burst = state.of(burst);

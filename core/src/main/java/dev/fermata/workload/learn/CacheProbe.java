@@ -19,6 +19,8 @@ final class CacheProbe {
   private static final int MAX_SEGMENTS = 256;
   private static final long MAX_READ_AHEAD_BYTES = 16 << 20;
   private static final int MAX_BUFFERED_WRITES = 4096;
+  private static final int REWRITES = 96;
+  private static final int REWRITTEN_PLACES = 3;
 
   private final Target target;
   private final SplittableRandom random;
@@ -138,5 +140,20 @@ final class CacheProbe {
           }
           return accepted;
         });
+  }
+
+  /** Returns whether writing a few places over and over takes far less than as many new places. */
+  boolean mergesRewrites() throws IOException {
+    long[] places = new long[REWRITES];
+    Arrays.setAll(places, _ -> anywhere(0));
+    return 2 * writeInTurn(places, REWRITTEN_PLACES) < writeInTurn(places, REWRITES);
+  }
+
+  private long writeInTurn(long[] places, int count) throws IOException {
+    long totalNs = 0;
+    for (int i = 0; i < REWRITES; i++) {
+      totalNs += target.perform(Operation.WRITE, places[i % count], BLOCK);
+    }
+    return totalNs + target.perform(Operation.FLUSH, 0, 0);
   }
 }

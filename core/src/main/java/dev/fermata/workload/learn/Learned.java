@@ -20,16 +20,7 @@ public record Learned(
 
   /** Returns this with the write cache of an earlier measurement, for one that only read. */
   public Learned keepingWritesOf(DriveTables earlier) {
-    DriveTables merged =
-        new DriveTables(
-            drive.axes(),
-            drive.tables(),
-            drive.cache(),
-            earlier.bufferedWrites(),
-            earlier.flushNs(),
-            drive.rotational(),
-            drive.savingsUs());
-    return with(merged);
+    return with(drive.with(earlier.buffer()));
   }
 
   public Learned with(DriveTables tables) {

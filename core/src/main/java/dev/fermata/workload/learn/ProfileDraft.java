@@ -104,7 +104,9 @@ public final class ProfileDraft {
         median(discardsNs.stream().mapToDouble(ns -> ns))
             .map(Math::round)
             .or(() -> earlier.flatMap(DriveProfile::discardNs)),
-        mixing(plain).or(() -> earlier.flatMap(DriveProfile::mixing)),
+        mixing(plain)
+            .or(() -> earlier.map(DriveProfile::mixing))
+            .orElse(DriveProfile.Mixing.SHARED),
         earlier.flatMap(DriveProfile::readBandwidth),
         earlier.flatMap(DriveProfile::writeBandwidth),
         earlier.map(DriveProfile::chosen).orElse(List.of()));
@@ -220,14 +222,16 @@ public final class ProfileDraft {
         .map(ns -> Math.max(0, Math.round(ns)));
   }
 
+  /** It is found for one size, the smallest, since it differs from one to the next. */
   private Optional<DriveProfile.Mixing> mixing(DriveProfile drive) {
-    List<Mixed> together = mixed.stream().filter(both -> both.reads.point.depth() >= 4).toList();
-    return median(together.stream().mapToDouble(both -> felt(drive, both.reads, both.writes)))
-        .map(readsFeel ->
-            new DriveProfile.Mixing(
-                readsFeel,
-                median(together.stream().mapToDouble(both -> felt(drive, both.writes, both.reads)))
-                    .orElseThrow()));
+    List<Mixed> deep = mixed.stream().filter(both -> both.reads.point.depth() > 1).toList();
+    long sizeBytes = deep.stream().mapToLong(both -> both.reads.point.sizeBytes()).min().orElse(0);
+    List<Mixed> used =
+        deep.stream().filter(both -> both.reads.point.sizeBytes() == sizeBytes).toList();
+    Optional<Double> writesFeel =
+        median(used.stream().mapToDouble(both -> felt(drive, both.writes, both.reads)));
+    return median(used.stream().mapToDouble(both -> felt(drive, both.reads, both.writes)))
+        .map(readsFeel -> new DriveProfile.Mixing(readsFeel, writesFeel.orElse(1.0), sizeBytes));
   }
 
   /** Returns how much of the other side's load would give one side the time that it had. */

@@ -23,7 +23,7 @@ public final class Survey implements Progress {
   private static final long MOST_OUTSTANDING_BYTES = 32 << 20;
 
   private static final double LEVEL = 1.03;
-  private static final int MIXED_DEPTH = 32;
+  private static final List<Integer> MIXED_DEPTHS = List.of(16, 64, 256);
 
   /** Loads between those that are learned from. */
   private static final List<Trial> CHECKS =
@@ -77,7 +77,9 @@ public final class Survey implements Progress {
         deepen(pattern, sizeBytes);
       }
       if (pattern == Pattern.RANDOM_WRITE) {
-        mix();
+        for (int depth : MIXED_DEPTHS) {
+          mix(depth);
+        }
       }
     }
     return draft;
@@ -112,9 +114,9 @@ public final class Survey implements Progress {
     });
   }
 
-  private void mix() throws IOException {
+  private void mix(int depth) throws IOException {
     activity = "reads and writes at once";
-    Trial trial = new Trial(0.3, false, SMALL_BYTES, MIXED_DEPTH);
+    Trial trial = new Trial(0.3, false, SMALL_BYTES, depth);
     Trial.Outcome outcome = bench.run(trial);
     draft.addMixed(
         new ProfileDraft.Side(

@@ -95,7 +95,12 @@ public final class TraceTrainer {
     }
     return Learned.of(
         new DriveTables(
-            axes, tables, DriveCache.Shape.NONE, 0, Math.round(flushes.meanNs()), false, List.of()),
+            axes,
+            tables,
+            DriveCache.Shape.NONE,
+            DriveTables.Buffer.none(Math.round(flushes.meanNs())),
+            false,
+            List.of()),
         samples,
         heldOut);
   }

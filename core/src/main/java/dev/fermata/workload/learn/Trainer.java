@@ -9,6 +9,7 @@ import dev.fermata.device.table.DriveTables.Kind;
 import dev.fermata.device.table.TimeTable;
 import dev.fermata.model.Operation;
 import dev.fermata.model.probe.Target;
+import dev.fermata.workload.replay.TraceComparison;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -28,6 +29,8 @@ public final class Trainer implements Progress {
   public static final long LEAST_SIZE_BYTES = 4 << 20;
 
   private static final int LONGEST_BURST = 256;
+  private static final int SHORT_BURSTS_PER_SAMPLE = 8;
+  private static final int LONGEST_SHORT_BURST = 8;
 
   private final Target target;
   private final int quota;
@@ -93,10 +96,17 @@ public final class Trainer implements Progress {
             axes,
             tables,
             shape,
-            buffered,
-            flushNs,
+            DriveTables.Buffer.none(flushNs),
             probe.missNs() > ProfileDraft.ROTATIONAL_ABOVE_NS,
             List.of());
+    if (buffered > 0) {
+      activity = "timing short bursts";
+      drive =
+          drive.with(new DriveTables.Buffer(buffered, probe.mergesRewrites(), List.of(), flushNs));
+      for (int length = 2; length <= Math.min(buffered, LONGEST_SHORT_BURST); length++) {
+        drive = withGainOf(shortBursts(length), drive);
+      }
+    }
     activity = "checking the tables";
     return Learned.of(drive, samples, heldOut());
   }
@@ -174,6 +184,44 @@ public final class Trainer implements Progress {
     }
   }
 
+  private Learned.Sample timed(Operation operation, long offsetBytes, long lengthBytes)
+      throws IOException {
+    return new Learned.Sample(
+        operation, offsetBytes, lengthBytes, target.perform(operation, offsetBytes, lengthBytes));
+  }
+
+  /** A few small writes and then a flush, as a file system makes them. */
+  private List<Learned.Sample> shortBursts(int length) throws IOException {
+    List<Learned.Sample> bursts = new ArrayList<>();
+    for (int i = 0; i < SHORT_BURSTS_PER_SAMPLE * quota; i++) {
+      for (int left = length; left > 0; left--) {
+        long offset =
+            nextOffset(
+                Axes.ROW_BYTES,
+                random.nextInt(
+                    1, Math.min(axes.columns(), axes.column(DriveTables.Buffer.NEARBY_BYTES))));
+        bursts.add(timed(Operation.WRITE, offset, Axes.ROW_BYTES));
+      }
+      bursts.add(timed(Operation.FLUSH, 0, 0));
+    }
+    return bursts;
+  }
+
+  /** Adds the gain at which the tables take as long over the bursts as the drive did. */
+  private static DriveTables withGainOf(List<Learned.Sample> bursts, DriveTables drive) {
+    double low = 0;
+    double high = 1;
+    while (high - low > 0.005) {
+      double gain = (low + high) / 2;
+      TraceComparison check =
+          Learned.of(drive.with(drive.buffer().withNextGain(gain)), 0, bursts).heldOut();
+      boolean tooSlow = check.modelMeanNs() > check.measuredMeanNs();
+      low = tooSlow ? gain : low;
+      high = tooSlow ? high : gain;
+    }
+    return drive.with(drive.buffer().withNextGain(Math.rint(100 * low) / 100));
+  }
+
   /** A fresh mixture of all that was trained, with a flush after every few writes. */
   private List<Learned.Sample> heldOut() throws IOException {
     List<Learned.Sample> heldOut = new ArrayList<>();
@@ -182,11 +230,9 @@ public final class Trainer implements Progress {
       long lengthBytes = (long) random.nextInt(1, Axes.ROWS + 1) * Axes.ROW_BYTES;
       long offset = nextOffset(lengthBytes, random.nextInt(axes.columns()));
       Operation operation = writes && i % 100 >= 50 ? Operation.WRITE : Operation.READ;
-      heldOut.add(
-          new Learned.Sample(
-              operation, offset, lengthBytes, target.perform(operation, offset, lengthBytes)));
+      heldOut.add(timed(operation, offset, lengthBytes));
       if (operation == Operation.WRITE && (i % 100 == 99 || random.nextInt(3) == 0)) {
-        heldOut.add(new Learned.Sample(Operation.FLUSH, 0, 0, flush()));
+        heldOut.add(timed(Operation.FLUSH, 0, 0));
       }
     }
     samples = trained;

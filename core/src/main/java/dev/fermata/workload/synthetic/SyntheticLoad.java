@@ -11,6 +11,7 @@ import dev.fermata.config.ValueTypes;
 import dev.fermata.model.Operation;
 import dev.fermata.model.blueprint.Traits;
 import dev.fermata.model.queue.ZoneCommand;
+import dev.fermata.model.zone.ZoneLayout;
 import dev.fermata.workload.trace.Load;
 import dev.fermata.workload.trace.TraceRecord;
 import java.util.List;
@@ -42,7 +43,10 @@ public final class SyntheticLoad implements Load {
   private final long startBytes;
   private final long spanUnits;
   private final long flushEvery;
-  private final boolean appends;
+
+  /** The size of the zones that writes are appended to, or 0. */
+  private final long appendZoneBytes;
+
   private final Optional<Double> perSecond;
   private final SplittableRandom random;
   private final List<String> readings;
@@ -94,7 +98,8 @@ public final class SyntheticLoad implements Load {
                 "flush-every", ValueTypes.wholeNumber(0, Long.MAX_VALUE), "writes between flushes"),
             0L);
     Key<Boolean> append = new Key<>("append", ValueTypes.FLAG, "whether writes are zone appends");
-    appends = settings.get(append, false);
+    boolean appends = settings.get(append, false);
+    appendZoneBytes = appends ? disk.zones().map(ZoneLayout::zoneBytes).orElse(0L) : 0;
     perSecond =
         settings.find(
             new Key<>(
@@ -153,10 +158,11 @@ public final class SyntheticLoad implements Load {
     unit = unit + units > spanUnits ? 0 : unit;
     nextUnit = unit + units;
     record.operation = random.nextDouble() < reads ? Operation.READ : Operation.WRITE;
-    if (appends && record.operation == Operation.WRITE) {
-      record.zoneCommand = ZoneCommand.APPEND;
-    }
     record.offsetBytes = startBytes + unit * unitBytes;
+    if (appendZoneBytes > 0 && record.operation == Operation.WRITE) {
+      record.zoneCommand = ZoneCommand.APPEND;
+      record.offsetBytes -= record.offsetBytes % appendZoneBytes;
+    }
     record.lengthBytes = units * unitBytes;
     record.timeNs = (long) timeNs;
     timeNs += perSecond.isPresent() ? random.nextExponential() * 1e9 / perSecond.get() : 0;

@@ -60,6 +60,8 @@ class EveryStateTest {
           ",redcap-size=1MiB,redcap-window=10",
           "dads",
           ",dads-window=40ms,dads-margin=0",
+          "zoned",
+          ",zoned-size=2MiB,zoned-append-time=1ms,zoned-append-spacing=2ms,zoned-finished-reset-times=3ms",
           "watch",
           ",watch-change=/file");
 
@@ -97,6 +99,14 @@ class EveryStateTest {
             SMALL_SSD + ",precondition=empty,over-provisioning=0.01,flush-blocks-reads=false",
             SMALL_SSD
                 + ",precondition=steady,write-buffer=64KiB,gc=cost-benefit,speed=5,read-jitter=9us",
+            directory.resolve("table.toml") + ",reorder-savings-us=0+900+1500",
+            "nvme-ssd,size=64MiB,slc-cache=4MiB,idle-gc=true,precondition=steady,idle-delay=1ms,read-modify-write=true,mapping-unit=16KiB",
+            "sata-ssd,size=16MiB,channels=1,dies-per-channel=2,slc-cache=512KiB,idle-gc=true,idle-delay=0s,wear-gap=1,speed=3.7",
+            "sata-ssd,size=16MiB,channels=2,dies-per-channel=1,write-buffer=0B,reads-pass-writes=false,read-modify-write=true,mapping-unit=16KiB,precondition=steady,idle-gc=true,idle-delay=2ms",
+            "src/test/resources/dev/fermata/device/mqsim/toy.xml,mapping-cache=4KiB,mapping-miss-holds-die=false",
+            "samsung-980pro,speed=0.01,discard-latency=2ms,reads-feel-writes=0.3,writes-feel-reads=2,mixed-size=4KiB",
+            "samsung-pm883,speed=0.02,rotational=true,flush-latency=300us",
+            "ebs-gp2,credits=40",
             COST_RULE,
             "cheetah-15k5,layers=redcap+dads+faults,dads-schedulers=noop+anticipatory"
                 + LAYER_KEYS.get("redcap")

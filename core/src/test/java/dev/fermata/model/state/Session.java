@@ -4,6 +4,7 @@ import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
 import dev.fermata.model.queue.TimedRequest;
+import dev.fermata.model.queue.ZoneCommand;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -85,6 +86,11 @@ final class Session {
       Operation operation = random.nextInt(10) < readsInTen ? Operation.READ : Operation.WRITE;
       request.set(operation, block * BLOCK, length * BLOCK - (rare < 10 ? 512 : 0), nowNs);
       request.setForceUnitAccess(rare == 4 && operation == Operation.WRITE);
+    }
+    if (request.operation() == Operation.DISCARD) {
+      request.setZoneCommand(length % 2 == 0 ? ZoneCommand.RESET : ZoneCommand.FINISH);
+    } else if (request.operation() == Operation.WRITE && rare > 40) {
+      request.setZoneCommand(ZoneCommand.APPEND);
     }
     request.setProcess(process);
     model.submit(request, nowNs);

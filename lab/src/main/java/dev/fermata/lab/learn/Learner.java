@@ -283,7 +283,7 @@ public final class Learner {
   private Learned fromTrace(Path path) throws IOException {
     Optional<DriveTables> earlier = out.earlierTables();
     if (earlier.isPresent()
-        && (earlier.get().cache().segments() > 0 || earlier.get().bufferedWrites() > 0)) {
+        && (earlier.get().cache().segments() > 0 || earlier.get().buffer().writes() > 0)) {
       throw new UserException(
           out.path + " has caches, which a trace's times cannot be added to; leave --update out");
     }

@@ -43,7 +43,9 @@ record ProfileResult(
     text.add("  flushes: " + drive.flushNs().map(Words::time).orElse("not measured"));
     text.add(
         "  reads and writes at once: "
-            + (drive.mixing().isPresent() ? "measured" : "not measured"));
+            + (drive.mixing().sizeBytes() > 0
+                ? "measured at " + Quantity.SIZE.format(drive.mixing().sizeBytes())
+                : "not measured"));
     Stream.concat(guesses.stream(), otherGuesses().stream())
         .forEach(guess -> text.add("  guessed: " + guess));
     return text.add("  held out: " + heldOut()).toString();
@@ -76,7 +78,7 @@ record ProfileResult(
     if (drive.flushNs().isEmpty()) {
       guesses.add("flushes take no time");
     }
-    if (drive.mixing().isEmpty()) {
+    if (drive.mixing().sizeBytes() == 0) {
       guesses.add("reads and writes share all of the drive");
     }
     if (!knowsSize) {

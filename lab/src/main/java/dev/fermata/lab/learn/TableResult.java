@@ -46,9 +46,9 @@ record TableResult(Learned learned, Path file) implements LearnResult {
     if (drive.table(DriveTables.Kind.WRITE).isEmpty()) {
       return "not measured";
     }
-    return drive.bufferedWrites() == 0
+    return drive.buffer().writes() == 0
         ? "no cache found"
-        : drive.bufferedWrites() + " are buffered";
+        : drive.buffer().writes() + " are buffered";
   }
 
   private String heldOut() {

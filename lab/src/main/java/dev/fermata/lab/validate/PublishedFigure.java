@@ -12,12 +12,7 @@ import dev.fermata.workload.trace.Load;
 import java.io.IOException;
 import java.util.List;
 
-/**
- * A figure that was published for a built-in device, and the load that reproduces it.
- *
- * @param fitted whether the device's parameters were fitted to it, so that it is no independent
- *     test
- */
+/** A figure that was published for a built-in device, and the load that reproduces it. */
 public record PublishedFigure(
     String device,
     String what,
@@ -25,7 +20,8 @@ public record PublishedFigure(
     int depth,
     Metric metric,
     double published,
-    boolean fitted) {
+    boolean fitted)
+    implements Reference {
 
   /** What is measured. */
   public enum Metric {
@@ -132,7 +128,12 @@ public record PublishedFigure(
     return new PublishedFigure(device, profile, profile, 1, Metric.IOPS, iops, fitted);
   }
 
-  /** Returns the model's figure. */
+  @Override
+  public String unit() {
+    return metric.unit;
+  }
+
+  @Override
   public double simulate() throws IOException {
     Device disk = Device.parse(device);
     Distribution responses = new Distribution();

@@ -36,18 +36,27 @@ public final class Validation implements Result {
     this.lines = lines;
   }
 
-  void add(PublishedFigure published, double model) {
+  /** A new table starts where the figures that were fitted to do. */
+  void add(Reference published, double model) {
+    boolean first = figures.isEmpty() || figures.getLast().fitted() != published.fitted();
+    if (first) {
+      addLine((figures.isEmpty() ? "" : "\n") + title(published.fitted()) + ":");
+    }
     figures.add(
         new Figure(
             published.device(),
             published.what(),
-            published.metric().unit,
+            published.unit(),
             published.published(),
             model,
             published.fitted()));
-    addRow(
-        "%-14s %-30s %10s %10s %-5s %7s  %s",
-        figures.size() == 1, FIGURE_HEADER, cells(figures.getLast()));
+    addRow("%-14s %-34s %10s %10s %-5s %7s  %s", first, FIGURE_HEADER, cells(figures.getLast()));
+  }
+
+  private static String title(boolean fitted) {
+    return fitted
+        ? "Figures that the devices were fitted to, which do not test them"
+        : "Figures that were held out";
   }
 
   void add(String name, TraceComparison.Times times, Optional<TraceComparison> diskSim) {
@@ -145,11 +154,12 @@ public final class Validation implements Result {
       page.charts(charts);
     }
     if (!figures.isEmpty()) {
-      page.heading("Published figures")
-          .text("Where a parameter was fitted to a figure, that figure does not test the model.");
-      page.table(
-          Stream.concat(Stream.of(FIGURE_HEADER), figures.stream().map(Validation::cells))
-              .toList());
+      page.heading("Published figures");
+      for (boolean fitted : List.of(false, true)) {
+        Stream<Figure> those = figures.stream().filter(figure -> figure.fitted() == fitted);
+        page.text(title(fitted) + ".");
+        page.table(Stream.concat(Stream.of(FIGURE_HEADER), those.map(Validation::cells)).toList());
+      }
     }
     return page;
   }

@@ -11,6 +11,8 @@ import dev.fermata.workload.replay.TraceComparison;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -33,7 +35,11 @@ public final class Validator {
    * Compares the built-in devices with their published figures, and any drives that are at hand.
    */
   public Validation compareBuiltIn(Installation installation) throws IOException {
-    for (PublishedFigure figure : PublishedFigure.ALL) {
+    List<Reference> figures = new ArrayList<>(PublishedFigure.ALL);
+    figures.addAll(DepthFigures.ALL);
+    figures.addAll(ZoneFigure.ALL);
+    figures.sort(Comparator.comparing(Reference::fitted));
+    for (Reference figure : figures) {
       found.add(figure, figure.simulate());
     }
     Path beside = installation.nativeDirectory().resolve(DATA_BESIDE_CLONE).normalize();

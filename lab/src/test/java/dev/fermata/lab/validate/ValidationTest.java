@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -26,6 +27,16 @@ class ValidationTest {
     // An SSD's measured latency includes some microseconds of its host's.
     int percent = figure.metric() == PublishedFigure.Metric.MEAN_US ? 10 : 5;
     assertThat(figure.simulate()).isCloseTo(figure.published(), withinPercentage(percent));
+  }
+
+  static Stream<Reference> figuresOfTodaysDevices() {
+    return Stream.concat(DepthFigures.ALL.stream(), ZoneFigure.ALL.stream());
+  }
+
+  @ParameterizedTest
+  @MethodSource("figuresOfTodaysDevices")
+  void todaysDevicesAreWithinATenthOfTheirFigures(Reference figure) throws IOException {
+    assertThat(figure.simulate()).isCloseTo(figure.published(), withinPercentage(10));
   }
 
   @Test

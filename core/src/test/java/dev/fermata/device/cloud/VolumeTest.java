@@ -1,0 +1,88 @@
+package dev.fermata.device.cloud;
+
+import static dev.fermata.model.Drive.read;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.fermata.device.Device;
+import dev.fermata.model.ClosedLoop;
+import dev.fermata.model.DeviceModel;
+import dev.fermata.model.Drive;
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class VolumeTest {
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          ebs-gp3 | 4KiB | 3000
+          ebs-gp3 | 128KiB | 1000
+          ebs-gp3,iops=16000 | 4KiB | 16000
+          ebs-gp3,throughput=1000MiB/s | 1MiB | 750
+          ebs-gp3,throughput=1000MiB/s | 260KiB | 1500
+          ebs-gp2,size=1GiB,credits=0 | 4KiB | 100
+          ebs-gp2,size=2000GiB | 4KiB | 6000
+          ebs-gp2,size=16TiB | 4KiB | 16000
+          ebs-gp2 | 1MiB | 128
+          ebs-gp2,size=500GiB | 1MiB | 250
+          """)
+  void theLimitsSetThePace(String spec, String length, double iops) throws IOException {
+    ClosedLoop loop =
+        ClosedLoop.of(spec, "random-read-write-small,requests=10000,length=" + length, 64);
+    assertThat(1e13 / loop.elapsedNs()).isCloseTo(iops, withinPercentage(0.2));
+  }
+
+  @Test
+  void aFullBucketLastsTwoThousandSecondsAtOneHundredGibibytes() throws IOException {
+    ClosedLoop loop = ClosedLoop.of("ebs-gp2", "random-read-small,requests=6030000", 8);
+    assertThat(loop.elapsedNs() / 1e9).isCloseTo(2000 + 30_000 / 300.0, withinPercentage(0.01));
+  }
+
+  @Test
+  void creditsComeBackWhileItRests() {
+    long restNs = 9_000_000_000L;
+    long[] times =
+        Drive.completions(
+            "ebs-gp2,credits=0,latency=0s",
+            IntStream.range(0, 3301)
+                .mapToObj(_ -> read(restNs, 0, 4096))
+                .toArray(Drive.Arrival[]::new));
+    assertThat(times[3000] - restNs)
+        .as("2,700 credits, and 300 more")
+        .isCloseTo(1_000_000_000, withinPercentage(0.5));
+    assertThat(times[3300] - restNs).isCloseTo(2_000_000_000L, withinPercentage(0.5));
+  }
+
+  private static List<String> warningsAfter(String spec, int atOnce) {
+    Device device = Device.parse(spec);
+    DeviceModel model = device.newModel();
+    long[] _ =
+        Drive.completions(
+            model,
+            IntStream.range(0, atOnce).mapToObj(_ -> read(0, 0, 4096)).toList(),
+            () -> 1_000_000);
+    return device.blueprint().remarks().warningsAfter(model.counters());
+  }
+
+  @Test
+  void itSaysWhatIsAGuessAndWhatIsNotOnOffer() {
+    assertThat(warningsAfter("ebs-gp3", 1))
+        .singleElement()
+        .asString()
+        .contains("latency, which is a guess");
+    assertThat(warningsAfter("ebs-gp3", 50)).isEmpty();
+    assertThat(warningsAfter("ebs-gp3,latency=1ms", 1)).isEmpty();
+    assertThat(Device.parse("ebs-gp3,iops=20000").notes())
+        .singleElement()
+        .asString()
+        .contains("16,000");
+    assertThatThrownBy(() -> Device.parse("ebs-gp2,iops=5000")).hasMessageContaining("change size");
+  }
+}
