@@ -40,7 +40,7 @@ final class ServerCommand extends Subcommand {
       names = "--device-dir",
       order = FIRST,
       paramLabel = "DIR",
-      description = "Let clients use the DiskSim files there.")
+      description = "Let clients use the DiskSim and MQSim files there.")
   private @Nullable Path deviceDirectory;
 
   @Option(

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.IOException;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class LearnIT extends EndToEnd {
@@ -35,6 +36,7 @@ class LearnIT extends EndToEnd {
 
   /** The guest's disk stands in for a real drive. The jobs are the shipped ones, but shorter. */
   @Test
+  @Tag("heavy")
   void theShippedJobsCollectWhatAModelNeeds() throws IOException {
     String drive = "sata-ssd,speed=0.02";
     onHost(
@@ -82,11 +84,21 @@ class LearnIT extends EndToEnd {
   }
 
   @Test
-  void aFileIsWrittenOnlyIfThatIsAllowed() throws IOException {
+  void aTableWritesAFileOnlyIfThatIsAllowed() throws IOException {
+    assertWritesOnlyIfAllowed("image --samples 1 --model table");
+  }
+
+  @Test
+  @Tag("heavy")
+  void aSurveyWritesAFileOnlyIfThatIsAllowed() throws IOException {
+    assertWritesOnlyIfAllowed("image --samples 1 --model measured");
+  }
+
+  private void assertWritesOnlyIfAllowed(String arguments) throws IOException {
     onHost("head -c 8M /dev/urandom >image; cp image before");
-    assertThat(learn("image --samples 1")).contains("writes: not measured");
+    assertThat(learn(arguments)).contains("writes: not measured");
     onHost("cmp image before");
-    assertThat(learn("image --samples 1 --allow-writes")).doesNotContain("not measured");
+    assertThat(learn(arguments + " --allow-writes")).doesNotContain("not measured");
     onHost("! cmp image before");
   }
 

@@ -42,6 +42,9 @@ class ZonedIT extends WithServers {
     guest("--disk wd-zn540 --kernel built --fs f2fs", "true")
         .finish()
         .failedWith(125, "zoned-conventional=1");
+    guest("--disk wd-zn540,size=24GiB --kernel built", "true")
+        .finish()
+        .failedWith(125, "Btrfs would keep to 8 open zones");
   }
 
   @Test
@@ -189,6 +192,7 @@ class ZonedIT extends WithServers {
         .anyMatch(file ->
             file.get("path").asText().equals("/mnt/a")
                 && file.get("bytes_written").asLong() == 8 << 20)
-        .noneMatch(file -> file.get("path").asText().equals("(unknown)") && file.get("requests").asLong() > 0);
+        .noneMatch(file ->
+            file.get("path").asText().equals("(unknown)") && file.get("requests").asLong() > 0);
   }
 }

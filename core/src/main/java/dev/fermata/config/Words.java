@@ -28,6 +28,12 @@ public final class Words {
     return String.format(Locale.ROOT, ratio >= 10 ? "%,.0fx" : "%.2fx", ratio);
   }
 
+  /** Returns a progress bar, with its percentage. */
+  public static String bar(int percent) {
+    int filled = percent / 5;
+    return "[%s%s] %d%%".formatted("#".repeat(filled), "-".repeat(20 - filled), percent);
+  }
+
   public static String percent(double share) {
     return String.format(Locale.ROOT, share >= 0.1 ? "%.0f%%" : "%.1f%%", 100 * share);
   }

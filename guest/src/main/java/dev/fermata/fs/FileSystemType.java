@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** The values of {@code --fs}. */
 public enum FileSystemType {
@@ -23,6 +24,7 @@ public enum FileSystemType {
   NONE("", "");
 
   private static final String PREZEROED = "assume_storage_prezeroed";
+  private static final int LEAST_BTRFS_ZONES = 11;
 
   private final String program;
   private final String debianPackage;
@@ -69,7 +71,19 @@ public enum FileSystemType {
       throw new UserException(
           label()
               + " writes in any order, which a zoned disk refuses; use --fs btrfs, f2fs or none");
+    } else if (this == BTRFS && zonesThatBtrfsOpens(zones) < LEAST_BTRFS_ZONES) {
+      throw new UserException(
+          "Btrfs would keep to %d open zones on this disk, and hangs with fewer than %d; give the disk more zones (size, zoned-size), with zoned-max-open at least %<d and less than their number"
+              .formatted(zonesThatBtrfsOpens(zones), LEAST_BTRFS_ZONES));
     }
+  }
+
+  /** Linux passes over a limit that the disk has too few zones to reach. */
+  private static int zonesThatBtrfsOpens(ZoneLayout zones) {
+    return IntStream.of(zones.maxOpen(), zones.maxActive(), 128)
+        .filter(limit -> limit > 0 && limit < zones.count() - zones.conventional())
+        .min()
+        .orElse(Math.max(8, zones.count() / 4));
   }
 
   /** Returns the mount options that keep ext4's background start-up work out of the measurement. */

@@ -1,5 +1,6 @@
 package dev.fermata.kernel;
 
+import dev.fermata.config.Words;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 
@@ -10,8 +11,6 @@ final class BuildProgress {
 
   /** Before so many, their rate says little. */
   private static final int OBJECTS_FOR_A_RATE = 100;
-
-  private static final int BAR_COLUMNS = 20;
 
   private final AtomicInteger objects = new AtomicInteger();
   private volatile Supplier<String> stage = () -> "preparing";
@@ -38,10 +37,7 @@ final class BuildProgress {
 
   /** Stops short of the end, since the total is only an estimate. */
   static String bar(int done, int expected, long elapsedNs) {
-    int percent = Math.min(99, 100 * done / expected);
-    int filled = percent * BAR_COLUMNS / 100;
-    String bar =
-        "[%s%s] %d%%".formatted("#".repeat(filled), "-".repeat(BAR_COLUMNS - filled), percent);
+    String bar = Words.bar(Math.min(99, 100 * done / expected));
     if (done < OBJECTS_FOR_A_RATE || done >= expected) {
       return bar;
     }

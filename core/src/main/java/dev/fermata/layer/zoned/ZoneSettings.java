@@ -110,13 +110,16 @@ public final class ZoneSettings implements Layer.Maker {
     if (first >= count) {
       throw keys.invalid(CONVENTIONAL, "the disk has only " + count + " zones; give fewer");
     }
+    // Linux takes a limit that cannot be reached for none, and Btrfs then sets itself a far lower
+    // one.
+    long reachable = keys.peek(MAX_OPEN).isEmpty() && maxActive == 0 ? count - first - 1 : maxOpen;
     return inner.inZones(
         new ZoneLayout(
             (int) count,
             zoneBytes,
             capacityBytes,
             (int) first,
-            maxOpen,
+            (int) Math.min(maxOpen, reachable),
             maxActive,
             inner.sizeBytes()));
   }

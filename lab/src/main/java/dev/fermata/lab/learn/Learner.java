@@ -63,8 +63,6 @@ public final class Learner {
   /** What each sample adds to a load on a real drive. */
   private static final long SAMPLE_NS = 125_000_000;
 
-  private static final int BAR_WIDTH = 20;
-
   private static final OptionList OWN = new OptionList();
 
   public static final Option<Boolean> ALLOW_WRITES =
@@ -269,15 +267,7 @@ public final class Learner {
   }
 
   private Observer.Status follow(Progress work) {
-    return observer.follow(() -> {
-      int filled = (int) (work.done() * BAR_WIDTH);
-      return "[%s%s] %s %s"
-          .formatted(
-              "#".repeat(filled),
-              "-".repeat(BAR_WIDTH - filled),
-              Words.percent(work.done()),
-              work.activity());
-    });
+    return observer.follow(() -> Words.bar((int) (100 * work.done())) + " " + work.activity());
   }
 
   private Learned fromTrace(Path path) throws IOException {
