@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finds the machine, and ends it. */
 #include <linux/kernel.h>
+#include <linux/mm.h>
 #include <linux/virtio.h>
 #include <linux/workqueue.h>
 #include <asm/sections.h>
@@ -35,6 +36,13 @@ static unsigned long find_fixup(void)
 	return current->pagefault_disabled ? fixup : 0;
 }
 
+static unsigned long find_free(unsigned long offset)
+{
+	struct page *page = pfn_valid(PFN_DOWN(offset)) ? phys_to_page(offset) : NULL;
+
+	return page && PageBuddy(page) ? PAGE_SIZE << page_private(page) : 0;
+}
+
 static void oops(unsigned long address, unsigned long ip)
 {
 	panic("Kernel mode fault at addr 0x%lx, ip %pS", address, (void *)ip);
@@ -49,6 +57,7 @@ static const struct machine_kernel kernel = {
 	.image_end = (unsigned long)_end,
 	.interrupt = fermata_interrupt,
 	.find_mapping = fermata_find_mapping,
+	.find_free = find_free,
 	.find_fixup = find_fixup,
 	.oops = oops,
 };

@@ -13,7 +13,7 @@
 
 #include "events.h"
 
-#define MACHINE_VERSION 2
+#define MACHINE_VERSION 3
 #define MACHINE_CONNECT "fermata_machine_connect"
 
 /* The kernel's image. Programs have the addresses below it. */
@@ -83,6 +83,12 @@ struct machine_kernel {
 	 * returns how many bytes follow it there. Otherwise returns 0.
 	 */
 	unsigned long (*find_mapping)(unsigned long page, unsigned long *offset);
+
+	/*
+	 * Returns the size of the free block that begins at an offset in RAM,
+	 * or 0. It takes no lock and changes nothing.
+	 */
+	unsigned long (*find_free)(unsigned long offset);
 
 	/* Where to go on after a bad access. 0 means oops(address, ip). */
 	unsigned long (*find_fixup)(void);

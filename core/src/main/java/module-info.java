@@ -53,6 +53,7 @@ module dev.fermata.core {
       dev.fermata.server,
       dev.fermata.lab;
   exports dev.fermata.model.state to
+      dev.fermata.guest,
       dev.fermata.server;
   exports dev.fermata.result to
       dev.fermata.guest,

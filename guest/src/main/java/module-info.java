@@ -18,6 +18,10 @@ module dev.fermata.guest {
   exports dev.fermata.linux to
       dev.fermata.lab,
       dev.fermata.cli;
+  exports dev.fermata.nodes to
+      dev.fermata.lab;
+  exports dev.fermata.park to
+      dev.fermata.lab;
   exports dev.fermata.virtio to
       dev.fermata.lab;
 }

@@ -11,7 +11,13 @@
 #include "mailbox.h"
 
 /* By disk; 0 for none. */
-static int control_fds[MAX_DISKS];
+static PARKED int control_fds[MAX_DISKS];
+
+void channels_revive(void) {
+  for (int disk = 0; disk < MAX_DISKS; disk++) {
+    if (control_fds[disk]) dup2(FD_FIRST_DISK + disk, control_fds[disk]);
+  }
+}
 
 int channels_disk_of(int fd) {
   for (int disk = 0; fd > 0 && disk < MAX_DISKS; disk++) {

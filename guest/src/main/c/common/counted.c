@@ -7,7 +7,7 @@
 #include "mailbox.h"
 
 static int random_fd = -1;
-static uint64_t random_draws;
+static PARKED uint64_t random_draws;
 
 bool counted_is_random_source(int fd) { return fd == random_fd; }
 

@@ -17,6 +17,9 @@ typedef void (*signal_handler)(int, siginfo_t*, void*);
 /* Marks a function that replaces libc's for the kernel. Everything else is hidden. */
 #define WRAPPER __attribute__((visibility("default")))
 
+/* Marks a variable that belongs to the guest, and is parked with it. The others start afresh. */
+#define PARKED __attribute__((section("parked")))
+
 /* The function that a wrapper stands in front of. */
 #define HOST(name)                             \
   ({                                           \

@@ -11,6 +11,14 @@
 
 void disks_attach(void) {
   modules_load(job_value(JOB_MODULES), "virtio_blk", "");
+  disks_configure();
+}
+
+void disks_configure(void) {
+  for (char** setting = job_values(JOB_QUEUE); *setting; setting++) {
+    int length = strcspn(*setting, "=");
+    write_text(*setting + length + 1, "/sys/block/%.*s", length, *setting);
+  }
   const char* scheduler = job_value(JOB_SCHEDULER);
   char letter = 'a';
   for (char** rotational = job_values(JOB_ROTATIONAL); *rotational; rotational++, letter++) {
@@ -24,8 +32,9 @@ void disks_attach(void) {
   }
 }
 
-void disks_mount_first(void) {
+void disks_mount(int disk) {
+  char device[] = "/dev/vda";
+  device[strlen(device) - 1] += disk;
   unsigned long flags = strtoul(job_value(JOB_MOUNT_FLAGS), NULL, 10);
-  if (mount("/dev/vda", "/mnt", job_value(JOB_FS), flags, job_value(JOB_MOUNT_DATA)) < 0)
-    fail("%m");
+  if (mount(device, "/mnt", job_value(JOB_FS), flags, job_value(JOB_MOUNT_DATA)) < 0) fail("%m");
 }

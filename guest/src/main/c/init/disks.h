@@ -5,4 +5,7 @@
 void disks_attach(void);
 
 /* Mounts the first disk at /mnt. */
-void disks_mount_first(void);
+/* Tells the kernel what the job says of them. */
+void disks_configure(void);
+
+void disks_mount(int disk);

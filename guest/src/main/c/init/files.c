@@ -11,7 +11,7 @@
 static int open_formatted(int flags, const char* format, va_list arguments) {
   char path[PATH_MAX];
   vsnprintf(path, sizeof path, format, arguments);
-  return open(path, flags | O_CLOEXEC);
+  return open(path, flags | O_CLOEXEC, 0644);
 }
 
 static char* read_all(int fd) {
@@ -42,13 +42,25 @@ char* read_text(const char* path_format, ...) {
   return text;
 }
 
+static bool write_and_close(int fd, const char* text) {
+  if (fd < 0) return false;
+  bool written = write(fd, text, strlen(text)) >= 0;
+  close(fd);
+  return written;
+}
+
+bool create_text(const char* text, const char* path_format, ...) {
+  va_list arguments;
+  va_start(arguments, path_format);
+  int fd = open_formatted(O_WRONLY | O_CREAT | O_TRUNC, path_format, arguments);
+  va_end(arguments);
+  return write_and_close(fd, text);
+}
+
 bool write_text(const char* text, const char* path_format, ...) {
   va_list arguments;
   va_start(arguments, path_format);
   int fd = open_formatted(O_WRONLY, path_format, arguments);
   va_end(arguments);
-  if (fd < 0) return false;
-  bool written = write(fd, text, strlen(text)) >= 0;
-  close(fd);
-  return written;
+  return write_and_close(fd, text);
 }

@@ -8,3 +8,7 @@ __attribute__((format(printf, 1, 2))) char* read_text(const char* path_format, .
 
 __attribute__((format(printf, 2, 3))) bool write_text(const char* text, const char* path_format,
                                                       ...);
+
+/* The same, for an ordinary file that need not exist. */
+__attribute__((format(printf, 2, 3))) bool create_text(const char* text, const char* path_format,
+                                                       ...);

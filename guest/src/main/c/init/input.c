@@ -17,6 +17,9 @@ static long buffered, fed;
 static bool starved;
 
 int input_open(void) {
+  close(ends[0]); /* An earlier command's. */
+  close(ends[1]);
+  buffered = fed = starved = 0;
   if (terminal_master() >= 0) {
     ends[1] = dup(terminal_master());
     fcntl(ends[1], F_SETFD, FD_CLOEXEC);

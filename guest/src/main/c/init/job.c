@@ -1,5 +1,6 @@
 #include "job.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,7 +10,7 @@ static char* entries;
 static size_t entries_bytes;
 
 void job_load(void) {
-  for (;;) {
+  for (entries_bytes = 0;;) {
     entries = realloc(entries, entries_bytes + HYPERCALL_MAX_BYTES);
     if (!entries) fail("the guest has too little memory; raise --memory");
     long received = simulator_receive(CALL_READ_JOB, entries + entries_bytes);
@@ -32,6 +33,12 @@ static char* next_value(const char* key, char* previous) {
 }
 
 char* job_value(const char* key) { return next_value(key, NULL); }
+
+const char* job_key_for(const char* key, int disk) {
+  static char name[32];
+  snprintf(name, sizeof name, "%s%d", key, disk);
+  return name;
+}
 
 char** job_values(const char* key) {
   size_t count = 0;

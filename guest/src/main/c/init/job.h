@@ -3,7 +3,11 @@
 
 #include "../protocol/job_keys.h"
 
+/* Takes the place of any earlier one. */
 void job_load(void);
+
+/* The key for one disk. It holds until the next call. */
+const char* job_key_for(const char* key, int disk);
 
 /* The key's first value, or NULL. */
 char* job_value(const char* key);

@@ -4,15 +4,12 @@
  * stage runs in a child, while init itself stays free to relay output and to notice a deadlock. */
 #include <errno.h>
 #include <fcntl.h>
-#include <net/if.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/reboot.h>
 #include <sys/resource.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -22,16 +19,22 @@
 #include "files.h"
 #include "input.h"
 #include "job.h"
+#include "links.h"
 #include "modules.h"
 #include "mounts.h"
+#include "node_tools.h"
+#include "nodes.h"
 #include "ordinary.h"
 #include "relay.h"
 #include "simulator.h"
 #include "terminal.h"
 
-enum { CANNOT_RUN = 126, NOT_FOUND = 127, MAX_OPEN_FILES = 1 << 20 };
+enum { CANNOT_RUN = 126, NOT_FOUND = 127, MAX_OPEN_FILES = 1 << 20, WAIT_US = 100 };
 
 static int no_input;
+
+/* The disk that a stage is for, and its node if there are any. */
+static int disk;
 
 static void resemble_host(void) {
   const char* hostname = job_value(JOB_HOSTNAME);
@@ -39,9 +42,6 @@ static void resemble_host(void) {
   umask(strtol(job_value(JOB_UMASK), NULL, 8));
   setrlimit(RLIMIT_NOFILE,
             &(struct rlimit){strtol(job_value(JOB_OPEN_FILES), NULL, 10), MAX_OPEN_FILES});
-  int any_socket = socket(AF_INET, SOCK_DGRAM, 0);
-  ioctl(any_socket, SIOCSIFFLAGS, &(struct ifreq){.ifr_name = "lo", .ifr_flags = IFF_UP});
-  close(any_socket);
 }
 
 /* What an explanation needs, where the kernel itself reports nothing. */
@@ -54,10 +54,10 @@ static void introduce(void) {
   close(nothing);
 }
 
-static int run_child(void (*work)(void), int input, enum stream out, enum stream err) {
+static pid_t start_child(void (*work)(void), int input, enum stream out, enum stream err) {
   pid_t child = fork();
   if (child < 0) fail("cannot fork: %m; raise --memory");
-  if (child > 0) return relay_until_exit(child);
+  if (child > 0) return child;
   sigset_t none;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, NULL);
@@ -71,25 +71,42 @@ static int run_child(void (*work)(void), int input, enum stream out, enum stream
 
 static void run_stage(enum stage stage, void (*work)(void), enum stream output) {
   simulator_tell(CALL_STAGE, stage);
-  int status = run_child(work, no_input, output, output);
+  int status = relay_until_exit(start_child(work, no_input, output, output));
   relay_drain();
   if (status != 0) fail("exit status %d", status);
 }
 
 static void format(void) {
-  char** arguments = job_values(JOB_FORMAT);
-  execve(arguments[0], arguments, job_values(JOB_FORMAT_ENV));
+  char** arguments = job_values(job_key_for(JOB_FORMAT, disk));
+  execve(arguments[0], arguments, job_values(job_key_for(JOB_FORMAT_ENV, disk)));
   fail("cannot run %s: %m", arguments[0]);
 }
 
-static void mount_first_disk(void) {
-  disks_mount_first();
+static void mount_disk(void) {
+  nodes_enter(disk);
+  disks_mount(disk);
   sync();
+}
+
+static void prepare_disks(void) {
+  for (disk = 0; disk == 0 || disk < nodes_count(); disk++) {
+    if (disk > 0) simulator_tell(CALL_DISK, disk);
+    if (job_value(job_key_for(JOB_FORMAT, disk))) run_stage(STAGE_FORMAT, format, STREAM_LOG);
+    run_stage(STAGE_MOUNT, mount_disk, STREAM_LOG);
+  }
+}
+
+static void release_disks(void) {
+  for (int node = 0; node == 0 || node < nodes_count(); node++) {
+    nodes_enter(node);
+    mounts_release_disks();
+  }
 }
 
 /* If the disk at /mnt hides the directory, the process stays in the host's, entered before. */
 static void become_caller(void) {
   environ = job_values(JOB_ENV);
+  nodes_enter(0);
   if (chdir(job_value(JOB_DIRECTORY)) < 0) errno = 0;
 }
 
@@ -129,16 +146,62 @@ static int64_t dirty_bytes(void) {
   return total;
 }
 
+static pid_t start_command(void) {
+  nodes_report(false);
+  return start_child(execute_command, input_open(), STREAM_OUT, STREAM_ERR);
+}
+
+static void report_end(int status) {
+  simulator_tell(CALL_EXITED, status);
+  nodes_report(true);
+  simulator_tell(CALL_DIRTY, dirty_bytes());
+  relay_drain();
+}
+
+/* A resumed guest's. Returns whether it has a command, which must not pay for an earlier one's
+ * writes. */
+static bool take_new_job(void) {
+  job_load();
+  bool has_command = job_value(JOB_ARGUMENT);
+  if (has_command) sync();
+  disks_configure();
+  links_configure();
+  if (!has_command) {
+    nodes_report(false);
+    return false;
+  }
+  umask(strtol(job_value(JOB_UMASK), NULL, 8));
+  if (chdir(job_value(JOB_DIRECTORY)) < 0)
+    warn("the guest cannot enter %s (%m), and stays where it was", job_value(JOB_DIRECTORY));
+  relay_add_terminal();
+  return true;
+}
+
+static void run_commands(void) {
+  for (pid_t command = start_command();;) {
+    int status = command ? relay_until_exit_or_job(command) : RELAY_NEW_JOB;
+    if (status != RELAY_NEW_JOB) {
+      report_end(status);
+      command = 0;
+    }
+    long next = simulator_tell(CALL_NEXT, !command);
+    if (next == NEXT_WAIT) usleep(WAIT_US);
+    if (next == NEXT_JOB && take_new_job()) command = start_command();
+    if (next == NEXT_NOTHING && !command) return;
+  }
+}
+
 static void shut_down(void) {
   if (chdir("/") < 0) fail("cannot enter /: %m");
   kill(-1, SIGKILL);
   relay_until_exit(-1);
-  run_stage(STAGE_UNMOUNT, mounts_release_disks, STREAM_LOG);
+  run_stage(STAGE_UNMOUNT, release_disks, STREAM_LOG);
   simulator_tell(CALL_STAGE, STAGE_DONE);
   reboot(RB_POWER_OFF); /* This also marks md arrays clean. */
 }
 
 int main(int count, char** arguments) {
+  if (getpid() != 1 && count > 0 && node_tools_has(arguments[0])) return node_tools_main(arguments);
   if (getpid() != 1) return modprobe_main(arguments + (count > 0));
   umask(0);
   job_load();
@@ -147,6 +210,8 @@ int main(int count, char** arguments) {
   modules_enable_autoload(job_value(JOB_MODULES));
   disks_attach();
   resemble_host();
+  nodes_create();
+  links_create();
   if (chdir(job_value(JOB_DIRECTORY)) < 0) {
     fail("cannot enter the working directory %s: %m; start from another", job_value(JOB_DIRECTORY));
   }
@@ -154,15 +219,12 @@ int main(int count, char** arguments) {
   relay_start();
   introduce();
 
-  if (job_value(JOB_FORMAT)) run_stage(STAGE_FORMAT, format, STREAM_LOG);
-  if (job_value(JOB_FS)) run_stage(STAGE_MOUNT, mount_first_disk, STREAM_LOG);
+  if (job_value(JOB_FS)) prepare_disks();
   if (job_value(JOB_SETUP)) {
     run_stage(STAGE_SETUP, set_up, STREAM_ERR);
     run_stage(STAGE_SETUP, drop_caches, STREAM_LOG);
   }
-  simulator_tell(CALL_EXITED, run_child(execute_command, input_open(), STREAM_OUT, STREAM_ERR));
-  simulator_tell(CALL_DIRTY, dirty_bytes());
-  relay_drain();
+  run_commands();
   shut_down();
   return 1;
 }

@@ -85,6 +85,15 @@ static void mount_scratch(const char* directory) {
   }
 }
 
+static void mount_shares_in(const char* place) {
+  for (char** directory = job_values(JOB_SHARE); *directory; directory++) {
+    size_t length = strlen(place);
+    if (strncmp(*directory, place, length) != 0 || !strchr("/", (*directory)[length])) continue;
+    make_directories(*directory);
+    mount_or_fail("hostfs", *directory, *directory);
+  }
+}
+
 void mounts_prepare(void) {
   mount_or_fail("proc", "/proc", NULL);
   mount_or_fail("sysfs", "/sys", NULL);
@@ -92,11 +101,22 @@ void mounts_prepare(void) {
   modules_load(job_value(JOB_MODULES), "overlay", "");
   for (char** directory = job_values(JOB_SCRATCH); *directory; directory++)
     mount_scratch(*directory);
-  for (char** directory = job_values(JOB_SHARE); *directory; directory++) {
-    make_directories(*directory);
-    mount_or_fail("hostfs", *directory, *directory);
-  }
+  mount_shares_in("");
   if (chdir("/") < 0) fail("cannot enter /: %m");
+}
+
+void mounts_make_own(void) {
+  char common[32];
+  int fd = open("/run/fermata", O_PATH | O_CLOEXEC);
+  snprintf(common, sizeof common, "/proc/self/fd/%d", fd);
+  mount_or_fail("sysfs", "/sys", NULL);
+  mount_scratch("/run");
+  mount_shares_in("/run");
+  mount_scratch("/dev/shm");
+  mount_shares_in("/dev/shm");
+  mkdir("/run/fermata", 0755);
+  if (mount(common, "/run/fermata", NULL, MS_BIND, NULL) < 0) fail("cannot mount /run/fermata: %m");
+  close(fd);
 }
 
 /* Recurses so that later mounts, which may lie on earlier ones, go first. */

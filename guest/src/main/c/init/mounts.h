@@ -4,5 +4,8 @@
 /* /proc, /sys and /dev, writable layers over the scratch directories, and the shared ones. */
 void mounts_prepare(void);
 
+/* Gives a node its own /run, /dev/shm and /sys. */
+void mounts_make_own(void);
+
 /* Unmounts every file system on a block device. */
 void mounts_release_disks(void);

@@ -1,11 +1,14 @@
 #include "ordinary.h"
 
 #include <fcntl.h>
+#include <net/if.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/mount.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "files.h"
@@ -40,10 +43,21 @@ static void mend_cpuinfo(void) {
   free(text);
 }
 
-void ordinary_prepare(void) {
-  prctl(PR_SET_NAME, "init");
+void ordinary_mount_in_sys(void) {
   mount_control_groups();
   mount_own("debugfs", "/sys/kernel/debug");
   mount_own("tracefs", "/sys/kernel/tracing");
+}
+
+void ordinary_raise_loopback(void) {
+  int any_socket = socket(AF_INET, SOCK_DGRAM, 0);
+  ioctl(any_socket, SIOCSIFFLAGS, &(struct ifreq){.ifr_name = "lo", .ifr_flags = IFF_UP});
+  close(any_socket);
+}
+
+void ordinary_prepare(void) {
+  prctl(PR_SET_NAME, "init");
+  ordinary_mount_in_sys();
+  ordinary_raise_loopback();
   mend_cpuinfo();
 }

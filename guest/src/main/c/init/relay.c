@@ -55,16 +55,24 @@ static void share_terminal(void) {
   if (job_value(JOB_ERR_TERMINAL)) stream_fds[STREAM_ERR] = terminal_slave();
 }
 
+/* One terminal for both keeps their order. */
+static void join_streams(void) {
+  if (job_value(JOB_OUT_TERMINAL) && job_value(JOB_ERR_TERMINAL))
+    stream_fds[STREAM_OUT] = stream_fds[STREAM_ERR];
+}
+
+void relay_add_terminal(void) {
+  if (terminal_open()) share_terminal();
+  join_streams();
+}
+
 void relay_start(void) {
   bool are_apart = !job_value(JOB_IN_TERMINAL);
   open_stream(STREAM_OUT, are_apart ? job_value(JOB_OUT_TERMINAL) : NULL);
   open_stream(STREAM_ERR, are_apart ? job_value(JOB_ERR_TERMINAL) : NULL);
   open_stream(STREAM_LOG, NULL);
   watched[STREAM_TERMINAL].fd = -1;
-  if (terminal_open()) share_terminal();
-  /* One terminal for both keeps their order. */
-  if (job_value(JOB_OUT_TERMINAL) && job_value(JOB_ERR_TERMINAL))
-    stream_fds[STREAM_OUT] = stream_fds[STREAM_ERR];
+  relay_add_terminal();
 
   int doorbell = open("/dev/tty1", O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
   if (doorbell < 0) fail("cannot open /dev/tty1: %m");
@@ -104,7 +112,8 @@ void relay_drain(void) {
   }
 }
 
-static void relay_until_a_child_changes(void) {
+/* Returns whether the simulator has a new job. */
+static bool relay_until_a_child_changes(void) {
   do {
     watched[INPUT] = (struct pollfd){.fd = input_feed_fd(), .events = POLLOUT};
     if (poll(watched, WATCHED_COUNT, -1) < 0) continue;
@@ -116,18 +125,26 @@ static void relay_until_a_child_changes(void) {
     if (watched[DOORBELL].revents && read(watched[DOORBELL].fd, &bells, 1) == 1) {
       if (bells & BELL_RESIZE) terminal_resize();
       input_answer_bells(bells);
+      if (bells & BELL_JOB) return true;
     }
   } while (!watched[CHILDREN].revents);
   struct signalfd_siginfo info;
   while (read(watched[CHILDREN].fd, &info, sizeof info) > 0) continue;
+  return false;
 }
 
 int relay_until_exit(pid_t child) {
+  int status;
+  while ((status = relay_until_exit_or_job(child)) == RELAY_NEW_JOB) continue;
+  return status;
+}
+
+int relay_until_exit_or_job(pid_t child) {
   for (;;) {
     int status;
     pid_t ended = waitpid(-1, &status, WNOHANG);
     if (ended < 0) return 0;
     if (ended == child) return status_for_shell(status);
-    if (ended == 0) relay_until_a_child_changes();
+    if (ended == 0 && relay_until_a_child_changes()) return RELAY_NEW_JOB;
   }
 }

@@ -14,5 +14,12 @@ int relay_stream_fd(enum stream stream);
 /* Relays until the child ends, and returns its status as a shell would. With -1, until all have. */
 int relay_until_exit(pid_t child);
 
+/* The same, but a resumed guest's new job ends the wait too. */
+enum { RELAY_NEW_JOB = -1 };
+int relay_until_exit_or_job(pid_t child);
+
+/* Gives the commands from now on a terminal, if the job asks for one. */
+void relay_add_terminal(void);
+
 /* Passes on the output that has been written so far. */
 void relay_drain(void);

@@ -1,17 +1,19 @@
 #include "cpus.h"
 
+#include "../common/host.h"
 #include "context.h"
+#include "parking.h"
 
 /* For a CPU that is running. It is also the least that an idle one takes. */
 enum { IPI_NS = 500 };
 
-struct cpu* cpu;
+PARKED struct cpu* cpu;
 
-static struct cpu cpus[MAX_CPUS];
-static struct turn turns[MAX_CPUS];
-static int count;
-static int64_t others_ns = NEVER;
-static uint8_t owners[MAX_DISKS][MAX_CPUS];
+static PARKED struct cpu cpus[MAX_CPUS];
+static PARKED struct turn turns[MAX_CPUS];
+static PARKED int count;
+static PARKED int64_t others_ns = NEVER;
+static PARKED uint8_t owners[MAX_DISKS][MAX_CPUS];
 
 static void create(int index, int64_t now_ns) {
   cpus[index] = (struct cpu){.turn = &turns[index], .dial = {now_ns, now_ns}};
@@ -121,6 +123,19 @@ static int64_t latest_ns(void) {
   return ns;
 }
 
+/* No CPU's clock is touched, so a guest that finds all as it was goes on as if it had never
+ * stopped. Returns whether the simulator has changed something. */
+static bool park(int64_t at_ns) {
+  move_dial(at_ns);
+  show_busy_time();
+  parking_park();
+  if (mailbox->revives != REVIVAL_CHANGED) return false;
+  for (int i = 0; i < count; i++) turns[i].clock.speed.factor = mailbox->cpu_speed;
+  route_completions();
+  hear_doorbell();
+  return true;
+}
+
 /* Brings the simulator up to the next CPU's time, which its completions may make earlier. */
 static struct choice choose(int64_t slack_ns) {
   hear_doorbell();
@@ -133,7 +148,10 @@ static struct choice choose(int64_t slack_ns) {
       ask(ASK_IDLE, until_ns);
       if (hear_doorbell() || !all_are_idle_until(until_ns)) continue;
     }
-    move_dial(min_ns(until_ns, next.others_ns));
+    int64_t to_ns = min_ns(until_ns, next.others_ns);
+    int64_t park_at_ns = __atomic_load_n(&mailbox->park_at_ns, __ATOMIC_RELAXED);
+    if (to_ns >= park_at_ns && parking_is_possible() && park(park_at_ns)) continue;
+    move_dial(to_ns);
     if (until_ns == next.at_ns && until_ns < mailbox->next_event_ns) return next;
     ask(ASK_ADVANCE, 0);
   }

@@ -1,5 +1,6 @@
 #include "devices.h"
 
+#include <sys/epoll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -9,7 +10,13 @@
 #include "hosts.h"
 
 static int bell_push;
-static void* queues[MAX_DISKS][MAX_CPUS];
+static PARKED void* queues[MAX_DISKS][MAX_CPUS];
+
+/* How the kernel waits for the doorbell. Nothing else that it waits for ever becomes ready. */
+static PARKED struct {
+  int poller;
+  struct epoll_event event;
+} bell;
 
 void devices_create_doorbell(void) {
   int ends[2];
@@ -24,6 +31,23 @@ void devices_ring_doorbell(void) {
   char bells = __atomic_exchange_n(&mailbox->doorbell, 0, __ATOMIC_ACQ_REL);
   hosts_move_to(HOME); /* No other process has the descriptor. */
   host_call(SYS_write, bell_push, (long)&bells, 1);
+}
+
+WRAPPER int epoll_ctl(int poller, int operation, int fd, struct epoll_event* event) {
+  if (fd == FD_DOORBELL && operation != EPOLL_CTL_DEL) {
+    bell.poller = poller;
+    bell.event = *event;
+  }
+  return HOST(epoll_ctl)(poller, operation, fd, event);
+}
+
+void devices_revive(void) {
+  channels_revive();
+  int poller = epoll_create1(0);
+  if (dup2(poller, bell.poller) < 0 ||
+      HOST(epoll_ctl)(bell.poller, EPOLL_CTL_ADD, FD_DOORBELL, &bell.event) < 0)
+    kernel_abandon("cannot connect the doorbell; raise ulimit -n");
+  close(poller);
 }
 
 void devices_kick(int disk, int index, void* queue, int pid) {

@@ -7,6 +7,7 @@
 #include "../common/host.h"
 #include "../common/mailbox.h"
 #include "context.h"
+#include "kernel.h"
 #include "memory.h"
 
 enum { MAX_HOSTS = 32768, PORTER_STACK_BYTES = 32768, NONE = -1, NEW = -2 };
@@ -23,13 +24,17 @@ static struct private {
 
 static void (*prepare_process)(void);
 static int called[MAX_HOSTS];
-static int16_t spare[MAX_HOSTS];
-static int count = 1, spares;
-static uint64_t moves;
+static PARKED int16_t spare[MAX_HOSTS];
+static PARKED bool is_spare[MAX_HOSTS];
+static PARKED int count = 1, spares;
+static PARKED uint64_t moves;
+
+/* 0 for one that a resumed guest has not needed yet. */
+static int pids[MAX_HOSTS];
 
 /* The kernel's stack while it moves, and where to. */
 static void* traveller;
-static int destination;
+static int destination, newcomer;
 
 static void call(int index) {
   __atomic_store_n(&called[index], 1, __ATOMIC_SEQ_CST);
@@ -44,12 +49,12 @@ static void await_call(void) {
 
 /* The child has control first. It keeps none of the host's files open for the guest. */
 static void fork_host(void) {
-  long child = count < MAX_HOSTS ? host_call(SYS_fork, 0) : -1;
+  long child = host_call(SYS_fork, 0);
   if (child < 0) destination = NONE;
   if (child > 0) await_call();
   if (child != 0) return;
-  destination = own_host->index = count++;
-  own_host->pid = host_call(SYS_getpid, 0);
+  destination = own_host->index = newcomer;
+  pids[newcomer] = own_host->pid = host_call(SYS_getpid, 0);
   host_call(SYS_close_range, memory_file() + 1, INT32_MAX);
   memory_join();
   prepare_process();
@@ -85,17 +90,37 @@ static void travel(int to) {
   context_switch(&traveller, private->porter);
 }
 
+static bool start(int index) {
+  hosts_move_to(HOME);
+  newcomer = index;
+  travel(NEW);
+  return destination != NONE;
+}
+
 void hosts_move_to(int index) {
-  if (index != own_host->index) travel(index);
+  if (index == own_host->index) return;
+  if (index == HOME || pids[index]) {
+    travel(index);
+  } else if (!start(index)) {
+    kernel_abandon("the host allows too few processes for the parked guest; raise ulimit -u");
+  }
 }
 
 uint64_t hosts_moves(void) { return moves; }
 
 int hosts_take(void) {
-  if (spares) return spare[--spares];
-  hosts_move_to(HOME);
-  travel(NEW);
-  return destination;
+  if (!spares) return count < MAX_HOSTS && start(count) ? count++ : NONE;
+  is_spare[spare[--spares]] = false;
+  return spare[spares];
 }
 
-void hosts_give_back(int index) { spare[spares++] = index; }
+void hosts_give_back(int index) {
+  is_spare[index] = true;
+  spare[spares++] = index;
+}
+
+int hosts_count(void) { return count; }
+
+bool hosts_is_spare(int index) { return is_spare[index]; }
+
+int hosts_pid(int index) { return pids[index]; }

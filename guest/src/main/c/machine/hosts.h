@@ -33,3 +33,9 @@ uint64_t hosts_moves(void);
  * warm, and so comes first. It still has its old mappings. */
 int hosts_take(void);
 void hosts_give_back(int index);
+
+/* A resumed guest starts each of its processes when it first moves there. Until then, the id is 0.
+ */
+int hosts_count(void);
+bool hosts_is_spare(int index);
+int hosts_pid(int index);

@@ -78,6 +78,7 @@ WRAPPER int open64(const char* path, int flags, ...) {
 }
 
 WRAPPER void* mmap64(void* address, size_t bytes, int protection, int flags, int fd, off64_t at) {
+  if (kernel && fd == memory_file()) memory_fetch(at, bytes);
   void* mapped = HOST(mmap64)(address, bytes, protection, flags, fd, at);
   if (kernel && mapped != MAP_FAILED) memory_note_mapping((uintptr_t)mapped, bytes, fd);
   return mapped;

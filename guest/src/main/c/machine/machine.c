@@ -13,6 +13,7 @@
 #include "libc_gate.h"
 #include "memory.h"
 #include "own_clock.h"
+#include "parking.h"
 #include "programs.h"
 #include "spaces.h"
 #include "timing.h"
@@ -126,12 +127,13 @@ static void settle(void) { interrupts_settle(SLACK_NS); }
 static unsigned long counter(void) { return own_clock_show_counter(now(true)); }
 
 static void tell(const struct event* event, const char* text) {
+  if (!mailbox->explains) return; /* It did before it was parked. */
   struct event placed = *event;
   placed.cpu = *kernel->cpu;
   events_add(&placed, text);
 }
 
-static struct machine machine = {
+static PARKED struct machine machine = {
     .gate = {.read_clock = own_clock_read, .read_counter = own_clock_read_counter},
     .now = now,
     .set_timer = set_timer,
@@ -181,6 +183,7 @@ const struct machine* fermata_machine_connect(const struct machine_kernel* its_k
   machine.first_fpu = fpu_first();
   *(const struct machine_gate**)MACHINE_GATE_AT = &machine.gate;
   libc_gate_install();
+  if (mailbox->revives) parking_revive();
   timing_resume();
   return &machine;
 }

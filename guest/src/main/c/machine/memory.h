@@ -26,5 +26,15 @@ void memory_catch_up(void);
 /* Opens RAM before the host is given a pointer, which need not be one into it. */
 void memory_prepare(uintptr_t address);
 
+/* Where RAM ends in its file. */
+uint64_t memory_bytes(void);
+
+/* A resumed guest's file is filled as it is used. This must come before a part of it is mapped. */
+void memory_fetch(uint64_t offset, size_t bytes);
+bool memory_is_fetched(uint64_t offset);
+
+/* Maps RAM where a parked guest had it. */
+void memory_revive(void);
+
 /* Returns false unless the address was the kernel's, and is now mapped. */
 bool memory_mend(uintptr_t address);

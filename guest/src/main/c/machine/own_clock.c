@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "../clock/core/trap_cost.h"
+#include "../common/host.h"
 #include "cpus.h"
 #include "cycles.h"
 #include "filter.h"
@@ -21,10 +22,11 @@ static struct {
   struct machine_offsets offsets;
 } run;
 
-static uint64_t trusted_cycles, counter_scale;
+static uint64_t trusted_cycles;
+static PARKED uint64_t counter_scale;
 
 /* CPUs run a little ahead of each other, but what programs read never goes back. */
-static int64_t latest_ns;
+static PARKED int64_t latest_ns;
 
 static IN_PROGRAMS int64_t show(int64_t now_ns) {
   return latest_ns = now_ns > latest_ns ? now_ns : latest_ns;
@@ -74,10 +76,8 @@ __asm__(
     "  ret\n");
 
 void own_clock_prepare(const struct machine_offsets* offsets, int64_t horizon_ns) {
-  if (!counter_scale) {
-    counter_scale = mailbox->counted ? 1UL << 32 : UINT64_MAX / cycles_scale;
-    trusted_cycles = cycles_times(TRUSTED_NS, counter_scale);
-  }
+  if (!counter_scale) counter_scale = mailbox->counted ? 1UL << 32 : UINT64_MAX / cycles_scale;
+  if (!trusted_cycles) trusted_cycles = cycles_times(TRUSTED_NS, UINT64_MAX / cycles_scale);
   struct cpu_clock* clock = &cpu->turn->clock;
   bool measured = !mailbox->counted && !clock->exempt;
   run.start_ns = run.seen_ns = cpu_now_ns();

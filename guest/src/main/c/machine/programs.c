@@ -7,6 +7,7 @@
 #include "filter.h"
 #include "hosts.h"
 #include "interrupts.h"
+#include "mappings.h"
 #include "own_clock.h"
 #include "polling.h"
 #include "spaces.h"
@@ -21,7 +22,7 @@ static enum trap kind_of(const struct machine_trap* trap, const struct user_regs
 
 /* The machine's boot is not slowed down or sped up. */
 static void finish_boot(void) {
-  static bool booted;
+  static PARKED bool booted;
   for (int i = 0; !booted && cpus_turn_of(i); i++)
     cpus_turn_of(i)->clock.speed.factor = mailbox->cpu_speed;
   booted = true;
@@ -67,6 +68,9 @@ static int64_t run_measured(struct user_regs_struct* registers, void* fpu,
   enum trap kind = kind_of(trap, registers);
   bool polled = polling_end_run(kind == TRAP_INTERRUPT, registers->rip);
   int64_t own_ns = took_ns - floor_ns(kind, registers);
+  /* A resumed guest's mappings are made by faults, whose cost must be known. */
+  if (mailbox->revives && !trap_costs.empty[TRAP_PAGE_FAULT].count)
+    floor_ns(TRAP_PAGE_FAULT, registers);
   added_ns += count_cold(own_ns);
   if (kind == TRAP_SYSTEM_CALL && registers->orig_rax != HYPERCALL_NUMBER)
     added_ns += timing_count(COST_SYSTEM_CALL);
@@ -83,7 +87,7 @@ static int64_t run_measured(struct user_regs_struct* registers, void* fpu,
 /* The host's ticks leave no trace, unless the program spins. */
 static int64_t run_counted(struct user_regs_struct* registers, void* fpu,
                            struct machine_trap* trap) {
-  static struct process_spin spin;
+  static PARKED struct process_spin spin;
   for (;;) {
     int64_t took_ns = traps_run(registers, fpu, trap);
     int64_t reads_ns = own_clock_seen_ns() - cpu_now_ns();
@@ -101,6 +105,7 @@ static int64_t run_counted(struct user_regs_struct* registers, void* fpu,
 }
 
 static void answer_hypercall(struct machine_thread* thread, struct user_regs_struct* registers) {
+  mappings_make(registers->rdx, HYPERCALL_MAX_BYTES);
   cpus_begin_question();
   hypercalls_answer(own_host->pid, registers);
   cpus_end_question();

@@ -5,13 +5,14 @@
 #include "../common/host.h"
 #include "cpus.h"
 #include "hosts.h"
+#include "mappings.h"
 #include "memory.h"
 #include "timing.h"
 
 /* A space is a host process's index, and above it a number that no other space has. */
 enum { INDEX_BITS = 16, UNMAP = -1 };
 
-static unsigned long spaces, current, faulted_at;
+static PARKED unsigned long spaces, current, faulted_at;
 
 static struct change {
   unsigned long address, bytes, offset;
@@ -21,10 +22,15 @@ static struct change {
 static int host_of(unsigned long space) { return space & ((1 << INDEX_BITS) - 1); }
 
 /* Whatever is used again will fault, and be mapped again at no charge. */
-static void drop_mappings(void) { host_call(SYS_munmap, 0, MACHINE_KERNEL_START); }
+static void drop_mappings(void) {
+  mappings_forget(0, MACHINE_KERNEL_START);
+  host_call(SYS_munmap, 0, MACHINE_KERNEL_START);
+}
 
 static long apply(const struct change* change) {
+  mappings_forget(change->address, change->bytes);
   if (change->protection == UNMAP) return host_call(SYS_munmap, change->address, change->bytes);
+  memory_fetch(change->offset, change->bytes);
   return host_call(SYS_mmap, change->address, change->bytes, change->protection,
                    MAP_SHARED | MAP_FIXED | MAP_POPULATE, memory_file(), change->offset);
 }

@@ -20,7 +20,7 @@ static int64_t cpu_ns(int host) {
 
 static struct timebase base = {.wall_ns = wall_ns, .cpu_ns = cpu_ns};
 static struct stopwatch watch = {.task = -1};
-static int pauses = 1;
+static PARKED int pauses = 1;
 static int64_t discount_ns;
 static long calls_at_start;
 

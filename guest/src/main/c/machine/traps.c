@@ -17,6 +17,7 @@
 #include "filter.h"
 #include "fpu.h"
 #include "hosts.h"
+#include "mappings.h"
 #include "memory.h"
 #include "own_clock.h"
 #include "polling.h"
@@ -104,6 +105,8 @@ static void handle(int signal, siginfo_t* info, void* context) {
     if (!mailbox->counted) own_clock_expire();
     if (signal == SIGALRM && run.active) polling_snooze();
     discount_signal(TRAP_SYSTEM_CALL, at);
+  } else if (signal == SIGSEGV && run.active && mappings_mend((uintptr_t)info->si_addr)) {
+    discount_signal(TRAP_PAGE_FAULT, at);
   } else if (run.active && own_host->has_control) {
     end_run(at, info, interrupted);
   } else if (info->si_code > 0) {
@@ -137,7 +140,9 @@ void traps_install(void) {
   signal(SIGIO, SIG_IGN);
   signal(SIGPIPE, SIG_IGN);
   signal(SIGINT, SIG_DFL);
-  signal(SIGTERM, SIG_DFL);
+  /* A batch system sends these to a whole job, and the simulator may want to park the guest. */
+  signal(SIGTERM, SIG_IGN);
+  signal(SIGUSR1, SIG_IGN);
   filter_install();
 }
 

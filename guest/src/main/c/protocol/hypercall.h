@@ -26,7 +26,24 @@ enum hypercall {
   CALL_READ_WINDOW, /* Returns the rows of the caller's terminal, shifted by 16, and its columns. */
   CALL_SUSPEND,     /* The user has stopped the command. Returns when it is to go on. */
   CALL_DATE,        /* value: the guest's date, in nanoseconds. */
+  CALL_NEXT,        /* value: whether the command has ended. Returns an enum next. */
+  CALL_DISK,        /* value: the disk that the next stages are for. */
+  CALL_NODES,       /* value: whether the command has ended. Sends NODE_FIGURES words for each. */
 };
+
+/* A guest that is about to be parked waits. One that has been resumed may have a new job. */
+enum next { NEXT_NOTHING, NEXT_WAIT, NEXT_JOB };
+
+enum node_figure {
+  NODE_CPU_US,
+  NODE_MEMORY_BYTES,
+  NODE_MEMORY_LIMIT_BYTES,
+  NODE_SENT_BYTES,
+  NODE_RECEIVED_BYTES,
+  NODE_FIGURES
+};
+
+enum { MAX_NODES = 26 };
 
 enum stage {
   STAGE_BOOT,
@@ -46,4 +63,5 @@ enum doorbell {
   BELL_IDLE = 2,   /* The guest is idle: is it waiting for standard input? */
   BELL_STALL = 4,  /* Nothing has happened for very long: can anything still happen? */
   BELL_RESIZE = 8, /* The caller's terminal has another size. */
+  BELL_JOB = 16,   /* There is a new job. */
 };

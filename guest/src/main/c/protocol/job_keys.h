@@ -6,8 +6,12 @@
 #define JOB_SHARE "share"
 #define JOB_ROTATIONAL "rotational"
 #define JOB_SCHEDULER "scheduler"
-#define JOB_FORMAT "format"
+#define JOB_QUEUE "queue"   /* FILE=TEXT, for a file in /sys/block. */
+#define JOB_FORMAT "format" /* These two end in the disk's number. */
 #define JOB_FORMAT_ENV "format-env"
+#define JOB_NODE "node"
+#define JOB_NODE_CPUS "node-cpus"
+#define JOB_LINK "link" /* Two nodes' numbers, nanoseconds, bytes a second, and loss in 2^32. */
 #define JOB_FS "fs"
 #define JOB_MOUNT_FLAGS "mount-flags"
 #define JOB_MOUNT_DATA "mount-data"
@@ -21,3 +25,6 @@
 #define JOB_DIRECTORY "directory"
 #define JOB_ENV "env"
 #define JOB_ARGUMENT "argument"
+
+/* With nodes, this leads the command's PATH. */
+#define NODE_TOOLS_FOLDER "/run/fermata/bin"

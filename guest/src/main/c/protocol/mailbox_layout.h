@@ -10,6 +10,9 @@
 
 enum { MAX_DISKS = 26, MAX_CPUS = 64, EVENTS_BYTES = 64 * 1024 };
 
+/* RAM is opened, and read from a parked guest, in pieces of this size. */
+enum { RAM_CHUNK_BYTES = 2 << 20 };
+
 /* An event's system_call, where the task has made none since it was last reported. */
 enum { CALL_AS_BEFORE = -2 };
 
@@ -37,6 +40,12 @@ enum question {
   ASK_IDLE,      /* value: the time to which the clock is about to skip. */
   ASK_HYPERCALL, /* subject, value, payload: see hypercall.h. */
   ASK_ROOM,      /* The events fill their place. Nothing else changes. */
+
+  /* Parking. These change nothing else either. */
+  ASK_FREE,   /* payload: a bit for each free page, from the page in value. */
+  ASK_PARK,   /* subject: the descriptor of RAM's file, which is whole. It is never answered. */
+  ASK_REVIVE, /* subject: the same, to be filled. Returns where the machine's own state is in it. */
+  ASK_MEMORY, /* value: the offset in that file of a chunk that is about to be used. */
 };
 
 /* What keeps a run from being right on this host or with this kernel. Flaws.java has the words. */
@@ -54,7 +63,10 @@ enum flaw {
   FLAW_TRACING,
 };
 
-/* Each side's words have cache lines of their own. */
+enum revival { REVIVAL_NONE, REVIVAL_SAME, REVIVAL_CHANGED };
+
+/* Each side's words have cache lines of their own. A parked guest keeps the library that it ran on,
+ * so this folder may only be added to: ParkedProtocolTest holds what is there. */
 struct mailbox {
   /* Written by the library as it runs. */
   struct dial dial;
@@ -94,6 +106,8 @@ struct mailbox {
   int64_t seed;
   int64_t explains;
   int64_t doorbell;
+  int64_t park_at_ns;
+  int64_t revives; /* An enum revival. */
 
   /* What calibration found on this host, or zeros. */
   int64_t calibrated_trap_ns;

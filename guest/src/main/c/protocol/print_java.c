@@ -36,6 +36,10 @@ static const char* name_of_question(int number) {
     MEMBER(ASK_, IDLE);
     MEMBER(ASK_, HYPERCALL);
     MEMBER(ASK_, ROOM);
+    MEMBER(ASK_, FREE);
+    MEMBER(ASK_, PARK);
+    MEMBER(ASK_, REVIVE);
+    MEMBER(ASK_, MEMORY);
   }
   return NULL;
 }
@@ -57,6 +61,9 @@ static const char* name_of_hypercall(int number) {
     MEMBER(CALL_, READ_WINDOW);
     MEMBER(CALL_, SUSPEND);
     MEMBER(CALL_, DATE);
+    MEMBER(CALL_, NEXT);
+    MEMBER(CALL_, DISK);
+    MEMBER(CALL_, NODES);
   }
   return NULL;
 }
@@ -127,6 +134,8 @@ static void print_mailbox(void) {
   OFFSET(EVENTS, char, events[0]);
   OFFSET(SEED, int64_t, seed);
   OFFSET(DOORBELL, int64_t, doorbell);
+  OFFSET(PARK_AT_NS, int64_t, park_at_ns);
+  OFFSET(REVIVES, int64_t, revives);
   OFFSET(CPU_SPEED, double, cpu_speed);
   OFFSET(CALIBRATED_TRAP_NS, int64_t, calibrated_trap_ns);
   OFFSET(COSTS_NS, int64_t, costs_ns[0]);
@@ -155,6 +164,20 @@ static void print_numbers(void) {
   INT(BELL_IDLE);
   INT(BELL_STALL);
   INT(BELL_RESIZE);
+  INT(BELL_JOB);
+  INT(RAM_CHUNK_BYTES);
+  INT(REVIVAL_SAME);
+  INT(REVIVAL_CHANGED);
+  INT(NEXT_NOTHING);
+  INT(NEXT_WAIT);
+  INT(NEXT_JOB);
+  INT(MAX_NODES);
+  INT(NODE_CPU_US);
+  INT(NODE_MEMORY_BYTES);
+  INT(NODE_MEMORY_LIMIT_BYTES);
+  INT(NODE_SENT_BYTES);
+  INT(NODE_RECEIVED_BYTES);
+  INT(NODE_FIGURES);
   INT(STREAM_TERMINAL);
   INT(STREAM_ERR);
   INT(STREAM_LOG);
@@ -169,11 +192,16 @@ static void print_numbers(void) {
 
 static void print_strings(void) {
   STRING(DISK_SOCKET_PREFIX);
+  STRING(NODE_TOOLS_FOLDER);
   STRING(JOB_MODULES);
   STRING(JOB_SCRATCH);
   STRING(JOB_SHARE);
   STRING(JOB_ROTATIONAL);
   STRING(JOB_SCHEDULER);
+  STRING(JOB_QUEUE);
+  STRING(JOB_NODE);
+  STRING(JOB_NODE_CPUS);
+  STRING(JOB_LINK);
   STRING(JOB_FORMAT);
   STRING(JOB_FORMAT_ENV);
   STRING(JOB_FS);

@@ -2,6 +2,7 @@ package dev.fermata.cli;
 
 import dev.fermata.config.Option;
 import dev.fermata.config.Options;
+import dev.fermata.guest.RunOptions;
 import dev.fermata.lab.run.Runner;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -25,7 +26,8 @@ final class PlainRunLine {
 
   /** Takes all of Fermata's arguments. */
   static Optional<RunRequest> read(List<String> arguments) {
-    int end = arguments.indexOf("--");
+    boolean goesOn = !arguments.contains("--") && arguments.contains(RunOptions.RESUME.dashed());
+    int end = goesOn ? arguments.size() : arguments.indexOf("--");
     if (end < 1 || end == arguments.size() - 1 || !arguments.getFirst().equals("run")) {
       return Optional.empty();
     }
@@ -44,7 +46,7 @@ final class PlainRunLine {
       Optional<Path> out =
           Optional.ofNullable(texts.remove(OUT)).map(one -> Path.of(one.getFirst()));
       return Optional.of(
-          new RunRequest(new Options(texts), out, quiet, arguments.size() - end - 1));
+          new RunRequest(new Options(texts), out, quiet, goesOn ? 0 : arguments.size() - end - 1));
     } catch (InvalidPathException e) {
       return Optional.empty();
     }

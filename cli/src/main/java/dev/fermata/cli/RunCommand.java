@@ -16,7 +16,10 @@ import picocli.CommandLine.Parameters;
     name = "run",
     description = "Run a program on simulated disks, in a Linux whose clock pauses and skips.",
     sortOptions = false,
-    customSynopsis = "fermata run [OPTION...] -- COMMAND [ARG...]",
+    customSynopsis = {
+      "fermata run [OPTION...] -- COMMAND [ARG...]",
+      "       fermata run [OPTION...] --resume DIR [-- COMMAND [ARG...]]"
+    },
     footer = {
       "",
       "The exit status is the command's, or 124 for a time-out, 125 for Fermata's own failure, and 126 or 127 for a command that cannot run.",
@@ -40,7 +43,7 @@ final class RunCommand extends Subcommand {
 
   @Parameters(
       paramLabel = "COMMAND",
-      arity = "1..*",
+      arity = "0..*",
       description = "The program and its arguments.")
   private List<String> command = new ArrayList<>();
 

@@ -2,7 +2,9 @@ package dev.fermata.cli;
 
 import dev.fermata.config.Options;
 import dev.fermata.guest.Outcome;
+import dev.fermata.guest.ParkTime;
 import dev.fermata.guest.Run;
+import dev.fermata.guest.RunOptions;
 import dev.fermata.host.Caller;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.run.RunResult;
@@ -10,6 +12,7 @@ import dev.fermata.lab.run.Runner;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 
 /**
  * What a {@code run} command line asks for.
@@ -35,21 +38,36 @@ record RunRequest(Options options, Optional<Path> out, boolean quiet, int comman
 
   private Outcome run(Runner runner, Terminal terminal) throws IOException {
     RunResult result;
+    CompletableFuture<Run> booting = new CompletableFuture<>();
+    if (options.has(RunOptions.PARK)) {
+      Signals.onRequest(() -> booting.join().park());
+    }
     try {
-      result = runner.run(terminal, out, RunRequest::endOnSignal);
+      result =
+          runner.run(
+              terminal,
+              out,
+              run -> {
+                endOnSignal(run);
+                booting.complete(run);
+              });
     } finally {
       terminal.release();
     }
     if (!quiet) {
-      result.describePowerCut().ifPresent(terminal::note);
+      result.describeEnd().ifPresent(terminal::note);
       terminal.print(result.toText());
     }
     result.closingWarnings().forEach(terminal::warn);
     return result.outcome();
   }
 
-  private static void endOnSignal(Run run) {
-    Signals.onTermination(
-        signal -> run.interrupt(Outcome.of(Outcome.SIGNALLED + signal, "interrupted")));
+  private void endOnSignal(Run run) {
+    boolean parksInstead = options.find(RunOptions.PARK_AT).equals(Optional.of(ParkTime.SIGNAL));
+    Signals.onTermination(signal -> {
+      if (!(parksInstead && signal == Signals.TERM && run.park())) {
+        run.interrupt(Outcome.of(Outcome.SIGNALLED + signal, "interrupted"));
+      }
+    });
   }
 }

@@ -47,7 +47,7 @@ final class SweepCommand extends Subcommand {
       order = FIRST,
       paramLabel = "KEY=VALUES",
       description =
-          "An option below without its dashes, disk.KEY or env.NAME; then values, or a range FROM..TO..STEP. Repeatable.")
+          "An option below without its dashes, disk.KEY, link.KEY or env.NAME; then values, or a range FROM..TO..STEP. Repeatable.")
   private List<String> varied = new ArrayList<>();
 
   @Option(

@@ -10,6 +10,7 @@ import dev.fermata.disk.Disk;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.Measurement;
 import dev.fermata.guest.Outcome;
+import dev.fermata.guest.Parking;
 import dev.fermata.guest.Progress;
 import dev.fermata.guest.Run;
 import dev.fermata.guest.RunOptions;
@@ -56,7 +57,8 @@ final class InProcessGuest implements Surroundings {
     for (Store store : stores) {
       disks.add(new Disk(disks.size(), Device.parse(device), store, Disk.Site.QUIET));
     }
-    Run.Result result = new Run(settings, kernel(), disks, this).execute(Run.Logs.NONE);
+    Run.Result result =
+        new Run(settings, kernel(), disks, this, Parking.NONE).execute(Run.Logs.NONE);
     assertThat(result.outcome()).as(output()).isEqualTo(new Outcome(0, Optional.empty()));
     return result.measurement().orElseThrow();
   }

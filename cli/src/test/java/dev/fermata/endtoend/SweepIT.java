@@ -203,4 +203,39 @@ class SweepIT extends WithServers {
     assertThat(Double.valueOf(rows("sweep").get(2).get("mean_seconds")))
         .isCloseTo(Double.valueOf(rows("local").get(2).get("mean_seconds")), withinPercentage(2));
   }
+
+  @Test
+  @Tag("heavy")
+  void aRunThatSlurmRequeuesParksItselfAndGoesOnToTheSameResult() throws IOException {
+    String sweep =
+        "$FERMATA sweep --kernel built --clock counted --fs none --disk fixed,model-delay=2ms -- sh -c 'echo begun; %s status=none; cat /proc/uptime'"
+            .formatted(directReads(4000));
+    Files.writeString(
+        scratch.resolve("script"),
+        """
+        %s &
+        until grep -qs begun sweep/runs/001/1/stdout; do sleep 0.1; done
+        job=$(squeue --noheader --format=%%i)
+        scontrol requeue "$job"
+        until [ -e sweep/runs/001/1/parked/parked ]; do sleep 0.1; done
+        cat sweep/runs/001/1/parked/stdout
+        # Slurm would hold it back for two minutes.
+        until [ "$(squeue --noheader --format=%%T)" = PENDING ]; do sleep 0.1; done
+        scontrol update jobid="$job" starttime=now
+        wait $!
+        """
+            .formatted(sweep.replace(" -- ", " --executor slurm --out sweep -- ")));
+    assertThat(onHost(Launch.ROOT + "/cli/src/test/sh/with-slurm sh -e script").out)
+        .startsWith("begun\n");
+    onHost(sweep.replace(" -- ", " --out local -- "));
+    Path resumed = scratch.resolve("sweep/runs/001/1");
+    assertThat(resumed.resolve("summary.json")).content().contains("/1/parked");
+    assertThat(resumed.resolve("parked")).doesNotExist();
+    for (String file : List.of("stdout", "requests.csv")) {
+      assertThat(resumed.resolve(file))
+          .hasSameBinaryContentAs(scratch.resolve("local/runs/001/1").resolve(file));
+    }
+    assertThat(rows("sweep").getFirst().get("mean_seconds"))
+        .isEqualTo(rows("local").getFirst().get("mean_seconds"));
+  }
 }

@@ -14,7 +14,7 @@ public record Note(String text, boolean isWarning) {
   }
 
   /** Names the key or option in a warning. A reading is the same for all, and is said once. */
-  Note about(String name) {
+  public Note about(String name) {
     return isWarning ? new Note(name + ": " + text, true) : this;
   }
 

@@ -242,6 +242,12 @@ public record Device(
         List.copyOf(allReadings));
   }
 
+  /** Returns it under another spec, for results to show. */
+  public Device shownAs(String text) {
+    return new Device(
+        text, description, model, blueprint, speed, store, modelDelayNs, layers, listing, readings);
+  }
+
   /** Returns all that its user is to be told: the readings, then the warnings. */
   public List<String> notes() {
     return Stream.concat(readings.stream(), blueprint.warnings().stream()).toList();
@@ -283,6 +289,14 @@ public record Device(
   /** Returns whether a further model costs only memory: no program is started, and no session. */
   public boolean canBeCopied() {
     return !isRemote() && !Catalog.runsProgram(model);
+  }
+
+  /** Returns whether all that it knows can be saved. A plug-in's and a watcher's cannot. */
+  public boolean canBeSaved() {
+    return canBeCopied()
+        && Catalog.model(model).isPresent()
+        && layers.seeingData().isEmpty()
+        && layers.shadow().map(Device::canBeSaved).orElse(true);
   }
 
   public Traits traits() {

@@ -9,9 +9,11 @@ import dev.fermata.layer.SpeedLayer;
 import dev.fermata.layer.watch.SeesData;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.blueprint.VolatileCache;
+import dev.fermata.model.state.State;
 import dev.fermata.store.Store;
 import dev.fermata.store.StoreFailure;
 import dev.fermata.store.image.Base;
+import dev.fermata.store.image.Snapshots;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -55,6 +57,8 @@ public final class Disk implements Closeable {
   private final Device device;
   private final Site site;
   private final DeviceModel bare;
+  private final DeviceModel layered;
+  private final Store data;
   private final Optional<KeptState> state;
   private DeviceModel model;
   private Store store;
@@ -69,7 +73,9 @@ public final class Disk implements Closeable {
     this.site = site;
     bare = device.newBareModel();
     state = KeptState.restore(bare, data, site.warnings());
-    model = device.layers().inFrontOf(bare, device);
+    layered = device.layers().inFrontOf(bare, device);
+    model = layered;
+    this.data = data;
     store = data;
     if (site.mayLosePower() || device.layers().failRequests()) {
       undo = new UndoStore(data);
@@ -132,6 +138,33 @@ public final class Disk implements Closeable {
       }
     } catch (IOException e) {
       throw new UserException(StoreFailure.explain("the watched store", e));
+    }
+  }
+
+  /** Copies its data, as it is now, into a new snapshot. */
+  public void takeSnapshot(Path file) throws IOException {
+    if (store instanceof ZonedStore zoned) {
+      zoned.savePointers();
+    }
+    Snapshots.take(
+        data,
+        device.traits().storeBytes(),
+        SpeedLayer.lastingStateOf(bare).map(KeptState::writerOf),
+        file);
+  }
+
+  /** Passes what any device with these traits must know to stand in for this one. */
+  public void saveOrRestoreZones(State pass) {
+    if (store instanceof ZonedStore zoned) {
+      zoned.table().saveOrRestore(pass);
+    }
+  }
+
+  /** Passes all else, for the same device. It must be one that {@link Device#canBeSaved}. */
+  public void saveOrRestoreModel(State pass) {
+    pass.model(layered);
+    if (device.layers().failRequests()) {
+      requireNonNull(undo).saveOrRestore(pass);
     }
   }
 

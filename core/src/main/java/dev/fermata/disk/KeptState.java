@@ -22,29 +22,31 @@ public record KeptState(LastingState model, Image image) {
     if (!(store instanceof Image image) || model.isEmpty()) {
       return Optional.empty();
     }
-    KeptState kept = new KeptState(model.get(), image);
     Optional<InputStream> saved = image.modelState();
     if (saved.isPresent()) {
       try {
         StateStreams.restore(
-            state -> kept.saveOrRestore(state, notes), saved.get(), _ -> State.NO_REQUEST);
+            state -> saveOrRestore(model.get(), state, notes), saved.get(), _ -> State.NO_REQUEST);
       } catch (StateStreams.DamagedException e) {
         throw new UserException(
             "the model's state in the image is damaged; export the image, and use the raw file");
       }
     }
-    return Optional.of(kept);
+    return Optional.of(new KeptState(model.get(), image));
   }
 
   /** Does nothing if nothing was written, or the image is about to be thrown away. */
   public void save() throws IOException {
     if (image.hasLastingChanges()) {
-      image.saveModelState(
-          out -> StateStreams.save(state -> saveOrRestore(state, _ -> {}), out, _ -> 0));
+      image.saveModelState(writerOf(model));
     }
   }
 
-  private void saveOrRestore(State state, Consumer<String> notes) {
+  static Image.StateWriter writerOf(LastingState model) {
+    return out -> StateStreams.save(state -> saveOrRestore(model, state, _ -> {}), out, _ -> 0);
+  }
+
+  private static void saveOrRestore(LastingState model, State state, Consumer<String> notes) {
     if (state.of(model.stateKind()).equals(model.stateKind())) {
       model.saveOrRestoreLasting(state);
     } else {

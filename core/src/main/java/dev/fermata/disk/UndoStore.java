@@ -1,9 +1,11 @@
 package dev.fermata.disk;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.model.state.State;
 import dev.fermata.store.ForwardingStore;
 import dev.fermata.store.Store;
 import dev.fermata.store.Zeros;
@@ -239,6 +241,39 @@ final class UndoStore extends ForwardingStore {
 
   boolean loses(long offsetBytes) {
     return sectors.containsKey(offsetBytes / SECTOR_BYTES);
+  }
+
+  /** Passes the writes that it can take back, but not what {@link #start} was told of the cache. */
+  void saveOrRestore(State state) {
+    state.byNumber(
+        sectors,
+        () -> new Sector(ZEROS),
+        sector -> {
+          sector.durable = pass(state, sector.durable);
+          sector.previous =
+              state.of(sector.previous != null)
+                  ? pass(state, requireNonNullElse(sector.previous, ZEROS))
+                  : null;
+          sector.write = state.of(sector.write);
+          return sector;
+        });
+    state.each(
+        discards,
+        () -> new Discard(0, 0, false),
+        one ->
+            new Discard(
+                state.of(one.offsetBytes()),
+                state.of(one.lengthBytes()),
+                state.of(one.keepsSpace())));
+    state.byRequest(flushes, () -> 0L, state::of);
+    started = state.of(started);
+    writes = state.of(writes);
+  }
+
+  private static byte[] pass(State state, byte[] sector) {
+    byte[] copy = sector.clone();
+    state.each(copy);
+    return copy;
   }
 
   /** Returns how many bytes were lost. */

@@ -86,6 +86,13 @@ public final class ZonedStore extends ForwardingStore {
     }
   }
 
+  /** Puts the pointers into the store, even one that does not last. */
+  void savePointers() throws IOException {
+    for (int zone = 0; zone < layout.count(); zone++) {
+      file.save(zone);
+    }
+  }
+
   /** Makes the whole disk blank. */
   void erase() throws IOException {
     for (int zone : zonesInUse()) {

@@ -1,11 +1,15 @@
 package dev.fermata.result;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.queue.TimedRequest;
+import dev.fermata.model.state.State;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -86,6 +90,35 @@ public final class DiskRecorder {
     if (log != null) {
       log.completed(request.ticket(), completionNs - startNs, request.hasFailed());
       timeline().add(request, request.arrivalNs() - startNs, completionNs - startNs);
+    }
+  }
+
+  /**
+   * Passes it with the requests in flight, in the order of their arrival. The log's own state is
+   * the caller's to pass. The recorder that is restored may have a log where this had none.
+   */
+  public void saveOrRestore(State state, List<? extends TimedRequest> inFlight) {
+    response.saveOrRestore(state);
+    deliveryError.saveOrRestore(state);
+    for (Tally tally : Stream.concat(tallies.values().stream(), Stream.of(zoneCommands)).toList()) {
+      tally.requests = state.of(tally.requests);
+      tally.bytes = state.of(tally.bytes);
+    }
+    errors = state.of(errors);
+    recording = state.of(recording);
+    startNs = state.of(startNs);
+    outstanding = state.of(outstanding);
+    busySinceNs = state.of(busySinceNs);
+    busyNs = state.of(busyNs);
+    boolean hadLog = state.of(log != null);
+    if (hadLog) {
+      requireNonNullElseGet(timeline, Timeline::new).saveOrRestore(state);
+    }
+    for (TimedRequest request : inFlight) {
+      request.setTicket(state.of(request.ticket()));
+      if (!hadLog && log != null && request.isRecorded()) {
+        request.setTicket(log.arrived(disk, request, request.arrivalNs() - startNs));
+      }
     }
   }
 

@@ -1,9 +1,13 @@
 package dev.fermata.result;
 
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import org.HdrHistogram.Histogram;
 
 /** A distribution of times. The mean and maximum are exact, and percentiles are within 0.1%. */
-public final class Distribution {
+public final class Distribution implements Stateful {
   private final Histogram histogram = new Histogram(3);
   private double sumNs;
   private long maxNs;
@@ -28,5 +32,18 @@ public final class Distribution {
 
   public long maxNs() {
     return maxNs;
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    Map<Long, Long> counts = new LinkedHashMap<>();
+    histogram
+        .recordedValues()
+        .forEach(step -> counts.put(step.getValueIteratedTo(), step.getCountAtValueIteratedTo()));
+    state.byNumber(counts, () -> 0L, state::of);
+    histogram.reset();
+    counts.forEach(histogram::recordValueWithCount);
+    sumNs = state.of(sumNs);
+    maxNs = state.of(maxNs);
   }
 }

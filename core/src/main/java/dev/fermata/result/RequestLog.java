@@ -1,8 +1,10 @@
 package dev.fermata.result;
 
 import dev.fermata.model.queue.TimedRequest;
+import dev.fermata.model.state.State;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
 
@@ -126,6 +128,43 @@ public final class RequestLog implements Closeable {
       failure = e;
     }
     buffered = 0;
+  }
+
+  /** Writes out the rows that are whole. The rest are in its state. */
+  public void flush() throws IOException {
+    drain();
+    if (failure != null) {
+      throw failure;
+    }
+    out.flush();
+  }
+
+  /** Has a new log begin with what an earlier one had flushed, in place of its header. */
+  public void beginWith(InputStream earlier) throws IOException {
+    buffered = 0;
+    earlier.transferTo(out);
+  }
+
+  /** Passes the rows that wait for an earlier request, or for their own. */
+  public void saveOrRestore(State state) {
+    long first = state.of(oldest);
+    long end = state.of(next);
+    while (rows.length < end - first) {
+      grow();
+    }
+    oldest = first;
+    next = end;
+    for (long ticket = oldest; ticket < next; ticket++) {
+      Row row = row(ticket);
+      row.disk = state.of(row.disk);
+      row.label = state.of(row.label);
+      row.offsetBytes = state.of(row.offsetBytes);
+      row.lengthBytes = state.of(row.lengthBytes);
+      row.arrivalNs = state.of(row.arrivalNs);
+      row.completionNs = state.of(row.completionNs);
+      row.process = state.of(row.process);
+      row.failed = state.of(row.failed);
+    }
   }
 
   @Override

@@ -2,17 +2,19 @@ package dev.fermata.result;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.model.state.Dice;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /**
  * A disk's activity over time, in constant memory: when the bins are full, each two become one. It
  * also keeps a uniform sample of the requests.
  */
-public final class Timeline {
+public final class Timeline implements Stateful {
   private static final int BINS = 512;
   private static final int SAMPLES = 4096;
 
@@ -35,7 +37,7 @@ public final class Timeline {
   private final long[] sampleTimesNs = new long[SAMPLES];
   private final long[] sampleOffsets = new long[SAMPLES];
   private final Operation[] sampleOperations = new Operation[SAMPLES];
-  private final SplittableRandom random = new SplittableRandom(0);
+  private final Dice random = new Dice(0);
   private long transfers;
 
   void add(Request request, long arrivalNs, long completionNs) {
@@ -96,5 +98,19 @@ public final class Timeline {
         .mapToObj(i -> new Sample(sampleTimesNs[i], sampleOffsets[i], sampleOperations[i]))
         .sorted(Comparator.comparingLong(Sample::arrivalNs))
         .toList();
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    List.of(readBytes, writtenBytes, steps, stepTimesNs).forEach(state::each);
+    binShift = state.of(binShift);
+    state.each(sampleTimesNs);
+    state.each(sampleOffsets);
+    random.saveOrRestore(state);
+    transfers = state.of(transfers);
+    for (int i = 0; i < Math.min(transfers, SAMPLES); i++) {
+      sampleOperations[i] =
+          state.of(sampleOperations[i] == Operation.READ) ? Operation.READ : Operation.WRITE;
+    }
   }
 }

@@ -21,6 +21,11 @@ public final class NullStore implements Store {
   public void writeZeros(long offsetBytes, long lengthBytes) {}
 
   @Override
+  public long skipZeros(long offsetBytes) {
+    return Long.MAX_VALUE;
+  }
+
+  @Override
   public boolean isBlank() {
     return true;
   }

@@ -79,6 +79,12 @@ public final class RamStore implements Store {
   }
 
   @Override
+  public long skipZeros(long offsetBytes) {
+    Long next = pages.ceilingKey(offsetBytes / PAGE_BYTES);
+    return next == null ? Long.MAX_VALUE : Math.max(offsetBytes, next * PAGE_BYTES);
+  }
+
+  @Override
   public boolean isBlank() {
     return pages.values().stream().allMatch(page -> Zeros.areAll(ByteBuffer.wrap(page)));
   }

@@ -105,6 +105,11 @@ public final class RawFileStore implements Store {
   }
 
   @Override
+  public long skipZeros(long offsetBytes) {
+    return file.bytes().skipHole(offsetBytes);
+  }
+
+  @Override
   public boolean isBlank() throws IOException {
     return file.bytes().isBlank();
   }

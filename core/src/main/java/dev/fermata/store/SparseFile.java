@@ -22,6 +22,11 @@ public final class SparseFile implements Store {
   }
 
   @Override
+  public long skipZeros(long offsetBytes) throws IOException {
+    return offsetBytes >= channel.size() ? Long.MAX_VALUE : skipHole(offsetBytes);
+  }
+
+  @Override
   public void read(long offsetBytes, ByteBuffer into) throws IOException {
     long base = offsetBytes - into.position();
     while (into.hasRemaining()) {

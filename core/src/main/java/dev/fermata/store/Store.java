@@ -37,6 +37,11 @@ public interface Store extends Closeable {
     return false;
   }
 
+  /** Returns an offset, not before the given one, up to which there are surely only zeros. */
+  default long skipZeros(long offsetBytes) throws IOException {
+    return offsetBytes;
+  }
+
   /** Returns whether every byte is zero. */
   boolean isBlank() throws IOException;
 }

@@ -125,6 +125,16 @@ public final class TempStore implements Store {
   }
 
   @Override
+  public long skipZeros(long offsetBytes) throws IOException {
+    long next = Long.MAX_VALUE;
+    for (Part part : parts) {
+      long within = part.file().skipZeros(Math.max(0, offsetBytes - part.startBytes()));
+      next = within < FILE_BYTES ? Math.min(next, part.startBytes() + within) : next;
+    }
+    return next;
+  }
+
+  @Override
   public boolean isBlank() throws IOException {
     for (Part part : parts) {
       if (!part.file().isBlank()) {

@@ -2,6 +2,7 @@ package dev.fermata.fs;
 
 import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
+import dev.fermata.disk.Disk;
 import dev.fermata.host.PackageCache;
 import dev.fermata.store.Store;
 import java.io.IOException;
@@ -10,7 +11,7 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /**
- * How the first disk comes to be at {@code /mnt}.
+ * How a disk comes to be at {@code /mnt}.
  *
  * @param formatCommand empty unless the disk is blank
  */
@@ -24,6 +25,7 @@ public record MountPlan(
   public static MountPlan of(
       FileSystemType type,
       String mountOptions,
+      int index,
       Device device,
       Store store,
       Consumer<String> notes) {
@@ -35,7 +37,7 @@ public record MountPlan(
         List<String> command = new ArrayList<>(List.of(formatter.program().toString()));
         command.addAll(
             type.formatOptions(formatter.program(), device.traits().zones().isPresent()));
-        command.add("/dev/vda");
+        command.add("/dev/" + Disk.guestName(index));
         return new MountPlan(type, options, command, formatter.environment());
       }
       FileSystemType found = Superblocks.identify(store);

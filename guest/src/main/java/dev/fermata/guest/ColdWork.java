@@ -1,5 +1,7 @@
 package dev.fermata.guest;
 
+import dev.fermata.model.state.State;
+
 /**
  * Counts the guest's work that comes just after a slow answer from the simulator. The host's caches
  * have gone cold meanwhile, above all on a shared host, so that work takes longer than it would.
@@ -44,6 +46,13 @@ final class ColdWork {
    */
   long clocksDoubtNs() {
     return Math.round(clocksDoubtNs);
+  }
+
+  void saveOrRestore(State state) {
+    notedBusyNs = state.of(notedBusyNs);
+    totalNs = state.of(totalNs);
+    notedDoubtNs = state.of(notedDoubtNs);
+    clocksDoubtNs = state.of(clocksDoubtNs);
   }
 
   long doubtNs() {

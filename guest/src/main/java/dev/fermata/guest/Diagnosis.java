@@ -1,5 +1,6 @@
 package dev.fermata.guest;
 
+import dev.fermata.disk.Disk;
 import java.util.Optional;
 
 /** Works out how a run ended, from what init, the library and the console said. */
@@ -25,13 +26,15 @@ record Diagnosis(RunSettings settings, InitCalls init, Console console, Mailbox 
 
   private String stageFailure(String detail) {
     String type = settings.get(RunOptions.FILE_SYSTEM).label();
+    String device = "/dev/" + Disk.guestName(init.disk());
     return switch (init.stage()) {
       case FORMAT ->
-          "cannot format /dev/vda as %s (%s); change the disk's size, or choose another --fs"
-              .formatted(type, init.stageLog().isEmpty() ? detail : init.stageLog());
+          "cannot format %s as %s (%s); change the disk's size, or choose another --fs"
+              .formatted(device, type, init.stageLog().isEmpty() ? detail : init.stageLog());
       case MOUNT ->
-          "cannot mount /dev/vda as %s: %s%s; %s"
+          "cannot mount %s as %s: %s%s; %s"
               .formatted(
+                  device,
                   type,
                   detail,
                   console.lastLineWith(type).map(line -> " (" + line + ")").orElse(""),

@@ -5,19 +5,24 @@ import dev.fermata.disk.Disk;
 import dev.fermata.disk.DiskResult;
 import dev.fermata.disk.Drain;
 import dev.fermata.explain.Explainer;
+import dev.fermata.linux.Descriptor;
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
+import dev.fermata.model.state.State;
 import dev.fermata.result.DiskRecorder;
 import dev.fermata.result.RequestLog;
 import dev.fermata.store.FailureNotice;
 import dev.fermata.virtio.BlockDevice;
 import dev.fermata.virtio.BlockRequest;
+import dev.fermata.virtio.LazyMemory;
 import dev.fermata.virtio.VhostUserBackend;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -62,6 +67,9 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
     this.recorder = new DiskRecorder(index, log);
     this.block =
         new BlockDevice(device.traits(), disk.store(), "fermata-" + index, kernel.cpus(), this);
+    if (kernel.canBeParked()) {
+      block.offerFlushes();
+    }
     this.backend = new VhostUserBackend(kernel.diskSocket(index), block);
     this.mailbox = kernel.mailbox();
     this.storeFailures =
@@ -162,6 +170,50 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
   void stopMeasuring(long nowNs) {
     recorder.stop(nowNs);
     counters = model.counters();
+  }
+
+  List<BlockRequest> requestsInFlight() {
+    return block.requestsInFlight();
+  }
+
+  void attach(Descriptor ram, LazyMemory content) throws IOException {
+    backend.attach(ram, content);
+  }
+
+  /** Passes what the guest's driver has set up and asked for. */
+  void passQueues(State state) {
+    backend.saveOrRestore(state);
+    disk.saveOrRestoreZones(state);
+    inFlight = state.of(inFlight);
+    clockNs = state.of(clockNs);
+    submitted = state.of(submitted);
+  }
+
+  boolean canBeSaved() {
+    return device.canBeSaved();
+  }
+
+  void passModel(State state) {
+    disk.saveOrRestoreModel(state);
+  }
+
+  void passRecorder(State state) {
+    recorder.saveOrRestore(state, requestsInFlight());
+    undelivered = state.of(undelivered);
+    undeliveredNs = Arrays.copyOf(undeliveredNs, Math.max(undeliveredNs.length, undelivered));
+    for (int i = 0; i < undelivered; i++) {
+      undeliveredNs[i] = state.of(undeliveredNs[i]);
+    }
+  }
+
+  void takeSnapshot(Path file) throws IOException {
+    disk.takeSnapshot(file);
+  }
+
+  /** Ends the requests that an earlier device had, whose data has moved already. */
+  void answerAll(long nowNs) {
+    requestsInFlight().forEach(request -> completed(request, nowNs));
+    advanceTo(nowNs);
   }
 
   DiskResult finish() {

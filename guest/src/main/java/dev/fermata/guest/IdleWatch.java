@@ -1,5 +1,6 @@
 package dev.fermata.guest;
 
+import dev.fermata.model.state.State;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -52,6 +53,13 @@ final class IdleWatch {
   /** Notes that a request is still in flight, however long ago it was made. */
   void notStalledAt(long nowNs) {
     quietSinceNs = nowNs;
+  }
+
+  void saveOrRestore(State state) {
+    activity = state.of(activity);
+    quietSinceNs = state.of(quietSinceNs);
+    inspected = state.of(inspected);
+    commandReadsInput = state.of(commandReadsInput);
   }
 
   /** Notes that init found a process waiting for input. */

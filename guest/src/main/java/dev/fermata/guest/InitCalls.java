@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.fermata.guest.Protocol.Call;
+import dev.fermata.model.state.State;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -26,6 +27,7 @@ final class InitCalls {
   private final StandardInput input;
   private final IdleWatch idleWatch;
   private final Meter meter;
+  private final ParkAlarm alarm;
   private final BooleanSupplier stopped;
 
   private volatile Stage stage = Stage.BOOT;
@@ -33,6 +35,11 @@ final class InitCalls {
   private Optional<Failure> failure = Optional.empty();
   private String stageLog = "";
   private long toldFlaws;
+  private int disk;
+  private boolean hasNewJob;
+
+  /** Until init has the new one, what it says of a command's end is about the parked one. */
+  private boolean hasNewCommand;
 
   InitCalls(
       Mailbox mailbox,
@@ -41,6 +48,7 @@ final class InitCalls {
       StandardInput input,
       IdleWatch idleWatch,
       Meter meter,
+      ParkAlarm alarm,
       BooleanSupplier stopped) {
     this.mailbox = mailbox;
     this.job = job;
@@ -48,6 +56,7 @@ final class InitCalls {
     this.input = input;
     this.idleWatch = idleWatch;
     this.meter = meter;
+    this.alarm = alarm;
     this.stopped = stopped;
   }
 
@@ -71,7 +80,7 @@ final class InitCalls {
       }
       case AWAIT_INPUT -> {
         idleWatch.foundReader();
-        input.await(value, stopped);
+        input.await(value, () -> stopped.getAsBoolean() || alarm.isRequested());
         mailbox.ring(input.wasResized() ? Protocol.BELL_RESIZE : IdleWatch.NO_BELL);
       }
       case READ_WINDOW -> {
@@ -80,18 +89,67 @@ final class InitCalls {
       case SUSPEND -> surroundings.userTerminal().ifPresent(UserTerminal::suspend);
       case DATE -> meter.noteDate(value);
       case STAGE -> Stage.numbered(value).ifPresent(this::begin);
-      case EXITED -> {
-        meter.commandEnded();
-        exitStatus = OptionalInt.of((int) value);
-        stage = Stage.UNMOUNT;
-      }
+      case EXITED -> commandExited((int) value);
       case DIRTY -> meter.leftDirty(value);
+      case NEXT -> {
+        return next(value != 0);
+      }
+      case DISK -> disk = Math.clamp(value, 0, Protocol.MAX_DISKS - 1);
+      case NODES -> {
+        if (value == 0) {
+          meter.nodes().started(mailbox.sent());
+        } else if (!hasNewCommand) {
+          meter.nodes().ended(mailbox.sent());
+        }
+      }
       case WARN -> surroundings.note(sentText());
       case FAIL -> failure = Optional.of(new Failure(false, sentText()));
       case DEADLOCK -> failure = Optional.of(new Failure(true, sentText()));
       case EXEMPT, READ_COUNTS -> {}
     }
     return 0;
+  }
+
+  private void commandExited(int status) {
+    if (!hasNewCommand) {
+      alarm.commandEnded();
+      meter.commandEnded();
+      exitStatus = OptionalInt.of(status);
+      stage = Stage.UNMOUNT;
+    }
+  }
+
+  private int next(boolean commandEnded) {
+    if (hasNewJob) {
+      hasNewJob = false;
+      hasNewCommand = false;
+      return Protocol.NEXT_JOB;
+    }
+    return commandEnded && alarm.parkAfterCommand(mailbox)
+        ? Protocol.NEXT_WAIT
+        : Protocol.NEXT_NOTHING;
+  }
+
+  void saveOrRestore(State state) {
+    int status = state.of(exitStatus.orElse(-1));
+    exitStatus = status < 0 ? OptionalInt.empty() : OptionalInt.of(status);
+    stage = status < 0 ? Stage.COMMAND : Stage.UNMOUNT;
+  }
+
+  /** The command runs from here on. */
+  void goOn() {
+    alarm.commandRuns(mailbox, meter.startedNs());
+  }
+
+  /** Has a resumed guest's init read this run's job. */
+  void offerJob(boolean withCommand) {
+    hasNewJob = true;
+    hasNewCommand = withCommand;
+    if (withCommand) {
+      exitStatus = OptionalInt.empty();
+      stage = Stage.BOOT;
+    }
+    mailbox.ring(Protocol.BELL_JOB);
   }
 
   private int readJob() {
@@ -136,6 +194,7 @@ final class InitCalls {
     surroundings.userTerminal().ifPresent(terminal -> terminal.passKeys(next == Stage.COMMAND));
     if (next == Stage.COMMAND) {
       meter.commandStarted();
+      goOn();
     } else if (next == Stage.DONE) {
       meter.unmounted();
     }
@@ -147,6 +206,11 @@ final class InitCalls {
 
   Stage stage() {
     return stage;
+  }
+
+  /** Returns the disk that is being formatted or mounted. */
+  int disk() {
+    return disk;
   }
 
   OptionalInt exitStatus() {

@@ -1,11 +1,17 @@
 package dev.fermata.guest;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.device.Device;
+import dev.fermata.disk.Disk;
 import dev.fermata.fs.MountPlan;
 import dev.fermata.host.Caller;
 import dev.fermata.host.Kernel;
+import dev.fermata.model.blueprint.Traits;
+import dev.fermata.nodes.Network;
+import dev.fermata.virtio.BlockDevice;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -20,12 +26,18 @@ final class Job {
   private static final List<Path> SCRATCH =
       List.of(Path.of("/tmp"), Path.of("/run"), Path.of("/dev/shm"));
 
+  private static final String PATH = "PATH=";
+
   private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
 
   private Job() {}
 
   static ByteBuffer encode(
-      RunSettings settings, Kernel kernel, Optional<MountPlan> mount, Surroundings surroundings) {
+      RunSettings settings,
+      Kernel kernel,
+      List<MountPlan> mounts,
+      Surroundings surroundings,
+      Optional<Resumption> from) {
     Job job = new Job();
     kernel.modules().ifPresent(directory -> job.add(Protocol.JOB_MODULES, directory));
     scratchDirectories().forEach(directory -> job.add(Protocol.JOB_SCRATCH, directory));
@@ -43,7 +55,11 @@ final class Job {
         .find(RunOptions.SCHEDULER)
         .or(() -> diskSchedules ? Optional.of("none") : Optional.empty())
         .ifPresent(name -> job.add(Protocol.JOB_SCHEDULER, name));
-    mount.ifPresent(job::addMount);
+    if (kernel.isFermatas()) {
+      job.addQueues(settings.devices(), from.isPresent());
+    }
+    job.addMounts(mounts);
+    job.addNetwork(settings, from.map(Resumption::setsLinks).orElse(true));
     settings.find(RunOptions.SETUP).ifPresent(script -> job.add(Protocol.JOB_SETUP, script));
     surroundings.userTerminal().ifPresent(_ -> job.add(Protocol.JOB_IN_TERMINAL, ""));
     surroundings
@@ -58,8 +74,10 @@ final class Job {
     job.add(Protocol.JOB_UMASK, Caller.umask());
     job.add(Protocol.JOB_OPEN_FILES, Caller.openFilesLimit());
     job.add(Protocol.JOB_DIRECTORY, Path.of("").toAbsolutePath());
-    Caller.environment().forEach(entry -> job.addBytes(Protocol.JOB_ENV, entry));
-    settings.command().forEach(argument -> job.addBytes(Protocol.JOB_ARGUMENT, argument));
+    job.addEnvironment(settings.options().has(RunOptions.NODES));
+    if (from.map(Resumption::hasNewCommand).orElse(true)) {
+      settings.command().forEach(argument -> job.addBytes(Protocol.JOB_ARGUMENT, argument));
+    }
     return ByteBuffer.wrap(job.bytes.toByteArray());
   }
 
@@ -76,12 +94,76 @@ final class Job {
     return directories;
   }
 
-  private void addMount(MountPlan plan) {
-    plan.formatCommand().forEach(argument -> add(Protocol.JOB_FORMAT, argument));
-    plan.formatEnvironment().forEach(entry -> add(Protocol.JOB_FORMAT_ENV, entry));
-    add(Protocol.JOB_FS, plan.type().label());
-    add(Protocol.JOB_MOUNT_FLAGS, plan.options().flags());
-    add(Protocol.JOB_MOUNT_DATA, plan.options().data());
+  /** What a guest that can be parked learns from its job, so that another device can follow. */
+  private void addQueues(List<Device> devices, boolean isResumed) {
+    for (int disk = 0; disk < devices.size(); disk++) {
+      Traits traits = devices.get(disk).traits();
+      String queue = Disk.guestName(disk) + "/queue/";
+      if (isResumed || !traits.writeCache()) {
+        add(
+            Protocol.JOB_QUEUE,
+            queue + "write_cache=write " + (traits.writeCache() ? "back" : "through"));
+      }
+      if (isResumed) {
+        add(
+            Protocol.JOB_QUEUE,
+            queue + "discard_max_bytes=" + (traits.discard() ? BlockDevice.MAX_DISCARD_BYTES : 0));
+      }
+    }
+  }
+
+  private void addMounts(List<MountPlan> plans) {
+    for (int disk = 0; disk < plans.size(); disk++) {
+      for (String argument : plans.get(disk).formatCommand()) {
+        add(Protocol.JOB_FORMAT + disk, argument);
+      }
+      for (String entry : plans.get(disk).formatEnvironment()) {
+        add(Protocol.JOB_FORMAT_ENV + disk, entry);
+      }
+    }
+    if (!plans.isEmpty()) {
+      add(Protocol.JOB_FS, plans.getFirst().type().label());
+      add(Protocol.JOB_MOUNT_FLAGS, plans.getFirst().options().flags());
+      add(Protocol.JOB_MOUNT_DATA, plans.getFirst().options().data());
+    }
+  }
+
+  private void addNetwork(RunSettings settings, boolean setsLinks) {
+    Network network = settings.network();
+    network.nodes().forEach(name -> add(Protocol.JOB_NODE, name));
+    if (settings.clock().cpus() > 1) {
+      network.cpuSets(settings.clock().cpus()).forEach(set -> add(Protocol.JOB_NODE_CPUS, set));
+    }
+    for (Network.Direction way : setsLinks ? network.directions() : List.<Network.Direction>of()) {
+      long loss = Math.round(way.loss() * 0xffffffffL);
+      add(
+          Protocol.JOB_LINK,
+          way.from()
+              + " "
+              + way.to()
+              + " "
+              + way.delayNs()
+              + " "
+              + way.bytesPerSecond()
+              + " "
+              + loss);
+    }
+  }
+
+  private void addEnvironment(boolean withNodeTools) {
+    String path = "/usr/local/bin:/usr/bin:/bin";
+    for (byte[] entry : Caller.environment()) {
+      String text = new String(entry, ISO_8859_1);
+      if (withNodeTools && text.startsWith(PATH)) {
+        path = text.substring(PATH.length());
+      } else {
+        addBytes(Protocol.JOB_ENV, entry);
+      }
+    }
+    if (withNodeTools) {
+      addBytes(
+          Protocol.JOB_ENV, (PATH + Protocol.NODE_TOOLS_FOLDER + ":" + path).getBytes(ISO_8859_1));
+    }
   }
 
   private void add(String key, Object value) {

@@ -3,12 +3,19 @@ package dev.fermata.guest;
 import dev.fermata.host.Kernel;
 import dev.fermata.linux.Descriptor;
 import dev.fermata.linux.Session;
+import dev.fermata.park.HostFiles;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The running kernel, and the channels to it. Nothing of a run exists in the file system. */
 final class KernelProcess implements AutoCloseable {
@@ -28,11 +35,24 @@ final class KernelProcess implements AutoCloseable {
   private final Descriptor questions;
   private final Descriptor answers;
   private final Mailbox mailbox;
+  private final Map<Integer, Descriptor> hostFiles;
+  private @Nullable Session session;
 
   /** Makes the channels; {@link #start} then boots. */
-  KernelProcess(RunSettings settings, Kernel kernel, HostCosts costs) throws IOException {
+  KernelProcess(RunSettings settings, Kernel kernel, HostCosts costs, Optional<Resumption> from)
+      throws IOException {
     this.settings = settings;
     this.kernel = kernel;
+    Path natives = settings.nativeDirectory();
+    Path library =
+        from.map(plan -> plan.parked().checked(Parker.LIBRARY))
+            .orElse(
+                natives.resolve(
+                    kernel.isFermatas() ? "libfermata-machine.so" : "libfermata-clock.so"));
+    Path init =
+        from.map(plan -> plan.parked().checked(Parker.INIT))
+            .orElse(natives.resolve("fermata-init"));
+    hostFiles = from.isPresent() ? HostFiles.open(from.get().parked()) : Map.of();
     Descriptor[] byNumber = new Descriptor[Protocol.FD_FIRST_DISK + settings.devices().size()];
     Descriptor nothing = Descriptor.openForReading(Path.of("/dev/null"));
     byNumber[Protocol.FD_STDIN] = nothing;
@@ -50,16 +70,12 @@ final class KernelProcess implements AutoCloseable {
     Descriptor memory = Descriptor.memoryFile(Protocol.MAILBOX_BYTES);
     mailbox =
         new Mailbox(memory.map(Protocol.MAILBOX_BYTES, Arena.ofAuto()), settings.clock(), costs);
+    from.ifPresent(plan -> mailbox.askForRevival(plan.hasChanges()));
     byNumber[Protocol.FD_MAILBOX] = memory;
     // Passed as descriptors, since neither LD_PRELOAD nor the kernel's command line takes every
     // path.
-    byNumber[Protocol.FD_LIBRARY] =
-        Descriptor.openForReading(
-            settings
-                .nativeDirectory()
-                .resolve(kernel.isFermatas() ? "libfermata-machine.so" : "libfermata-clock.so"));
-    byNumber[Protocol.FD_INIT] =
-        Descriptor.openForReading(settings.nativeDirectory().resolve("fermata-init"));
+    byNumber[Protocol.FD_LIBRARY] = Descriptor.openForReading(library);
+    byNumber[Protocol.FD_INIT] = Descriptor.openForReading(init);
     for (int disk = 0; disk < settings.devices().size(); disk++) {
       Descriptor.Pair sockets = Descriptor.socketPair();
       diskSockets.add(keep(sockets.first()));
@@ -104,13 +120,39 @@ final class KernelProcess implements AutoCloseable {
           "virtio_uml.device=" + Protocol.DISK_SOCKET_PREFIX + disk + ":" + VIRTIO_ID_BLOCK);
     }
     try {
-      return Session.start(
-          command,
-          List.of("LD_PRELOAD=" + OWN_DESCRIPTOR + Protocol.FD_LIBRARY, "TMPDIR=/dev/shm"),
-          theirs);
+      session =
+          Session.start(
+              command,
+              List.of("LD_PRELOAD=" + OWN_DESCRIPTOR + Protocol.FD_LIBRARY, "TMPDIR=/dev/shm"),
+              theirs,
+              hostFiles);
+      return session;
     } finally {
-      theirs.forEach(Descriptor::close);
+      closeTheirs();
     }
+  }
+
+  private void closeTheirs() {
+    theirs.forEach(Descriptor::close);
+    hostFiles.values().forEach(Descriptor::close);
+  }
+
+  boolean canBeParked() {
+    return kernel.isFermatas();
+  }
+
+  /** Returns the running kernel's folder in /proc. */
+  Path folder() {
+    return Objects.requireNonNull(session).folder();
+  }
+
+  Path linkTo(int descriptor) {
+    return folder().resolve("fd").resolve(String.valueOf(descriptor));
+  }
+
+  /** Opens a file that the kernel has open, for reading and writing. */
+  FileChannel openFile(int descriptor) throws IOException {
+    return FileChannel.open(linkTo(descriptor), StandardOpenOption.READ, StandardOpenOption.WRITE);
   }
 
   Mailbox mailbox() {
@@ -154,6 +196,6 @@ final class KernelProcess implements AutoCloseable {
   @Override
   public void close() {
     ours.forEach(Descriptor::close);
-    theirs.forEach(Descriptor::close);
+    closeTheirs();
   }
 }

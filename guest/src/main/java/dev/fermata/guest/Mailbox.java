@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import dev.fermata.explain.Explainer;
 import dev.fermata.guest.Protocol.Question;
+import dev.fermata.model.state.State;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 
@@ -21,12 +22,42 @@ final class Mailbox {
     memory.set(JAVA_LONG, Protocol.COUNTED_AT, clock.isCounted() ? 1 : 0);
     memory.set(JAVA_LONG, Protocol.SEED_AT, clock.seed());
     memory.set(JAVA_LONG, Protocol.NEXT_EVENT_NS_AT, Protocol.NEVER);
+    parkAt(Protocol.NEVER);
     memory.set(JAVA_LONG, Protocol.CALIBRATED_TRAP_NS_AT, costs.trapNs());
     for (int kind = 0; kind < Protocol.COST_KINDS; kind++) {
       memory.set(JAVA_LONG, element(Protocol.COSTS_NS_AT, kind), costs.addedNs().get(kind));
     }
     for (int disk = 0; disk < Protocol.MAX_DISKS; disk++) {
       takeInterruptTime(disk);
+    }
+  }
+
+  /** Any thread may call this. */
+  void parkAt(long nowNs) {
+    LONG.setVolatile(memory, Protocol.PARK_AT_NS_AT, nowNs);
+  }
+
+  void askForRevival(boolean withChanges) {
+    memory.set(
+        JAVA_LONG,
+        Protocol.REVIVES_AT,
+        withChanges ? Protocol.REVIVAL_CHANGED : Protocol.REVIVAL_SAME);
+  }
+
+  /** Passes what the library has written, and what it has been told and has yet to act on. */
+  void saveOrRestore(State state) {
+    pass(state, 0, (int) Protocol.ASKED_AT / Long.BYTES);
+    pass(state, Protocol.NEXT_EVENT_NS_AT, 1);
+    pass(state, Protocol.ASK_WHEN_IDLE_AT, 1);
+    pass(state, Protocol.COMPLETED_DISKS_AT, 1);
+    pass(state, Protocol.COMPLETED_QUEUES_AT, Protocol.MAX_DISKS);
+    pass(state, Protocol.INTERRUPT_TAKEN_NS_AT, Protocol.MAX_DISKS);
+    ring((int) state.of(memory.get(JAVA_LONG, Protocol.DOORBELL_AT)));
+  }
+
+  private void pass(State state, long array, int words) {
+    for (int i = 0; i < words; i++) {
+      memory.set(JAVA_LONG, element(array, i), state.of(memory.get(JAVA_LONG, element(array, i))));
     }
   }
 

@@ -2,6 +2,7 @@ package dev.fermata.guest;
 
 import dev.fermata.explain.Explainer;
 import dev.fermata.guest.Measurement.Doubt;
+import dev.fermata.model.state.State;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -30,6 +31,7 @@ final class Meter {
   private final Mains mains;
   private final @Nullable Explainer explainer;
   private final ColdWork coldWork;
+  private final NodeMeter nodes = new NodeMeter();
   private long notedSkipsNs;
   private long diskWaitNs;
   private long dirtyBytes;
@@ -97,6 +99,37 @@ final class Meter {
         explainer.stop(mailbox.nowNs());
       }
     }
+  }
+
+  /** The command must be running. */
+  void saveOrRestore(State state) {
+    Mark from = Objects.requireNonNull(start);
+    long wallNs = System.nanoTime();
+    start =
+        new Mark(
+            state.of(from.virtualNs()),
+            state.of(from.skippedNs()),
+            state.of(from.overlapNs()),
+            state.of(from.uncertainNs()),
+            state.of(from.polledNs()),
+            state.of(from.driftedNs()),
+            state.of(from.coldNs()),
+            state.of(from.coldDoubtsNs()),
+            wallNs - state.of(wallNs - from.wallNs()),
+            state.of(from.requests()),
+            from.storeFailures());
+    notedSkipsNs = state.of(notedSkipsNs);
+    diskWaitNs = state.of(diskWaitNs);
+    coldWork.saveOrRestore(state);
+    nodes.saveOrRestore(state);
+  }
+
+  long startedNs() {
+    return Objects.requireNonNull(start).virtualNs();
+  }
+
+  NodeMeter nodes() {
+    return nodes;
   }
 
   void noteDate(long dateNs) {

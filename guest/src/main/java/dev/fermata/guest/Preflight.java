@@ -4,6 +4,7 @@ import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.host.Programs;
+import dev.fermata.nodes.Network;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,6 +18,8 @@ public final class Preflight {
 
   private static final List<Path> GUESTS_OWN = List.of(Path.of("/proc"), Path.of("/sys"));
 
+  private static final List<String> NODE_TOOLS = List.of("on", "cut-link", "mend-link");
+
   private Preflight() {}
 
   /** Throws a {@link UserException} for settings that cannot work together. */
@@ -29,15 +32,13 @@ public final class Preflight {
       throw new UserException(
           "a guest takes at most " + Protocol.MAX_DISKS + " disks; give fewer --disk options");
     }
-    if (settings.get(RunOptions.FILE_SYSTEM) != FileSystemType.NONE) {
-      checkMount(settings.devices().getFirst(), notes);
-      settings
-          .devices()
-          .getFirst()
-          .traits()
-          .zones()
-          .ifPresent(settings.get(RunOptions.FILE_SYSTEM)::checkFit);
-    } else if (!settings.get(RunOptions.MOUNT_OPTIONS).isEmpty()) {
+    checkNodes(settings, notes);
+    checkParking(settings);
+    for (Device mounted : settings.devices().subList(0, settings.mountedDisks())) {
+      checkMount(mounted, notes);
+      mounted.traits().zones().ifPresent(settings.get(RunOptions.FILE_SYSTEM)::checkFit);
+    }
+    if (settings.mountedDisks() == 0 && !settings.get(RunOptions.MOUNT_OPTIONS).isEmpty()) {
       throw new UserException("--mount-options has no effect with --fs none; remove one of them");
     }
     for (Device device : settings.devices()) {
@@ -53,8 +54,35 @@ public final class Preflight {
     }
   }
 
-  private static void checkMount(Device first, Consumer<String> notes) {
-    if (!first.store().keepsData()) {
+  private static void checkNodes(RunSettings settings, Consumer<String> notes) {
+    List<Network.Direction> _ = settings.network().directions();
+    int nodes = settings.network().nodes().size();
+    if (nodes > settings.devices().size()) {
+      throw new UserException(
+          "there are %d nodes and %d disks; give a --disk for each node, or one for all"
+              .formatted(nodes, settings.devices().size()));
+    } else if (nodes > settings.clock().cpus() && !settings.options().has(RunOptions.CPUS)) {
+      notes.accept(
+          "the nodes share one CPU, so one's computing holds up the others; --cpus %d gives each its own"
+              .formatted(nodes));
+    }
+  }
+
+  private static void checkParking(RunSettings settings) {
+    boolean parks = settings.options().has(RunOptions.PARK);
+    if (!parks && settings.options().has(RunOptions.PARK_AT)) {
+      throw new UserException("--park-at needs a place for the guest; add --park DIR");
+    } else if (parks && settings.options().has(RunOptions.POWER_CUT)) {
+      throw new UserException(
+          "--power-cut leaves nothing for --park to save; park first, and cut the power in a run with --resume");
+    } else if (parks && settings.devices().stream().anyMatch(Device::isRemote)) {
+      throw new UserException(
+          "a disk on a server cannot be parked; leave server= out, or remove --park");
+    }
+  }
+
+  private static void checkMount(Device device, Consumer<String> notes) {
+    if (!device.store().keepsData()) {
       throw new UserException(
           "store=none keeps no data, so it cannot hold a file system; add --fs none, or use store=temp");
     }
@@ -106,7 +134,10 @@ public final class Preflight {
   public static Optional<Outcome> checkProgram(RunSettings settings) {
     String name = settings.commandText().getFirst();
     boolean undecodable = name.indexOf('\uFFFD') >= 0;
+    boolean isNodeTool = settings.options().has(RunOptions.NODES) && NODE_TOOLS.contains(name);
     if (undecodable
+        || isNodeTool
+        || settings.options().has(RunOptions.RESUME) // An earlier command may have made it.
         || settings.find(RunOptions.SETUP).isPresent()) { // The setup script may make the program.
       return Optional.empty();
     }

@@ -9,15 +9,16 @@ import dev.fermata.config.UserException;
 import dev.fermata.disk.Disk;
 import dev.fermata.explain.Explainer;
 import dev.fermata.explain.Explanation;
-import dev.fermata.fs.FileSystemType;
 import dev.fermata.fs.MountPlan;
 import dev.fermata.host.Kernel;
 import dev.fermata.linux.CpuClaim;
 import dev.fermata.linux.Session;
+import dev.fermata.nodes.NodeUse;
 import dev.fermata.result.RequestLog;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -32,16 +33,22 @@ import org.jspecify.annotations.Nullable;
 public final class Run {
   /**
    * How it ended, what was measured if the command started, and what a power cut took if it came.
+   *
+   * @param nodes empty unless there are nodes, and the command ended by itself
    */
   public record Result(
       Outcome outcome,
       Optional<Measurement> measurement,
       OptionalLong lostBytes,
-      Optional<Explanation> explanation) {}
+      Optional<Explanation> explanation,
+      List<NodeUse> nodes,
+      Optional<Parking.Receipt> parked) {}
 
   /** Where the kernel's messages and the requests go. */
-  public record Logs(OutputStream console, @Nullable RequestLog requests) {
-    public static final Logs NONE = new Logs(OutputStream.nullOutputStream(), null);
+  public record Logs(
+      OutputStream console, @Nullable RequestLog requests, Optional<Path> requestsFile) {
+    public static final Logs NONE =
+        new Logs(OutputStream.nullOutputStream(), null, Optional.empty());
   }
 
   private static final Duration TICK = Duration.ofMillis(50);
@@ -53,27 +60,45 @@ public final class Run {
   private final Kernel kernel;
   private final List<Disk> disks;
   private final Surroundings surroundings;
-  private final Optional<MountPlan> mount;
+  private final List<MountPlan> mounts;
+  private final Parking parking;
+  private final ParkAlarm alarm;
   private final AtomicReference<@Nullable Outcome> interruption = new AtomicReference<>();
   private volatile int hostCpu;
 
-  /** Checks the first store against the file system. The caller closes the disks afterwards. */
-  public Run(RunSettings settings, Kernel kernel, List<Disk> disks, Surroundings surroundings) {
+  /** Checks the stores against the file system. The caller closes the disks afterwards. */
+  public Run(
+      RunSettings settings,
+      Kernel kernel,
+      List<Disk> disks,
+      Surroundings surroundings,
+      Parking parking) {
     AddressSpace.checkRoomFor(settings.get(RunOptions.MEMORY), disks.size());
     this.settings = settings;
     this.kernel = kernel;
     this.disks = disks;
     this.surroundings = surroundings;
-    this.mount =
-        settings.get(RunOptions.FILE_SYSTEM) == FileSystemType.NONE
-            ? Optional.empty()
-            : Optional.of(
+    this.parking = parking;
+    alarm = new ParkAlarm(parking.place().isPresent(), settings.find(RunOptions.PARK_AT));
+    mounts =
+        IntStream.range(0, parking.from().isPresent() ? 0 : settings.mountedDisks())
+            .mapToObj(i ->
                 MountPlan.of(
                     settings.get(RunOptions.FILE_SYSTEM),
                     settings.get(RunOptions.MOUNT_OPTIONS),
-                    settings.devices().getFirst(),
-                    disks.getFirst().store(),
-                    surroundings::note));
+                    i,
+                    settings.devices().get(i),
+                    disks.get(i).store(),
+                    surroundings::note))
+            .toList();
+  }
+
+  /**
+   * Has a guest with {@code --park} parked as soon as its command runs. Returns whether that is
+   * now. Any thread may call this.
+   */
+  public boolean park() {
+    return alarm.request();
   }
 
   /** Ends the run early, with this outcome unless it has one already. Any thread may call this. */
@@ -93,7 +118,7 @@ public final class Run {
 
   /** The same, on a clock that adds what calibration has found. */
   public Result execute(Logs logs, HostCosts costs) throws IOException {
-    try (KernelProcess process = new KernelProcess(settings, kernel, costs);
+    try (KernelProcess process = new KernelProcess(settings, kernel, costs, parking.from());
         Explainer explainer = settings.get(RunOptions.EXPLAIN) ? explainer(process, logs) : null) {
       Mains mains = new Mains(settings.find(RunOptions.POWER_CUT));
       List<GuestDisk> attached =
@@ -108,10 +133,19 @@ public final class Run {
                       explainer,
                       surroundings::warn))
               .toList();
-      ByteBuffer job = Job.encode(settings, kernel, mount, surroundings);
+      ByteBuffer job = Job.encode(settings, kernel, mounts, surroundings, parking.from());
       try (Simulation simulation =
           new Simulation(
-              process, attached, mains, job, settings.clock(), surroundings, explainer)) {
+              process,
+              attached,
+              mains,
+              job,
+              settings.clock(),
+              surroundings,
+              explainer,
+              parking,
+              alarm,
+              logs)) {
         Result result = supervise(process, simulation, logs.console());
         return explainer == null || result.measurement().isEmpty()
             ? result
@@ -125,7 +159,7 @@ public final class Run {
     return new Explainer(
         new Explainer.Setting(
             settings.devices().stream().map(device -> device.traits()).toList(),
-            mount.isPresent(),
+            !mounts.isEmpty(),
             kernel.isFermatas(),
             logs.requests() != null));
   }
@@ -133,7 +167,12 @@ public final class Run {
   private Result explained(Result result, Explainer explainer) {
     Explanation explanation = explainer.finish(disks.stream().map(Disk::store).toList());
     return new Result(
-        result.outcome(), result.measurement(), result.lostBytes(), Optional.of(explanation));
+        result.outcome(),
+        result.measurement(),
+        result.lostBytes(),
+        Optional.of(explanation),
+        result.nodes(),
+        result.parked());
   }
 
   private Result supervise(KernelProcess process, Simulation simulation, OutputStream consoleLog)
@@ -213,10 +252,12 @@ public final class Run {
             () ->
                 simulation.powerFailed()
                     ? new Outcome(0, Optional.empty())
-                    : diagnosis.outcome(kernelEnd));
+                    : simulation.parked().isPresent()
+                        ? new Outcome(simulation.init().exitStatus().orElse(0), Optional.empty())
+                        : diagnosis.outcome(kernelEnd));
     if (simulation.init().stage() == Stage.FORMAT) {
       // It was blank. Left half formatted, it would be refused by every later run.
-      disks.getFirst().erase();
+      disks.get(Math.min(simulation.init().disk(), mounts.size() - 1)).erase();
     }
     if (outcome.exitCode() == 0 && simulation.meter().storeFailedAfterCommand()) {
       outcome =
@@ -240,7 +281,9 @@ public final class Run {
         simulation.powerFailed()
             ? OptionalLong.of(loseVolatileData(measurement.orElseThrow()))
             : OptionalLong.empty(),
-        Optional.empty());
+        Optional.empty(),
+        simulation.meter().nodes().use(),
+        simulation.parked());
   }
 
   private long loseVolatileData(Measurement measurement) throws IOException {

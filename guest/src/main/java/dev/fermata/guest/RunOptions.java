@@ -9,6 +9,8 @@ import dev.fermata.config.Quantity;
 import dev.fermata.config.Sizes;
 import dev.fermata.config.ValueTypes;
 import dev.fermata.fs.FileSystemType;
+import dev.fermata.nodes.Link;
+import dev.fermata.nodes.Network;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -131,6 +133,46 @@ public final class RunOptions {
                   "explain",
                   "Say where the time went, by process, file and disk. With --out, also write timeline.json for Perfetto.")
               .with(SPARES_SETUP));
+
+  public static final Option<List<String>> NODES =
+      ALL.add(
+          Option.of(
+              "nodes",
+              "A,B,...",
+              Network.NAMES,
+              "A node for each name, with the --disk of the same position at its /mnt. The command runs on the first, and 'on NODE COMMAND' runs one on another."));
+
+  public static final Option<Link> LINK =
+      ALL.add(
+          Option.of(
+                  "link",
+                  "[A-B,]KEY=VALUE,...",
+                  Link.TYPE,
+                  "The delay, rate and loss of each way between every two nodes, or between these two, as in delay=1ms,rate=125MB/s,loss=0.01. Repeatable.")
+              .with(REPEATABLE)
+              .with(SPARES_SETUP));
+
+  public static final Option<Path> PARK =
+      ALL.add(
+          Option.path(
+              "park",
+              "DIR",
+              "Save the whole guest there, and stop: when the command ends, at --park-at, or on SIGUSR1. It needs the built kernel."));
+
+  public static final Option<ParkTime> PARK_AT =
+      ALL.add(
+          Option.of(
+              "park-at",
+              "TIME",
+              ParkTime.TYPE,
+              "Park when the command has run for so much virtual time. signal: only on SIGUSR1 or SIGTERM."));
+
+  public static final Option<Path> RESUME =
+      ALL.add(
+          Option.path(
+              "resume",
+              "DIR",
+              "Go on from a parked guest, with its own command or a new one. DIR is not changed."));
 
   private RunOptions() {}
 }

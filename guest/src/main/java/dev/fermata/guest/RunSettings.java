@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.fermata.config.Option;
 import dev.fermata.config.Options;
 import dev.fermata.device.Device;
+import dev.fermata.fs.FileSystemType;
+import dev.fermata.nodes.Network;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -26,6 +28,17 @@ public record RunSettings(
 
   public boolean hasZonedDisk() {
     return devices.stream().anyMatch(device -> device.traits().zones().isPresent());
+  }
+
+  public Network network() {
+    return new Network(find(RunOptions.NODES).orElse(List.of()), options.all(RunOptions.LINK));
+  }
+
+  /** Returns how many of the first disks are at a {@code /mnt}. */
+  public int mountedDisks() {
+    return get(RunOptions.FILE_SYSTEM) == FileSystemType.NONE
+        ? 0
+        : Math.max(1, network().nodes().size());
   }
 
   public <T> T get(Option<T> option) {

@@ -2,9 +2,11 @@ package dev.fermata.guest;
 
 import dev.fermata.explain.Explainer;
 import dev.fermata.linux.CpuClaim;
+import dev.fermata.virtio.LazyMemory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +24,9 @@ final class Simulation implements AutoCloseable {
   private final InitCalls init;
   private final Mains mains;
   private final @Nullable Explainer explainer;
+  private final Optional<Parker> parker;
+  private final Optional<Reviver> reviver;
+  private volatile Optional<Parking.Receipt> parked = Optional.empty();
   private long advancedNs;
   private volatile boolean powerFailed;
   private volatile boolean stopped;
@@ -34,7 +39,10 @@ final class Simulation implements AutoCloseable {
       ByteBuffer job,
       ClockSettings clock,
       Surroundings surroundings,
-      @Nullable Explainer explainer) {
+      @Nullable Explainer explainer,
+      Parking parking,
+      ParkAlarm alarm,
+      Run.Logs logs) {
     this.explainer = explainer;
     this.kernel = kernel;
     this.mailbox = kernel.mailbox();
@@ -42,7 +50,11 @@ final class Simulation implements AutoCloseable {
     this.input = new StandardInput(surroundings.input(), surroundings.userTerminal());
     this.mains = mains;
     this.meter = new Meter(mailbox, disks, mains, clock, explainer);
-    this.init = new InitCalls(mailbox, job, surroundings, input, idleWatch, meter, () -> stopped);
+    this.init =
+        new InitCalls(mailbox, job, surroundings, input, idleWatch, meter, alarm, () -> stopped);
+    RunState state = new RunState(mailbox, disks, input, idleWatch, init, meter, logs.requests());
+    parker = parking.place().map(place -> new Parker(place, kernel, state, logs.requestsFile()));
+    reviver = parking.from().map(plan -> new Reviver(plan, kernel, state, surroundings::note));
   }
 
   /** Serves the guest until it ends, init gives up or the power fails. */
@@ -58,16 +70,43 @@ final class Simulation implements AutoCloseable {
       if (explainer != null) {
         mailbox.moveEventsTo(explainer);
       }
-      if (mailbox.question() != Protocol.Question.ROOM) {
-        serveQuestion(askedNs);
+      switch (mailbox.question()) {
+        case ADVANCE, KICK, CONTROL, IDLE, HYPERCALL -> serveQuestion(askedNs);
+        case ROOM -> {}
+        case FREE ->
+            parker.orElseThrow().noteFreePages(mailbox.value(), mailbox.sent().asByteBuffer());
+        case PARK -> park();
+        case REVIVE -> revive();
+        case MEMORY -> {
+          reviver.orElseThrow().fetch(mailbox.value(), Protocol.RAM_CHUNK_BYTES);
+          meter.noteAnswer(System.nanoTime() - askedNs);
+        }
       }
-      if (powerFailed || (init.failure().isEmpty() && !kernel.releaseGuest())) {
+      if (powerFailed
+          || parked.isPresent()
+          || (init.failure().isEmpty() && !kernel.releaseGuest())) {
         return;
       }
       if (explainer != null) {
         explainer.digest();
       }
     }
+  }
+
+  private void park() {
+    meter.noteSkips(isBusy());
+    LazyMemory content = reviver.isPresent() ? reviver.get() : LazyMemory.WHOLE;
+    parked = Optional.of(parker.orElseThrow().park(mailbox.subject(), mailbox.value(), content));
+  }
+
+  private void revive() throws IOException {
+    long machineAt = reviver.orElseThrow().revive(mailbox.subject());
+    advancedNs = mailbox.nowNs();
+    answerWith(machineAt);
+  }
+
+  Optional<Parking.Receipt> parked() {
+    return parked;
   }
 
   private void serveQuestion(long askedNs) throws IOException {
@@ -82,6 +121,10 @@ final class Simulation implements AutoCloseable {
       return;
     }
     meter.noteAnswer(System.nanoTime() - askedNs);
+    answerWith(result);
+  }
+
+  private void answerWith(long result) {
     mailbox.answer(result, nextEventNs(), idleWatch.wantsToBeAsked(isBusy(), input.isStarved()));
   }
 
@@ -122,7 +165,7 @@ final class Simulation implements AutoCloseable {
 
   private long answer(long nowNs) throws IOException {
     switch (mailbox.question()) {
-      case ADVANCE, ROOM -> {}
+      case ADVANCE, ROOM, FREE, PARK, REVIVE, MEMORY -> {}
       case KICK -> disks[mailbox.subject()].takeRequests(mailbox.queue(), nowNs, mailbox.value());
       case CONTROL -> disks[mailbox.subject()].serveControlMessage();
       case IDLE -> beforeSkip(nowNs);
@@ -174,9 +217,12 @@ final class Simulation implements AutoCloseable {
   }
 
   @Override
-  public void close() {
+  public void close() throws IOException {
     for (GuestDisk disk : disks) {
       disk.close();
+    }
+    if (reviver.isPresent()) {
+      reviver.get().close();
     }
   }
 }

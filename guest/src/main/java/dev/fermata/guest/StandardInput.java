@@ -1,6 +1,7 @@
 package dev.fermata.guest;
 
 import dev.fermata.linux.Descriptor;
+import dev.fermata.model.state.State;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
@@ -88,6 +89,10 @@ final class StandardInput {
   /** Returns whether it is still open, and had nothing when init last asked. */
   boolean isStarved() {
     return starved;
+  }
+
+  void saveOrRestore(State state) {
+    starved = state.of(starved);
   }
 
   boolean isAwaited() {

@@ -80,6 +80,12 @@ public final class Caller {
     return name.find() ? name.group(1) : "unknown CPU";
   }
 
+  /** Returns what the CPU can do, as /proc/cpuinfo names it. */
+  public static List<String> cpuFlags() {
+    Matcher flags = Pattern.compile("(?m)^flags\\s*: (.*)").matcher(read("/proc/cpuinfo"));
+    return flags.find() ? List.of(flags.group(1).split(" ")) : List.of();
+  }
+
   private static String field(String file, String label) {
     Matcher value = Pattern.compile(Pattern.quote(label) + "\\s+(\\S+)").matcher(read(file));
     return value.find() ? value.group(1) : "";

@@ -43,6 +43,7 @@ public final class Descriptor implements Closeable {
   private static final int SYS_PIPE2 = 293;
   private static final int SYS_MEMFD_CREATE = 319;
 
+  public static final int O_RDWR = 2;
   static final int O_CLOEXEC = 02000000;
   static final int AF_UNIX = 1;
   static final int SOCK_STREAM = 1;
@@ -75,10 +76,15 @@ public final class Descriptor implements Closeable {
   }
 
   public static Descriptor openForReading(Path file) throws IOException {
+    return open(file, 0);
+  }
+
+  /** Takes the flags of open(2). */
+  public static Descriptor open(Path file, int flags) throws IOException {
     try (Arena arena = Arena.ofConfined()) {
       long path = arena.allocateFrom(file.toString()).address();
       return new Descriptor(
-          Libc.checked(file.toString(), Libc.syscall(SYS_OPEN, path, O_CLOEXEC, 0)));
+          Libc.checked(file.toString(), Libc.syscall(SYS_OPEN, path, flags | O_CLOEXEC, 0)));
     }
   }
 

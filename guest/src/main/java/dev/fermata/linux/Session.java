@@ -6,8 +6,12 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 
 /** A child process in a session of its own, with all that it starts. They end together. */
 public final class Session {
@@ -42,6 +46,21 @@ public final class Session {
   public static Session start(
       List<String> command, List<String> environment, List<Descriptor> descriptors)
       throws IOException {
+    return start(command, environment, descriptors, Map.of());
+  }
+
+  /** The same, with more descriptors under higher numbers. */
+  public static Session start(
+      List<String> command,
+      List<String> environment,
+      List<Descriptor> descriptors,
+      Map<Integer, Descriptor> more)
+      throws IOException {
+    NavigableMap<Integer, Descriptor> all = new TreeMap<>(more);
+    for (int number = 0; number < descriptors.size(); number++) {
+      all.put(number, descriptors.get(number));
+    }
+    int end = all.isEmpty() ? 0 : all.lastKey() + 1;
     // Orphans come to this process, which reaps them; a container's first process may not.
     Libc.syscall(SYS_PRCTL, PR_SET_CHILD_SUBREAPER, 1, 0);
     // With random addresses, User-Mode Linux loses a different amount of its memory on each boot.
@@ -51,16 +70,17 @@ public final class Session {
       long actions = arena.allocate(OPAQUE_BYTES, 8).address();
       long attributes = arena.allocate(OPAQUE_BYTES, 8).address();
       Libc.call("posix_spawn_file_actions_init", actions);
-      for (Descriptor descriptor : descriptors) {
-        // Copies above the target numbers, so that placing one cannot overwrite another.
-        copies.add(descriptor.duplicateAtOrAbove(descriptors.size()));
-        Libc.call(
-            "posix_spawn_file_actions_adddup2",
-            actions,
-            copies.getLast().number(),
-            copies.size() - 1);
+      for (int number = 0; number < end; number++) {
+        Descriptor descriptor = all.get(number);
+        if (descriptor == null) {
+          Libc.call("posix_spawn_file_actions_addclose", actions, number);
+        } else {
+          // Copies above the target numbers, so that placing one cannot overwrite another.
+          copies.add(descriptor.duplicateAtOrAbove(end));
+          Libc.call("posix_spawn_file_actions_adddup2", actions, copies.getLast().number(), number);
+        }
       }
-      Libc.call("posix_spawn_file_actions_addclosefrom_np", actions, descriptors.size());
+      Libc.call("posix_spawn_file_actions_addclosefrom_np", actions, end);
       Libc.call("posix_spawnattr_init", attributes);
       Libc.call(
           "posix_spawnattr_setsigdefault",
@@ -94,6 +114,11 @@ public final class Session {
       array.setAtIndex(ADDRESS, i, arena.allocateFrom(strings.get(i)));
     }
     return array.address();
+  }
+
+  /** Returns the first process's folder in /proc. */
+  public Path folder() {
+    return Path.of("/proc", String.valueOf(pid));
   }
 
   /** Kills every process in the session. */

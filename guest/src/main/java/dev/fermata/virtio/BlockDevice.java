@@ -10,6 +10,7 @@ import dev.fermata.linux.Libc;
 import dev.fermata.model.Operation;
 import dev.fermata.model.blueprint.Traits;
 import dev.fermata.model.queue.ZoneCommand;
+import dev.fermata.model.state.State;
 import dev.fermata.model.zone.ZoneLayout;
 import dev.fermata.store.Store;
 import java.io.IOException;
@@ -17,7 +18,11 @@ import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,6 +83,7 @@ public final class BlockDevice {
   private static final int MAX_SEGMENTS = 254;
 
   private static final int MAX_DISCARD_SECTORS = 1 << 22;
+  public static final long MAX_DISCARD_BYTES = (long) MAX_DISCARD_SECTORS * SECTOR_BYTES;
   private static final int STAGING_BYTES = 1 << 20;
 
   final GuestMemory memory = new GuestMemory();
@@ -90,6 +96,7 @@ public final class BlockDevice {
   private final Listener listener;
   private final Virtqueue.Chain chain = new Virtqueue.Chain();
   private final ArrayDeque<BlockRequest> spare = new ArrayDeque<>();
+  private final List<BlockRequest> made = new ArrayList<>();
 
   /** Gathers a request's scattered pages, so that the store sees one transfer. */
   private final ByteBuffer staging = ByteBuffer.allocateDirect(STAGING_BYTES);
@@ -100,6 +107,7 @@ public final class BlockDevice {
   private final int[] inFlight;
 
   private long acknowledged;
+  private boolean offersFlushes;
 
   public BlockDevice(Traits traits, Store store, String serial, int queues, Listener listener) {
     if (queues < 1 || queues > MAX_QUEUES) {
@@ -116,6 +124,14 @@ public final class BlockDevice {
     this.zones = store instanceof ZonedStore zoned ? zoned : null;
     this.serial = serial;
     this.listener = listener;
+  }
+
+  /**
+   * Offers them even without a cache, since a driver cannot take them up later, when a device with
+   * a cache may have taken this one's place. The guest is to turn them off by itself.
+   */
+  public void offerFlushes() {
+    offersFlushes = true;
   }
 
   int queueCount() {
@@ -136,7 +152,7 @@ public final class BlockDevice {
         | F_SEG_MAX
         | F_BLK_SIZE
         | (hasSeveralQueues() ? F_MQ : 0)
-        | (traits.writeCache() ? F_FLUSH : 0)
+        | (traits.writeCache() || offersFlushes ? F_FLUSH : 0)
         | (zones != null ? ZonedFeature.F_ZONED : traits.discard() ? F_DISCARD : 0);
   }
 
@@ -188,7 +204,7 @@ public final class BlockDevice {
         taken < Virtqueue.MAX_SIZE && inFlight[queue] < Virtqueue.MAX_SIZE && ring.poll(chain);
         taken++) {
       inFlight[queue]++;
-      BlockRequest request = spare.isEmpty() ? new BlockRequest() : spare.pop();
+      BlockRequest request = spare.isEmpty() ? newRequest() : spare.pop();
       request.queue = queue;
       request.head = chain.head;
       request.statusAddress = chain.statusAddress;
@@ -204,6 +220,32 @@ public final class BlockDevice {
         listener.answered(queue);
       }
     }
+  }
+
+  private BlockRequest newRequest() {
+    made.add(new BlockRequest());
+    return made.getLast();
+  }
+
+  /** Returns those that have been taken and not answered, in the order of their arrival. */
+  public List<BlockRequest> requestsInFlight() {
+    List<BlockRequest> requests = new ArrayList<>(made);
+    requests.removeAll(new HashSet<>(spare));
+    requests.sort(Comparator.comparingLong(BlockRequest::arrivalNs));
+    return requests;
+  }
+
+  /** The guest's memory must be mapped. */
+  void saveOrRestore(State state) {
+    boolean _ = acknowledge(state.of(acknowledged));
+    state.each(
+        requestsInFlight(),
+        this::newRequest,
+        request -> {
+          request.saveOrRestore(state, memory);
+          inFlight[request.queue] += state.isRestoring() ? 1 : 0;
+          return request;
+        });
   }
 
   /** Publishes a request's answer. The caller then interrupts the driver. */

@@ -17,6 +17,27 @@ final class GuestMemory {
   record Region(long physical, long user, MemorySegment bytes) {}
 
   private Region[] regions = {};
+  private LazyMemory lazy = LazyMemory.WHOLE;
+
+  /** Takes what fills the one region, whose offsets are its own. */
+  void fillFrom(LazyMemory source) {
+    lazy = source;
+  }
+
+  /** Returns the guest-physical address of a byte that is mapped here, or -1. */
+  long toPhysical(long address) {
+    for (Region region : regions) {
+      long offset = address - region.bytes().address();
+      if (offset >= 0 && offset < region.bytes().byteSize()) {
+        return region.physical() + offset;
+      }
+    }
+    return -1;
+  }
+
+  List<Region> regions() {
+    return List.of(regions);
+  }
 
   void setRegions(List<Region> replacements) {
     regions = replacements.toArray(new Region[0]);
@@ -35,6 +56,7 @@ final class GuestMemory {
     for (Region region : regions) {
       long offset = address - (physical ? region.physical() : region.user());
       if (offset >= 0 && offset <= region.bytes().byteSize() - lengthBytes) {
+        lazy.fetch(offset, lengthBytes);
         return region.bytes().address() + offset;
       }
     }
@@ -61,6 +83,7 @@ final class GuestMemory {
       long offset = address - region.physical();
       if (offset >= 0 && offset < region.bytes().byteSize()) {
         long step = Math.min(mostBytes, region.bytes().byteSize() - offset);
+        lazy.fetch(offset, step);
         into.add(region.bytes().address() + offset, step);
         return step;
       }

@@ -1,6 +1,7 @@
 package dev.fermata.virtio;
 
 import dev.fermata.linux.Descriptor;
+import dev.fermata.model.state.State;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +36,19 @@ final class RingSetup implements AutoCloseable {
     if (queue.isStarted()) {
       base = queue.stop();
     }
+  }
+
+  /** The guest's memory must be mapped. The descriptors are left out. */
+  void saveOrRestore(State state) {
+    boolean started = state.of(queue.isStarted());
+    stop();
+    entries = state.of(entries);
+    base = state.of(base);
+    descriptorsAt = state.of(descriptorsAt);
+    usedAt = state.of(usedAt);
+    availableAt = state.of(availableAt);
+    queue.enable(state.of(queue.isEnabled()));
+    boolean _ = started && start();
   }
 
   Optional<Descriptor> kick() {

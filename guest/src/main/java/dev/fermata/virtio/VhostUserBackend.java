@@ -1,6 +1,7 @@
 package dev.fermata.virtio;
 
 import dev.fermata.linux.Descriptor;
+import dev.fermata.model.state.State;
 import java.io.EOFException;
 import java.io.IOException;
 import java.lang.foreign.Arena;
@@ -83,6 +84,26 @@ public final class VhostUserBackend implements AutoCloseable {
   /** Returns them in the order of their queues. */
   List<RingSetup> rings() {
     return rings;
+  }
+
+  /** Maps the memory of a guest that is being resumed, before {@link #saveOrRestore}. */
+  public void attach(Descriptor ram, LazyMemory content) throws IOException {
+    device.memory.setRegions(
+        List.of(new GuestMemory.Region(0, 0, ram.map(ram.sizeBytes(), mappings))));
+    device.memory.fillFrom(content);
+  }
+
+  /** Passes all that the front end has set up. Its memory must be one region, a whole file. */
+  public void saveOrRestore(State state) {
+    GuestMemory.Region all = device.memory.regions().getFirst();
+    device.memory.setRegions(
+        List.of(
+            new GuestMemory.Region(
+                state.of(all.physical()),
+                state.of(all.user()),
+                all.bytes().asSlice(0, state.of(all.bytes().byteSize())))));
+    rings.forEach(ring -> ring.saveOrRestore(state));
+    device.saveOrRestore(state);
   }
 
   /** Reads one message and answers it. */

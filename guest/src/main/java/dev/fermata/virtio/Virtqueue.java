@@ -94,6 +94,10 @@ final class Virtqueue {
     enabled = on;
   }
 
+  boolean isEnabled() {
+    return enabled;
+  }
+
   boolean isStarted() {
     return size > 0;
   }

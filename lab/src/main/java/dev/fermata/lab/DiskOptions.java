@@ -7,8 +7,10 @@ import dev.fermata.config.ValueTypes;
 import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import dev.fermata.device.plugin.Plugins;
+import dev.fermata.guest.RunOptions;
 import dev.fermata.remote.RemoteDevices;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
 
 /** The options that name an experiment's devices. */
@@ -45,11 +47,20 @@ public final class DiskOptions {
     return Catalog.loadPlugins(options.all(PLUGIN));
   }
 
+  /** Returns the disks that are named. One alone stands for every node's. */
+  public static List<String> specs(Options options) {
+    List<String> specs = options.all(DISK);
+    return specs.size() == 1
+        ? Collections.nCopies(
+            options.find(RunOptions.NODES).map(List::size).orElse(1), specs.getFirst())
+        : specs;
+  }
+
   /** Reads the devices, and passes on what there is to say about them. */
   public static List<Device> devices(Options options, Observer observer) {
     Plugins plugins = plugins(options);
     List<Device> devices =
-        options.all(DISK).stream()
+        specs(options).stream()
             .map(spec -> Device.parse(spec, plugins, RemoteDevices::connect))
             .toList();
     devices.forEach(observer::tell);
@@ -58,6 +69,7 @@ public final class DiskOptions {
 
   /** The same for one device that is not given as {@link #DISK}. */
   public static Device device(String spec, Options options, Observer observer) {
-    return devices(options.without(DISK).with(DISK, spec), observer).getFirst();
+    return devices(options.without(DISK).without(RunOptions.NODES).with(DISK, spec), observer)
+        .getFirst();
   }
 }

@@ -1,10 +1,12 @@
 package dev.fermata.lab;
 
+import dev.fermata.config.Option;
 import dev.fermata.config.Options;
 import dev.fermata.config.UserException;
 import dev.fermata.guest.RunOptions;
 import dev.fermata.host.Programs;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -44,6 +46,12 @@ public sealed interface KernelChoice {
       long cpus = options.get(RunOptions.CPUS);
       if (cpus > 1) {
         return Optional.of(new Need("--cpus " + cpus, "runs on one CPU", "leave --cpus out"));
+      }
+      for (Option<Path> option : List.of(RunOptions.PARK, RunOptions.RESUME)) {
+        if (options.has(option)) {
+          return Optional.of(
+              new Need(option.dashed(), "cannot be parked", "leave " + option.dashed() + " out"));
+        }
       }
       return zoned
           ? Optional.of(

@@ -96,6 +96,18 @@ public abstract class State {
     }
   }
 
+  public final void each(double[] values) {
+    for (int i = 0; i < values.length; i++) {
+      values[i] = of(values[i]);
+    }
+  }
+
+  public final void each(byte[] values) {
+    for (int i = 0; i < values.length; i++) {
+      values[i] = (byte) number(values[i], 1);
+    }
+  }
+
   public final void each(BitSet bits) {
     List<Long> words = new ArrayList<>(LongStream.of(bits.toLongArray()).boxed().toList());
     each(words, () -> 0L, this::of);

@@ -6,14 +6,19 @@ import static dev.fermata.model.zone.ZoneVerdict.INVALID;
 import dev.fermata.model.Operation;
 import dev.fermata.model.queue.TimedRequest;
 import dev.fermata.model.queue.ZoneCommand;
+import dev.fermata.model.state.State;
+import dev.fermata.model.state.Stateful;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
+import java.util.List;
 
 /**
  * Every zone's state and write pointer, under the rules of virtio 1.3, section 5.2.6. As NVMe and
  * SCSI drives do, it also finishes a zone that is empty or closed, which virtio leaves unsaid.
  */
-public final class ZoneTable {
+public final class ZoneTable implements Stateful {
+  private static final List<ZoneState> STATES = List.of(ZoneState.values());
+
   private final ZoneLayout layout;
   private final int blockBytes;
   private final ZoneState[] states;
@@ -162,6 +167,18 @@ public final class ZoneTable {
       implicitlyOpen.add(zone);
     }
     count(zone, 1);
+  }
+
+  @Override
+  public void saveOrRestore(State state) {
+    for (int zone = 0; zone < states.length; zone++) {
+      states[zone] = state.oneOf(states[zone], STATES);
+    }
+    state.each(writtenBytes);
+    state.each(implicitlyOpen, () -> 0, state::of);
+    open = state.of(open);
+    active = state.of(active);
+    inUse = state.of(inUse);
   }
 
   private void count(int zone, int step) {

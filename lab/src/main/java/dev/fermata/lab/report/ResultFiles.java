@@ -72,7 +72,7 @@ public final class ResultFiles implements Closeable {
     Path file = directory.resolve("console.log");
     OutputStream console = create(file);
     open.put(file, console);
-    return new Run.Logs(console, openRequestLog());
+    return new Run.Logs(console, openRequestLog(), Optional.of(directory.resolve("requests.csv")));
   }
 
   public @Nullable RequestLog openRequestLog() {

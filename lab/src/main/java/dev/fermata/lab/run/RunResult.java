@@ -1,11 +1,11 @@
 package dev.fermata.lab.run;
 
 import dev.fermata.config.Words;
-import dev.fermata.disk.Disk;
 import dev.fermata.disk.DiskResult;
 import dev.fermata.explain.Explanation;
 import dev.fermata.guest.Measurement;
 import dev.fermata.guest.Outcome;
+import dev.fermata.guest.Parking;
 import dev.fermata.guest.Run;
 import dev.fermata.guest.RunOptions;
 import dev.fermata.guest.RunSettings;
@@ -44,6 +44,8 @@ public final class RunResult implements Result {
   private final List<String> earlierWarnings;
   private final List<DiskResult> disks;
   private final Optional<Explanation> explanation;
+  private final NodeReport nodes;
+  private final Optional<Parking.Receipt> parked;
 
   RunResult(
       RunSettings settings,
@@ -60,6 +62,8 @@ public final class RunResult implements Result {
     lostBytes = ended.lostBytes();
     disks = run.disks();
     explanation = ended.explanation();
+    nodes = new NodeReport(settings.network().nodes(), ended.nodes());
+    parked = ended.parked();
   }
 
   public Outcome outcome() {
@@ -108,6 +112,14 @@ public final class RunResult implements Result {
                 found.files().stream()
                     .map(file -> FileSummary.of(file, kernel.isFermatas()))
                     .toList())
+            .orElse(null),
+        nodes.names().isEmpty() ? null : nodes.summaries(),
+        parked
+            .map(receipt ->
+                new RunSummary.Parked(
+                    receipt.commandEnded(),
+                    receipt.memoryBytes(),
+                    Totals.seconds(receipt.wallNs())))
             .orElse(null));
   }
 
@@ -136,6 +148,12 @@ public final class RunResult implements Result {
           "the power was not cut, since the command ended first, after %s; give an earlier --power-cut, or --power-cut end"
               .formatted(Words.time(run.virtualNs())));
     }
+    if (settings.options().has(RunOptions.PARK_AT)
+        && parked.filter(Parking.Receipt::commandEnded).isPresent()) {
+      warnings.add(
+          "the command ended before --park-at, after %s, and the guest was parked then"
+              .formatted(Words.time(run.virtualNs())));
+    }
     disks.stream().flatMap(disk -> disk.warnings().stream()).distinct().forEach(warnings::add);
     explanation.ifPresent(found -> warnings.addAll(found.caveats()));
     if (run.trust().forcedTicks() > 0) {
@@ -159,8 +177,24 @@ public final class RunResult implements Result {
     return clockError().map(ClockError::timeWithMargin).orElse(Words.time(run.virtualNs()));
   }
 
-  /** Returns what the power cut took, if there was one. */
-  public Optional<String> describePowerCut() {
+  /** Returns what the power cut took or where the guest was parked, if either came. */
+  public Optional<String> describeEnd() {
+    return describePowerCut().or(() -> parked.map(this::describeParking));
+  }
+
+  private String describeParking(Parking.Receipt receipt) {
+    return "the guest was parked %s, with %s of memory, in %s; 'fermata run --resume %s%s' goes on from there"
+        .formatted(
+            receipt.commandEnded()
+                ? "at the command's end"
+                : "after " + Words.time(run.virtualNs()),
+            Words.size(receipt.memoryBytes()),
+            Words.time(receipt.wallNs()),
+            Words.quoted(settings.get(RunOptions.PARK).toString()),
+            receipt.commandEnded() ? " -- COMMAND" : "");
+  }
+
+  private Optional<String> describePowerCut() {
     return lostBytes.stream()
         .mapToObj(bytes ->
             "the power was cut after %s; %s that had reached the disks was not durable, and is lost"
@@ -184,7 +218,7 @@ public final class RunResult implements Result {
         Optional.of("the command's exit status was " + outcome.exitCode())
             .filter(_ -> outcome.exitCode() != 0);
     page.notes(
-        Stream.concat(outcome.problem().or(() -> status).stream(), describePowerCut().stream())
+        Stream.concat(outcome.problem().or(() -> status).stream(), describeEnd().stream())
             .toList());
     page.notes(warnings());
     page.subheading("Where the time went").shares(shares);
@@ -195,7 +229,8 @@ public final class RunResult implements Result {
             + "."
             + leftBehind().map(text -> " Not counted: " + text + ".").orElse(""));
     explanationReport().ifPresent(report -> report.addTo(page));
-    DiskReport.addAll(page, disks, disk -> "/dev/" + Disk.guestName(disk), run.virtualNs());
+    nodes.addTo(page);
+    DiskReport.addAll(page, disks, disk -> "/dev/" + nodes.label(disk), run.virtualNs());
     return page;
   }
 
@@ -233,10 +268,11 @@ public final class RunResult implements Result {
                     Words.factor((double) run.virtualNs() / run.wallNs()),
                     Words.percent(run.cpuUtilization())));
     for (int i = 0; i < disks.size(); i++) {
-      text.append(DiskReport.toText(Disk.guestName(i), disks.get(i)));
+      text.append(DiskReport.toText(nodes.label(i), disks.get(i)));
       String spent = isExplained() ? DiskTime.toText(disks.get(i)) : "";
       text.append(spent.isEmpty() ? "" : "      " + spent + "\n");
     }
+    text.append(nodes.toText());
     explanationReport().map(ExplanationReport::toText).ifPresent(text::append);
     leftBehind().ifPresent(left -> text.append("  not counted: ").append(left).append('\n'));
     return text.toString();

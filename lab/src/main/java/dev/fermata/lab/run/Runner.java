@@ -9,7 +9,9 @@ import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.HostCosts;
 import dev.fermata.guest.Outcome;
+import dev.fermata.guest.Parking;
 import dev.fermata.guest.Preflight;
+import dev.fermata.guest.Resumption;
 import dev.fermata.guest.Run;
 import dev.fermata.guest.RunOptions;
 import dev.fermata.guest.RunSettings;
@@ -21,11 +23,13 @@ import dev.fermata.lab.Observer;
 import dev.fermata.lab.OpenDisks;
 import dev.fermata.lab.Transcript;
 import dev.fermata.lab.report.ResultFiles;
+import dev.fermata.park.ParkingPlace;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** One run of a program, whose settings have been checked. */
 public final class Runner {
@@ -34,30 +38,48 @@ public final class Runner {
   private final Installation installation;
   private final Transcript transcript;
   private final RunSettings settings;
+  private final Optional<ParkedSettings> parked;
+  private final Optional<Resumption> resumption;
 
-  /** Takes the program and its arguments as bytes, which need not be text in any locale. */
-  public Runner(
-      Installation installation, Options options, List<byte[]> command, Observer observer) {
-    if (command.isEmpty()) {
-      throw new UserException("there is nothing to run; give a program");
+  /**
+   * Takes the program and its arguments as bytes, which need not be text in any locale. A guest
+   * that is resumed needs none.
+   */
+  public Runner(Installation installation, Options given, List<byte[]> command, Observer observer) {
+    if (command.isEmpty() && !given.has(RunOptions.RESUME)) {
+      throw new UserException("there is nothing to run; give a COMMAND after --");
     }
     this.installation = installation;
     transcript = new Transcript(observer);
-    transcript.tell(options.check(OPTIONS));
-    List<Device> devices = DiskOptions.devices(options, transcript);
+    transcript.tell(given.check(OPTIONS));
+    parked = given.find(RunOptions.RESUME).map(ParkedSettings::new);
+    Options options = parked.map(earlier -> earlier.under(given)).orElse(given);
+    List<Device> devices =
+        DiskOptions.devices(options, transcript).stream()
+            .map(device -> parked.isPresent() ? ParkedSettings.withoutBase(device) : device)
+            .toList();
     settings =
         new RunSettings(
-            command,
+            command.isEmpty() ? parked.orElseThrow().command() : command,
             devices,
-            withFileSystem(options, devices.getFirst()),
+            withFileSystem(options, devices),
             installation.nativeDirectory());
     KernelChoice _ =
         KernelChoice.of(options, settings.hasZonedDisk()); // One that cannot serve is refused now.
+    resumption =
+        parked.map(earlier -> earlier.plan(given, devices, !command.isEmpty(), transcript));
     Preflight.checkSettings(settings, transcript::note);
+    if (options.has(RunOptions.PARK) && !devices.stream().allMatch(Device::canBeSaved)) {
+      transcript.note(
+          "the state of a plug-in, a program or a watch layer cannot be parked, so the devices will start afresh when the guest is resumed");
+    }
   }
 
-  private Options withFileSystem(Options options, Device first) {
-    if (first.traits().zones().isEmpty() || options.has(RunOptions.FILE_SYSTEM)) {
+  private Options withFileSystem(Options options, List<Device> devices) {
+    Stream<Device> mounted =
+        devices.stream().limit(options.find(RunOptions.NODES).map(List::size).orElse(1));
+    if (mounted.allMatch(device -> device.traits().zones().isEmpty())
+        || options.has(RunOptions.FILE_SYSTEM)) {
       return options;
     }
     transcript.note(
@@ -98,6 +120,9 @@ public final class Runner {
   public RunResult run(Streams streams, Optional<Path> out, Consumer<Run> beforeBoot)
       throws IOException {
     Kernel kernel = kernel();
+    if (parked.isPresent()) {
+      parked.get().checkHost(kernel, !settings.clock().isCounted(), transcript);
+    }
     boolean calibrated = kernel.isFermatas() && !settings.clock().isCounted();
     return run(
         streams,
@@ -106,15 +131,27 @@ public final class Runner {
         calibrated ? new Calibration(installation, kernel).costs() : HostCosts.NONE);
   }
 
+  /** A parked command's streams must suit whichever run resumes it, and so are pipes. */
+  private boolean mayHaveTerminal() {
+    return !settings.options().has(RunOptions.PARK)
+        && resumption.map(Resumption::hasNewCommand).orElse(true);
+  }
+
   RunResult run(Streams streams, Optional<Path> out, Consumer<Run> beforeBoot, HostCosts costs)
       throws IOException {
     Kernel kernel = kernel();
-    GuestSurroundings surroundings = new GuestSurroundings(streams, transcript);
+    GuestSurroundings surroundings =
+        new GuestSurroundings(mayHaveTerminal() ? streams : streams.withoutTerminal(), transcript);
     boolean mayLosePower = settings.options().has(RunOptions.POWER_CUT);
     ResultFiles files = new ResultFiles(out, Optional.empty());
-    try (OpenDisks disks = new OpenDisks(devices(), transcript, files.alerts(), mayLosePower);
+    try (ParkingPlace place = settings.find(RunOptions.PARK).map(ParkingPlace::new).orElse(null);
+        OpenDisks disks = new OpenDisks(devices(), transcript, files.alerts(), mayLosePower);
         files) {
-      Run run = new Run(settings, kernel, disks.list(), surroundings);
+      if (place != null) {
+        ParkedSettings.describe(settings, kernel, parked, place.description());
+      }
+      Parking parking = new Parking(Optional.ofNullable(place), resumption);
+      Run run = new Run(settings, kernel, disks.list(), surroundings, parking);
       beforeBoot.accept(run);
       Run.Result ended = run.execute(files.openRunLogs(), costs);
       RunResult result =

@@ -31,4 +31,24 @@ public interface Streams {
 
   /** Is called some twenty times a second. */
   default void progress(Progress progress) {}
+
+  /** Returns the same streams, as pipes. */
+  default Streams withoutTerminal() {
+    return new Streams() {
+      @Override
+      public void write(boolean toError, MemorySegment bytes) throws IOException {
+        Streams.this.write(toError, bytes);
+      }
+
+      @Override
+      public Optional<Descriptor> input() {
+        return Streams.this.input();
+      }
+
+      @Override
+      public void progress(Progress progress) {
+        Streams.this.progress(progress);
+      }
+    };
+  }
 }

@@ -15,6 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param powerCut only if one was asked for
  * @param options every option of the machine, given or not
  * @param processes only if the run was explained, and so are the files
+ * @param nodes only if there are any
+ * @param parked only if the guest was
  */
 public record RunSummary(
     @JsonUnwrapped Totals totals,
@@ -31,13 +33,17 @@ public record RunSummary(
     String hostCpu,
     List<DiskSummary> disks,
     @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<ProcessSummary> processes,
-    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<FileSummary> files)
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<FileSummary> files,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<NodeSummary> nodes,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Parked parked)
     implements Summary {
   public RunSummary {
     warnings = requireNonNullElse(warnings, List.of()); // The first release wrote none.
   }
 
   public record Cut(boolean happened, long lostBytes) {}
+
+  public record Parked(boolean commandEnded, long memoryBytes, BigDecimal wallSeconds) {}
 
   public record Clock(BigDecimal estimatedErrorSeconds, double trapCostUs, long forcedTicks) {}
 

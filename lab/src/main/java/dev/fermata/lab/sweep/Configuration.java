@@ -6,7 +6,6 @@ import dev.fermata.config.Spec;
 import dev.fermata.config.Spelling;
 import dev.fermata.config.TextFiles;
 import dev.fermata.config.UserException;
-import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.ClockSettings;
@@ -15,6 +14,7 @@ import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.KernelChoice;
 import dev.fermata.lab.Observer;
 import dev.fermata.lab.replay.ReplayOptions;
+import dev.fermata.lab.run.ParkedSettings;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -23,6 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
@@ -45,6 +46,7 @@ record Configuration(
     Map<String, String> environment,
     List<String> operands) {
   private static final Pattern DISK_KEY = Pattern.compile("disk(\\d{1,2})?\\.(.+)");
+  private static final Pattern WHOLE_DISK = Pattern.compile("disk(\\d{1,2})");
   private static final Pattern VARIABLE = Pattern.compile("env\\.([A-Za-z_]\\w*)");
   private static final String DISK = DiskOptions.DISK.name();
   private static final String OVER = SweepOptions.OVER.name();
@@ -88,7 +90,7 @@ record Configuration(
   }
 
   private boolean leavesKernelOpen() {
-    return over == Over.RUN && !options.has(RunOptions.KERNEL);
+    return over == Over.RUN && !options.has(RunOptions.KERNEL) && !options.has(RunOptions.RESUME);
   }
 
   private Configuration onBuiltKernel() {
@@ -146,7 +148,7 @@ record Configuration(
             name,
             Stream.concat(
                     over.options().names().stream(),
-                    Stream.of("disk.speed", "disk.KEY", "env.NAME", OVER))
+                    Stream.of("disk.speed", "disk.KEY", "link.KEY", "env.NAME", OVER))
                 .toList())
         .at("--vary");
   }
@@ -154,15 +156,16 @@ record Configuration(
   private static Configuration of(
       int index, Map<String, String> values, Plan plan, Set<String> used) {
     Map<String, List<String>> given = new LinkedHashMap<>(plan.options().texts());
-    List<String> specs = new ArrayList<>(given.getOrDefault(DISK, List.of(Catalog.DEFAULT_DEVICE)));
+    List<String> specs = new ArrayList<>(given.getOrDefault(DISK, List.of()));
     Map<String, String> environment = new LinkedHashMap<>();
     values.forEach((key, value) -> {
       Matcher variable = VARIABLE.matcher(key);
       if (variable.matches()) {
         environment.put(variable.group(1), value);
         used.add(key);
-      } else if (key.equals(DISK) && !specs.isEmpty()) {
-        specs.set(0, value);
+      } else if (key.equals(DISK)) {
+        specs.subList(0, Math.min(1, specs.size())).clear();
+        specs.addFirst(value);
       } else {
         given.put(key, value.isEmpty() ? List.of() : List.of(value));
       }
@@ -178,18 +181,42 @@ record Configuration(
     if (over == Over.REPLAY) {
       operands = given.getOrDefault(TRACE, List.of());
       used.add(TRACE);
-    } else if (operands.isEmpty()) {
+    } else if (operands.isEmpty() && !given.containsKey(RunOptions.RESUME.name())) {
       throw new UserException(
           "there is nothing to run; give a command after --, a trace with --replay, or a sweep file");
     }
     given.keySet().retainAll(over.options().names());
     given.remove(DISK);
     used.addAll(given.keySet());
+    Options options = new Options(given);
+    Optional<ParkedSettings> parked = parkedIn(options, operands);
+    options = parked.map(ParkedSettings::fixedOptions).orElse(Options.NONE).overriddenBy(options);
+    List<String> named = DiskOptions.specs(options.overriddenBy(new Options(Map.of(DISK, specs))));
     List<Spec> disks =
-        withDiskKeys(specs, values, used).stream()
+        withDiskKeys(
+                parked.map(guest -> guest.disks(specs.isEmpty() ? specs : named)).orElse(named),
+                values,
+                used)
+            .stream()
             .map(spec -> elsewhere ? Device.relocate(spec, plan.directory()) : spec)
             .toList();
-    return new Configuration(index, values, over, new Options(given), disks, environment, operands);
+    if (over == Over.RUN) {
+      Options inherited = parked.map(ParkedSettings::options).orElse(Options.NONE);
+      options = LinkKeys.apply(values, options, inherited, used);
+    }
+    return new Configuration(index, values, over, options, disks, environment, operands);
+  }
+
+  private static Optional<ParkedSettings> parkedIn(Options options, List<String> command) {
+    if (options.has(RunOptions.PARK) || options.has(RunOptions.PARK_AT)) {
+      throw new UserException(
+          "a sweep's runs cannot all be parked in one place; park one with 'fermata run --park', and sweep with --resume");
+    }
+    Optional<ParkedSettings> parked = options.find(RunOptions.RESUME).map(ParkedSettings::new);
+    if (command.isEmpty() && parked.filter(ParkedSettings::commandHadEnded).isPresent()) {
+      throw new UserException("the parked guest's command had ended; give a new one after --");
+    }
+    return parked;
   }
 
   private static String relocate(String option, String path, Path directory) {
@@ -201,9 +228,17 @@ record Configuration(
 
   private static List<Spec> withDiskKeys(
       List<String> specs, Map<String, String> values, Set<String> used) {
+    List<String> chosen = new ArrayList<>(specs);
+    values.forEach((key, value) -> {
+      Matcher parts = WHOLE_DISK.matcher(key);
+      if (parts.matches() && Integer.parseInt(parts.group(1)) < chosen.size()) {
+        chosen.set(Integer.parseInt(parts.group(1)), value);
+        used.add(key);
+      }
+    });
     List<Spec> disks =
         new ArrayList<>(
-            specs.stream().map(text -> Spec.parse("device", text, "fixed,latency=5ms")).toList());
+            chosen.stream().map(text -> Spec.parse("device", text, "fixed,latency=5ms")).toList());
     values.forEach((key, value) -> {
       Matcher parts = DISK_KEY.matcher(key);
       for (int i = 0; parts.matches() && i < disks.size(); i++) {

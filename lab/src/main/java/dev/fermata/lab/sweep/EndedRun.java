@@ -7,6 +7,7 @@ import dev.fermata.config.UserException;
 import dev.fermata.config.ValueTypes;
 import dev.fermata.lab.summary.DiskSummary;
 import dev.fermata.lab.summary.Json;
+import dev.fermata.lab.summary.NodeSummary;
 import dev.fermata.lab.summary.RunSummary;
 import dev.fermata.lab.summary.Summary;
 import java.io.IOException;
@@ -25,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What one run has left in its folder.
  *
- * @param figures {@link #SECONDS} and the like, the metrics, and the first disk's counters
+ * @param figures {@link #SECONDS} and the like, the metrics, the first disk's counters, and each
+ *     node's
  */
 record EndedRun(
     Path folder, Optional<String> failure, Map<String, Double> figures, List<String> warnings) {
@@ -39,6 +41,7 @@ record EndedRun(
   static final String CLOCK_ERROR = ".clock_error_seconds";
   static final String LOST = ".lost_bytes";
   static final String COUNTER = "model.";
+  static final String NODE = "node.";
 
   /** How much of the end of an output is searched. */
   private static final int TAIL_BYTES = 16 << 20;
@@ -163,7 +166,23 @@ record EndedRun(
         .getFirst()
         .model()
         .forEach((name, value) -> figures.put(COUNTER + name, value.doubleValue()));
+    if (summary instanceof RunSummary run && run.nodes() != null) {
+      run.nodes().forEach(node -> addNode(node, disks.get(node.disk()), figures));
+    }
     return figures;
+  }
+
+  private static void addNode(NodeSummary node, DiskSummary disk, Map<String, Double> figures) {
+    Map<String, @Nullable Number> own = new LinkedHashMap<>();
+    own.put("cpu_seconds", node.cpuSeconds());
+    own.put("bytes_sent", node.bytesSent());
+    own.put("bytes_received", node.bytesReceived());
+    own.put("requests", disk.requests());
+    own.put("disk_utilization", disk.utilization());
+    own.put("mean_response_us", disk.responseUs().mean());
+    own.forEach((name, value) ->
+        figures.put(
+            NODE + node.name() + "." + name, value == null ? Double.NaN : value.doubleValue()));
   }
 
   private static double sum(List<DiskSummary> disks, ToDoubleFunction<DiskSummary> value) {

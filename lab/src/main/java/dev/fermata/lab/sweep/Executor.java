@@ -10,4 +10,9 @@ public interface Executor {
   /** Has job.sh do each folder, and returns when all have ended or the thread is interrupted. */
   void execute(Path root, List<Path> folders, Consumer<Path> ended)
       throws IOException, InterruptedException;
+
+  /** Returns whether a run may be told to make room, and be started again later. */
+  default boolean preempts() {
+    return false;
+  }
 }

@@ -66,7 +66,7 @@ public enum Over {
 
   private static List<Device> checkRun(Runner runner, List<String> command) {
     // A relative path may lead from another directory, that of a sweep file.
-    if (command.getFirst().indexOf('/') <= 0) {
+    if (!command.isEmpty() && command.getFirst().indexOf('/') <= 0) {
       runner
           .refusal()
           .flatMap(Outcome::problem)

@@ -78,7 +78,7 @@ public record Plan(
     return varying(option.name(), values.stream().map(option.type()::format).toList());
   }
 
-  /** The key is an option's name, {@code disk.KEY} or {@code env.NAME}. */
+  /** The key is an option's name, {@code disk.KEY}, {@code link.KEY} or {@code env.NAME}. */
   public Plan varying(String key, List<String> values) {
     Map<String, List<String>> keys = new LinkedHashMap<>(varied);
     keys.put(key, List.copyOf(values));

@@ -111,10 +111,14 @@ final class Results {
   }
 
   List<String> counters() {
+    return figuresUnder(EndedRun.COUNTER);
+  }
+
+  private List<String> figuresUnder(String prefix) {
     return rows.stream()
         .flatMap(row -> row.runs().stream())
         .flatMap(run -> run.figures().keySet().stream())
-        .filter(name -> name.startsWith(EndedRun.COUNTER))
+        .filter(name -> name.startsWith(prefix))
         .distinct()
         .toList();
   }
@@ -168,6 +172,7 @@ final class Results {
     counters().forEach(counter -> columns.put(counter, row -> exact(row.mean(counter))));
     columns.put("warnings", row -> String.join(" | ", row.warnings()));
     columns.put("clock_error_seconds", row -> exact(row.mean(EndedRun.CLOCK_ERROR)));
+    figuresUnder(EndedRun.NODE).forEach(name -> columns.put(name, row -> exact(row.mean(name))));
     return tabulate(columns).stream().map(CsvRows::format).collect(Collectors.joining());
   }
 

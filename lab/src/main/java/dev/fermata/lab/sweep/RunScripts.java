@@ -11,6 +11,7 @@ import dev.fermata.config.Words;
 import dev.fermata.device.Device;
 import dev.fermata.device.Layers;
 import dev.fermata.guest.RunOptions;
+import dev.fermata.lab.KernelChoice;
 import dev.fermata.store.ImageMagic;
 import dev.fermata.store.image.Base;
 import dev.fermata.store.image.Images;
@@ -34,6 +35,8 @@ import java.util.stream.Stream;
 final class RunScripts {
   private static final String FERMATA = "\"$FERMATA\" ";
 
+  private static final String CAN_PARK = "can-park";
+
   private static final String STATE_CHANGED = "/run/fermata-state-changed";
 
   private final Plan plan;
@@ -43,8 +46,14 @@ final class RunScripts {
   private final Map<Path, Path> rawBases = new HashMap<>();
   private final Map<Configuration, Path> prepared = new HashMap<>();
   private final boolean keepsFiles;
+  private final boolean mayBePreempted;
 
-  RunScripts(Plan plan, Workspace space, Map<Configuration, List<Device>> devices) {
+  RunScripts(
+      Plan plan,
+      Workspace space,
+      Map<Configuration, List<Device>> devices,
+      boolean mayBePreempted) {
+    this.mayBePreempted = mayBePreempted;
     this.plan = plan;
     this.space = space;
     this.devices = devices;
@@ -107,6 +116,7 @@ final class RunScripts {
     return configuration
         .on(withoutFaults(disks))
         .without(RunOptions.SETUP)
+        .without(RunOptions.RESUME)
         .without(RunOptions.POWER_CUT);
   }
 
@@ -244,6 +254,30 @@ final class RunScripts {
     return disks;
   }
 
+  /** A resumed run would lose its explanation, and has no disks in files. */
+  private boolean parksItself(Configuration configuration) {
+    return mayBePreempted
+        && !keepsFiles
+        && configuration.over() == Over.RUN
+        && configuration.kernel() == KernelChoice.Named.BUILT
+        && !configuration.options().has(RunOptions.POWER_CUT)
+        && !configuration.options().get(RunOptions.EXPLAIN)
+        && requireNonNull(devices.get(configuration)).stream().allMatch(Device::canBeSaved);
+  }
+
+  /** See park.sh. */
+  private static List<String> parkingLines(Configuration configuration, Path folder, String toRun) {
+    String here = Words.quoted(folder.toString());
+    String start =
+        "exec %srun -q --out %s --park %2$s/parking --park-at signal ".formatted(FERMATA, here);
+    String timeout =
+        Words.command(
+            configuration.options().only(RunOptions.TIMEOUT.name()::equals).toArguments());
+    return List.of(
+        "[ ! -e %s/parked ] || %s--resume %1$s/parked %s".formatted(here, start, timeout),
+        start + toRun);
+  }
+
   void writeRun(Configuration configuration, Path folder) throws IOException {
     List<Spec> disks =
         keepsFiles ? disksInFiles(configuration, folder) : temporaryDisks(configuration);
@@ -257,13 +291,19 @@ final class RunScripts {
     if (keepsFiles) {
       lines.add(removeDisks(folder) + " " + here + "/check.log");
     }
+    String toRun = Words.command(arguments) + (operands.isEmpty() ? "" : " -- " + operands);
+    if (parksItself(configuration)) {
+      space.writeScript(folder, configuration, parkingLines(configuration, folder, toRun));
+      Files.writeString(folder.resolve(CAN_PARK), "");
+      return;
+    }
+    Files.deleteIfExists(folder.resolve(CAN_PARK));
     lines.add(
         switch (configuration.over()) {
           case SERVE ->
               "sh \"$FERMATA_SWEEP/serve.sh\" %s %d %s %s"
                   .formatted(here, arguments.size(), Words.command(arguments), operands);
-          case RUN ->
-              FERMATA + "run -q --out " + here + " " + Words.command(arguments) + " -- " + operands;
+          case RUN -> FERMATA + "run -q --out " + here + " " + toRun;
           case REPLAY ->
               FERMATA + "replay --out " + here + " " + Words.command(arguments) + " -- " + operands;
         });

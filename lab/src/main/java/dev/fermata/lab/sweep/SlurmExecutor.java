@@ -67,6 +67,11 @@ public record SlurmExecutor(Optional<Integer> jobs, List<String> options, Consum
     }
   }
 
+  @Override
+  public boolean preempts() {
+    return true;
+  }
+
   private SlurmJob submit(Path root, List<Path> tasks) throws IOException {
     Path logs = Files.createDirectories(root.resolve("slurm"));
     Path list =
@@ -79,6 +84,7 @@ public record SlurmExecutor(Optional<Integer> jobs, List<String> options, Consum
                 "sbatch",
                 "--parsable",
                 "--job-name=fermata",
+                "--requeue",
                 "--chdir=" + logs,
                 "--output=%A_%a.log"));
     command.addAll(options);

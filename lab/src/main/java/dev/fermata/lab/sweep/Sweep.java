@@ -127,7 +127,7 @@ public final class Sweep {
         host.start(observer::note);
         Map<Configuration, List<Device>> devices = checkAll();
         space.identify(devices.values().stream().flatMap(List::stream));
-        RunScripts scripts = new RunScripts(plan, space, devices);
+        RunScripts scripts = new RunScripts(plan, space, devices, executor.preempts());
         obtainKernels();
         readEarlierRuns(space, retryFailed);
         setUp(space, scripts, executor);
@@ -200,7 +200,7 @@ public final class Sweep {
         };
     rows.stream()
         .map(Row::configuration)
-        .filter(one -> one.over() == Over.RUN)
+        .filter(one -> one.over() == Over.RUN && !one.options().has(RunOptions.RESUME))
         .sorted(Comparator.comparing(one -> one.kernel() == KernelChoice.Named.BUILT))
         .forEach(one ->
             one.explained(

@@ -29,7 +29,7 @@ public final class Values {
 
   /** Splits at commas. A backslash keeps one, and so does a device's {@code ,key=value}. */
   public static List<String> split(String key, String text) {
-    boolean hasKeys = key.equals("disk") || key.equals("load");
+    boolean hasKeys = key.matches("disk\\d*|load|link");
     return Stream.of(text.split(hasKeys ? "(?<!\\\\),(?![^,]*=)" : "(?<!\\\\),", -1))
         .flatMap(value -> expand(key, hasKeys ? value : value.replace("\\,", ",")).stream())
         .toList();

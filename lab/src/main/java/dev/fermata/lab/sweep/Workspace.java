@@ -52,7 +52,7 @@ final class Workspace implements Closeable {
       identity.checkAgainst(file);
     }
     replace(file, Json.document(identity));
-    for (String script : List.of("job.sh", "serve.sh")) {
+    for (String script : List.of("job.sh", "park.sh", "serve.sh")) {
       replace(root.resolve(script), TextFiles.resource(Workspace.class, script));
     }
   }

@@ -8,6 +8,7 @@ folder=$1
 exec 9>"$folder/lock"
 flock 9
 [ ! -e "$folder/status" ] || exit 0
+[ ! -e "$folder/can-park" ] || exec sh "$(dirname "$0")/park.sh" "$folder"
 sh "$folder/run.sh" </dev/null >"$folder/stdout" 2>"$folder/stderr" 9>&-
 echo $? >"$folder/status.new"
 mv "$folder/status.new" "$folder/status"

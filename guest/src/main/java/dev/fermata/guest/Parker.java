@@ -1,0 +1,108 @@
+package dev.fermata.guest;
+
+import dev.fermata.model.Request;
+import dev.fermata.model.state.StateStreams;
+import dev.fermata.model.state.Stateful;
+import dev.fermata.park.HostFiles;
+import dev.fermata.park.MemoryFile;
+import dev.fermata.park.ParkingPlace;
+import dev.fermata.virtio.LazyMemory;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.BitSet;
+import java.util.IdentityHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+
+/** Saves a guest that waits to be parked. {@code parking.h} has the library's part. */
+final class Parker {
+  static final String LIBRARY = "library";
+  static final String INIT = "init";
+  static final String COMMAND_ENDED = "command-ended";
+  static final String MACHINE_AT = "machine-at";
+  static final String RAM_DESCRIPTOR = "ram-descriptor";
+
+  private final ParkingPlace place;
+  private final KernelProcess kernel;
+  private final RunState run;
+  private final Optional<Path> requestsFile;
+  private final BitSet free = new BitSet();
+  private long startedNs;
+
+  Parker(ParkingPlace place, KernelProcess kernel, RunState run, Optional<Path> requestsFile) {
+    this.place = place;
+    this.kernel = kernel;
+    this.run = run;
+    this.requestsFile = requestsFile;
+  }
+
+  void noteFreePages(long firstPage, ByteBuffer bits) {
+    startedNs = firstPage == 0 ? System.nanoTime() : startedNs;
+    BitSet these = BitSet.valueOf(bits);
+    for (int page = these.nextSetBit(0); page >= 0; ) {
+      int end = these.nextClearBit(page);
+      free.set(Math.toIntExact(firstPage + page), Math.toIntExact(firstPage + end));
+      page = these.nextSetBit(end);
+    }
+  }
+
+  Parking.Receipt park(int ramDescriptor, long machineAt, LazyMemory content) {
+    try (FileChannel ram = kernel.openFile(ramDescriptor)) {
+      boolean commandEnded = run.init().exitStatus().isPresent();
+      place.description().put(COMMAND_ENDED, commandEnded);
+      place.description().put(MACHINE_AT, machineAt);
+      place.description().put(RAM_DESCRIPTOR, ramDescriptor);
+      saveDescriptors(ramDescriptor);
+      saveSimulator(commandEnded);
+      long memoryBytes = MemoryFile.save(ram, free, content, place);
+      for (int disk = 0; disk < run.disks().size(); disk++) {
+        run.disks().get(disk).takeSnapshot(place.file(Parking.snapshotOf(disk)));
+      }
+      place.publish();
+      return new Parking.Receipt(commandEnded, memoryBytes, System.nanoTime() - startedNs);
+    } catch (IOException e) {
+      throw place.failure(e);
+    }
+  }
+
+  /** Those up to RAM's, and the doorbell's other end after it, are made anew by every run. */
+  private void saveDescriptors(int ramDescriptor) throws IOException {
+    place.keepCopy(kernel.linkTo(Protocol.FD_LIBRARY), LIBRARY);
+    place.keepCopy(kernel.linkTo(Protocol.FD_INIT), INIT);
+    HostFiles.save(
+        kernel.folder(),
+        number -> number > ramDescriptor + 1,
+        kernel.linkTo(Protocol.FD_INIT),
+        INIT,
+        place);
+  }
+
+  private void saveSimulator(boolean commandEnded) throws IOException {
+    save(RunState.GUEST, run::passGuest);
+    if (!run.disks().stream().allMatch(GuestDisk::canBeSaved)) {
+      return;
+    }
+    save(RunState.MODELS, run::passModels);
+    if (!commandEnded) {
+      save(RunState.MEASUREMENT, run::passMeasurement);
+      if (run.log() != null) {
+        run.log().flush();
+        place.keepCopy(requestsFile.orElseThrow(), RunState.REQUESTS);
+      }
+    }
+  }
+
+  private void save(String name, Stateful part) throws IOException {
+    Map<Request, Integer> numbers = new IdentityHashMap<>();
+    run.requestsInFlight().forEach(request -> numbers.put(request, numbers.size()));
+    try (OutputStream out = Files.newOutputStream(place.file(name))) {
+      StateStreams.save(part, out, request -> Objects.requireNonNull(numbers.get(request)));
+    }
+    place.vouchFor(name);
+  }
+}

@@ -1,0 +1,21 @@
+package dev.fermata.guest;
+
+import dev.fermata.park.ParkingPlace;
+import java.util.Optional;
+
+/** Where a run's guest is to be parked, and where it comes from, if either. */
+public record Parking(Optional<ParkingPlace> place, Optional<Resumption> from) {
+  public static final Parking NONE = new Parking(Optional.empty(), Optional.empty());
+
+  /**
+   * A guest has been parked.
+   *
+   * @param memoryBytes how much of its memory had to be kept
+   */
+  public record Receipt(boolean commandEnded, long memoryBytes, long wallNs) {}
+
+  /** Returns the name of a disk's image among a parked guest's files. */
+  public static String snapshotOf(int disk) {
+    return "disk" + disk + ".img";
+  }
+}

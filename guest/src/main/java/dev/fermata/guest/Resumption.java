@@ -1,0 +1,26 @@
+package dev.fermata.guest;
+
+import dev.fermata.park.Parked;
+
+/**
+ * How a run goes on from a parked guest.
+ *
+ * @param keepsModels whether the devices go on as they were, and do not start afresh
+ * @param hasChanges whether anything is other than it was, in which case measuring starts anew
+ */
+public record Resumption(
+    Parked parked,
+    boolean hasNewCommand,
+    boolean keepsModels,
+    boolean setsLinks,
+    boolean hasChanges) {
+  /** Returns whether the guest was parked after its command had ended. */
+  public static boolean commandHadEnded(Parked parked) {
+    return Boolean.parseBoolean(parked.description().get(Parker.COMMAND_ENDED));
+  }
+
+  /** Returns whether it has its models' state, in a form that this release reads. */
+  public static boolean hasModels(Parked parked) {
+    return parked.hasChecked(RunState.MODELS);
+  }
+}

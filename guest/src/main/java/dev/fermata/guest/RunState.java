@@ -1,0 +1,55 @@
+package dev.fermata.guest;
+
+import dev.fermata.model.Request;
+import dev.fermata.model.state.State;
+import dev.fermata.result.RequestLog;
+import java.io.OutputStream;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The simulator's side of a guest, in the three parts in which it is parked. */
+record RunState(
+    Mailbox mailbox,
+    List<GuestDisk> disks,
+    StandardInput input,
+    IdleWatch idleWatch,
+    InitCalls init,
+    Meter meter,
+    @Nullable RequestLog log) {
+  /** What the guest cannot go on without. Every later release must read it. */
+  static final String GUEST = "guest";
+
+  /**
+   * A release that changes the form of the other two gives them the next number. A guest that lacks
+   * them then goes on with its devices drained.
+   */
+  static final String MODELS = "models-1";
+
+  static final String MEASUREMENT = "measurement-1";
+  static final String REQUESTS = "requests.csv";
+
+  /** Returns them in an order that is the same once {@link #passGuest} has restored them. */
+  List<Request> requestsInFlight() {
+    return disks.stream().<Request>flatMap(disk -> disk.requestsInFlight().stream()).toList();
+  }
+
+  void passGuest(State state) {
+    mailbox.saveOrRestore(state);
+    disks.forEach(disk -> disk.passQueues(state));
+    input.saveOrRestore(state);
+    idleWatch.saveOrRestore(state);
+    init.saveOrRestore(state);
+  }
+
+  void passModels(State state) {
+    disks.forEach(disk -> disk.passModel(state));
+  }
+
+  void passMeasurement(State state) {
+    if (state.of(log != null)) {
+      (log == null ? new RequestLog(OutputStream.nullOutputStream()) : log).saveOrRestore(state);
+    }
+    disks.forEach(disk -> disk.passRecorder(state));
+    meter.saveOrRestore(state);
+  }
+}

@@ -1,0 +1,36 @@
+package dev.fermata.park;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.zip.CRC32C;
+
+/** CRC-32C, with the length. It finds accidents, and no forgery. */
+public final class Checksums {
+  private static final int STEP_BYTES = 64 << 10;
+
+  private Checksums() {}
+
+  public static String of(Path file) throws IOException {
+    CRC32C crc = new CRC32C();
+    ByteBuffer step = ByteBuffer.allocate(STEP_BYTES);
+    try (FileChannel channel = FileChannel.open(file)) {
+      while (channel.read(step.clear()) >= 0) {
+        crc.update(step.flip());
+      }
+      return text(crc, channel.position());
+    }
+  }
+
+  static String of(byte[] bytes) {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes);
+    return text(crc, bytes.length);
+  }
+
+  private static String text(CRC32C crc, long lengthBytes) {
+    return HexFormat.of().toHexDigits((int) crc.getValue()) + "/" + lengthBytes;
+  }
+}

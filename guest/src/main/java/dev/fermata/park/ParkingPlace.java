@@ -1,0 +1,162 @@
+package dev.fermata.park;
+
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import dev.fermata.config.UserException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The directory of {@code --park}. A guest is written into a new folder there, which the
+ * description names in one last step. Until then an earlier guest stays whole.
+ */
+public final class ParkingPlace implements Closeable {
+  private static final String LOCK = "lock";
+  private static final String FOLDER_PREFIX = "guest-";
+
+  private final Path directory;
+  private final FileChannel lock;
+  private final Path draft;
+  private final Description description = new Description();
+  private boolean published;
+
+  /** Claims it, so that a bad place is refused before the run. */
+  public ParkingPlace(Path directory) {
+    this.directory = directory;
+    try {
+      Files.createDirectories(directory);
+      List<Path> entries = list(directory);
+      if (!entries.stream().allMatch(ParkingPlace::isOurs)) {
+        throw new UserException(
+            directory + " holds other files than a parked guest's; give --park a new directory");
+      }
+      restrict(directory, "rwx------");
+      lock = lock();
+      restrict(directory.resolve(LOCK), "rw-------");
+      draft = Files.createTempDirectory(directory, FOLDER_PREFIX);
+      removeFoldersBut(Set.of(draft, folderInUse()));
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  private static boolean isOurs(Path entry) {
+    return entry.getFileName().toString().matches("lock|parked|" + FOLDER_PREFIX + "\\d+");
+  }
+
+  private FileChannel lock() throws IOException {
+    FileChannel channel = FileChannel.open(directory.resolve(LOCK), CREATE, WRITE);
+    try {
+      if (channel.tryLock() != null) {
+        return channel;
+      }
+      channel.close();
+    } catch (OverlappingFileLockException e) {
+      // Closing the channel would drop this process's lock.
+    }
+    throw new UserException(
+        "another run is to be parked in " + directory + "; wait for it, or give another directory");
+  }
+
+  /** Any other folder was left by a run that was killed. */
+  private Path folderInUse() {
+    return Files.exists(directory.resolve(Description.FILE))
+        ? directory.resolve(Parked.open(directory).description().get(Parked.FOLDER))
+        : directory;
+  }
+
+  public Description description() {
+    return description;
+  }
+
+  /** Returns where to write a file. */
+  public Path file(String name) {
+    return draft.resolve(name);
+  }
+
+  /** Notes the checksum of a file that has been written, and has none of its own. */
+  public void vouchFor(String name) throws IOException {
+    description.put(Parked.CHECKSUM_OF + name, Checksums.of(file(name)));
+  }
+
+  public void keepCopy(Path original, String name) throws IOException {
+    Files.copy(original.toAbsolutePath(), file(name));
+    vouchFor(name);
+  }
+
+  /** Puts all on the host's disk, and then makes it the directory's guest. */
+  public void publish() throws IOException {
+    description.put(Parked.FOLDER, draft.getFileName());
+    Path last = Files.write(file(Description.FILE), description.encode());
+    for (Path file : list(draft)) {
+      restrict(file, "rw-------");
+      force(file);
+    }
+    force(draft);
+    force(directory);
+    Files.move(last, directory.resolve(Description.FILE), StandardCopyOption.ATOMIC_MOVE);
+    published = true;
+    force(directory);
+    removeFoldersBut(Set.of(draft));
+  }
+
+  private static void force(Path file) throws IOException {
+    try (FileChannel channel = FileChannel.open(file)) {
+      channel.force(true);
+    }
+  }
+
+  private static void restrict(Path file, String permissions) throws IOException {
+    Files.setPosixFilePermissions(file, PosixFilePermissions.fromString(permissions));
+  }
+
+  private void removeFoldersBut(Set<Path> kept) throws IOException {
+    for (Path entry : list(directory)) {
+      if (entry.getFileName().toString().startsWith(FOLDER_PREFIX) && !kept.contains(entry)) {
+        remove(entry);
+      }
+    }
+  }
+
+  private static void remove(Path folder) {
+    try {
+      for (Path file : Files.isSymbolicLink(folder) ? List.<Path>of() : list(folder)) {
+        Files.delete(file);
+      }
+      Files.delete(folder);
+    } catch (IOException e) {
+      // NFS keeps a file that a resumed run has open. The next parking tries again.
+    }
+  }
+
+  private static List<Path> list(Path folder) throws IOException {
+    try (Stream<Path> entries = Files.list(folder)) {
+      return entries.toList();
+    }
+  }
+
+  public UserException failure(IOException cause) {
+    return new UserException(
+        "cannot park the guest in %s: %s; make room, or give --park another directory"
+            .formatted(directory, UserException.reason(cause)));
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (lock) {
+      if (!published) {
+        remove(draft);
+      }
+    }
+  }
+}

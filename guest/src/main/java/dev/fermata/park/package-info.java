@@ -1,0 +1,5 @@
+/** The files of a parked guest. docs/parking.md has the format. */
+@NullMarked
+package dev.fermata.park;
+
+import org.jspecify.annotations.NullMarked;
