@@ -5,6 +5,8 @@ import dev.fermata.device.Catalog;
 import dev.fermata.device.Device;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.Observer;
+import java.io.Console;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -32,7 +34,9 @@ final class DevicesCommand extends Subcommand {
       device.notes().forEach(Fermata::note);
       return 0;
     }
-    boolean forPeople = System.console() != null; // A script gets a device on every line.
+    // A script gets a device on every line.
+    boolean forPeople =
+        Optional.ofNullable(System.console()).filter(Console::isTerminal).isPresent();
     for (Catalog.Shelf shelf : Catalog.SHELVES) {
       if (forPeople) {
         System.out.println(

@@ -16,7 +16,7 @@ class ParkedFilesIT extends EndToEnd {
     Files.writeString(scratch.resolve("input"), "first");
     inGuest(
         "--disk fixed,size=64MiB --memory 128MiB --park p",
-        "echo earlier >/mnt/f; sleep 9999 <input &");
+        "echo earlier >/mnt/f; exec 3<input; sleep 9999 &");
   }
 
   private Launch.Result resume(String change, String options) throws IOException {

@@ -185,7 +185,7 @@ class ParkingIT extends EndToEnd {
     assertThat(summary("/disks/0/flushes")).isEqualTo(1);
     assertThat(summary("/virtual_seconds")).isCloseTo(0.52, within(0.02));
 
-    assertThat(resume("p -- pgrep -c dd").finish().succeeded().out).isEqualTo("1\n");
+    assertThat(resume("p -- pgrep -cx dd").finish().succeeded().out).isEqualTo("1\n");
     onHost("$FERMATA sweep --resume p --vary disk.latency=1ms,2ms --out sweep");
     assertThat(rows("sweep")).extracting(row -> row.get("requests")).containsExactly("51", "51");
   }

@@ -15,7 +15,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
@@ -98,7 +97,7 @@ final class Parker {
   }
 
   private void save(String name, Stateful part) throws IOException {
-    Map<Request, Integer> numbers = new IdentityHashMap<>();
+    IdentityHashMap<Request, Integer> numbers = new IdentityHashMap<>();
     run.requestsInFlight().forEach(request -> numbers.put(request, numbers.size()));
     try (OutputStream out = Files.newOutputStream(place.file(name))) {
       StateStreams.save(part, out, request -> Objects.requireNonNull(numbers.get(request)));

@@ -61,6 +61,10 @@ public final class MemoryFile implements LazyMemory, Closeable {
     return Math.toIntExact(Math.ceilDiv(bytes, CHUNK_BYTES));
   }
 
+  private static long offsetOf(int chunk, int page) {
+    return ((long) chunk * CHUNK_PAGES + page) * PAGE_BYTES;
+  }
+
   private static BitSet pagesOf(BitSet all, int chunk) {
     return all.get(chunk * CHUNK_PAGES, (chunk + 1) * CHUNK_PAGES);
   }
@@ -91,7 +95,7 @@ public final class MemoryFile implements LazyMemory, Closeable {
     for (int page = pages.nextSetBit(0); page >= 0; ) {
       int end = pages.nextClearBit(page);
       int bytes = (end - page) * PAGE_BYTES;
-      writeWhole(ram, chunk.slice(done, bytes), (long) number * CHUNK_BYTES + page * PAGE_BYTES);
+      writeWhole(ram, chunk.slice(done, bytes), offsetOf(number, page));
       done += bytes;
       page = pages.nextSetBit(end);
     }
@@ -116,7 +120,7 @@ public final class MemoryFile implements LazyMemory, Closeable {
     try (FileChannel data = FileChannel.open(place.file(DATA), CREATE_NEW, WRITE)) {
       for (int number = 0; number < checksums.length; number++) {
         if (!pagesOf(kept, number).isEmpty()) {
-          content.fetch((long) number * CHUNK_BYTES, 1);
+          content.fetch(offsetOf(number, 0), 1);
           gather(ram, number, kept, chunk.clear());
           checksums[number] = checksum(chunk.flip());
           writeWhole(data, chunk, keptBytes);
@@ -140,10 +144,7 @@ public final class MemoryFile implements LazyMemory, Closeable {
     for (int page = pages.nextSetBit(0); page >= 0; page = pages.nextSetBit(page)) {
       int at = into.position();
       int end = pages.nextClearBit(page);
-      readWhole(
-          ram,
-          into.slice(at, (end - page) * PAGE_BYTES),
-          (long) number * CHUNK_BYTES + page * PAGE_BYTES);
+      readWhole(ram, into.slice(at, (end - page) * PAGE_BYTES), offsetOf(number, page));
       for (; page < end; page++, at += PAGE_BYTES) {
         ByteBuffer bytes = into.slice(at, PAGE_BYTES);
         if (Zeros.areAll(bytes)) {

@@ -277,7 +277,7 @@ public final class BlockDevice {
       case T_DISCARD -> outBytes == DISCARD_RANGE_BYTES && decodeDiscard(request, nowNs);
       case T_GET_ID -> identify(request, inBytes);
       default ->
-          zones != null && knowsZones()
+          (zones != null && knowsZones())
               ? decodeZoned(request, type, sector, nowNs, zones)
               : unsupported(request);
     };

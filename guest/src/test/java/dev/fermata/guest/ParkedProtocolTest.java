@@ -28,7 +28,11 @@ class ParkedProtocolTest {
         .flatMap(Stream::of)
         .forEach(member ->
             present.add(
-                member.getClass().getSimpleName() + "." + member.name() + " " + member.ordinal()));
+                member.getDeclaringClass().getSimpleName()
+                    + "."
+                    + member.name()
+                    + " "
+                    + member.ordinal()));
     assertThat(present)
         .containsAll(Files.readAllLines(Path.of("src/test/resources/parked-protocol-1.txt")))
         .contains("RAM_CHUNK_BYTES " + MemoryFile.CHUNK_BYTES);

@@ -24,6 +24,7 @@ import java.util.function.ObjLongConsumer;
  * Sorts requests by pattern and size for a {@link SharedServer}, and keeps count of those whose
  * times are guesses.
  */
+@SuppressWarnings("EnumOrdinal") // Arrays by pattern, on the path of every request.
 final class MeasuredModel implements DeviceModel, Stateful {
   /** Where recent reads and writes ended, by a hash. A request that starts at one is sequential. */
   private static final int END_BITS = 8;

@@ -19,6 +19,7 @@ import java.util.function.ObjLongConsumer;
  * <p>Requests of other kinds add to the depth by their demand: a large write counts as many small
  * reads. When the slots are full, requests wait in order.
  */
+@SuppressWarnings("EnumOrdinal") // Arrays by kind, on the path of every request.
 final class SharedServer implements Stateful {
   /** What a lane's requests do. */
   enum Kind {

@@ -1,5 +1,7 @@
 package dev.fermata.lab.learn;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.fermata.config.TextFiles;
 import dev.fermata.config.UserException;
 import dev.fermata.config.Words;
@@ -94,7 +96,7 @@ final class FioFiles {
     } catch (IOException e) {
       throw new UserException("cannot list " + directory, e);
     } catch (UncheckedIOException e) {
-      throw new UserException("cannot list " + directory, e.getCause());
+      throw new UserException("cannot list " + directory, requireNonNull(e.getCause()));
     }
   }
 
