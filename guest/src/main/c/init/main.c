@@ -178,16 +178,25 @@ static bool take_new_job(void) {
 }
 
 static void run_commands(void) {
+  enum progress progress = PROGRESS_RUNNING;
   for (pid_t command = start_command();;) {
-    int status = command ? relay_until_exit_or_job(command) : RELAY_NEW_JOB;
+    int status = progress == PROGRESS_RUNNING ? relay_until_exit_or_job(command) : RELAY_NEW_JOB;
     if (status != RELAY_NEW_JOB) {
       report_end(status);
-      command = 0;
+      progress = PROGRESS_ENDED;
     }
-    long next = simulator_tell(CALL_NEXT, !command);
-    if (next == NEXT_WAIT) usleep(WAIT_US);
-    if (next == NEXT_JOB && take_new_job()) command = start_command();
-    if (next == NEXT_NOTHING && !command) return;
+    long next = simulator_tell(CALL_NEXT, progress);
+    if (next == NEXT_WAIT && progress == PROGRESS_ENDED) {
+      sync(); /* Once, and not in every run that resumes the guest. */
+      progress = PROGRESS_SYNCED;
+    } else if (next == NEXT_WAIT) {
+      usleep(WAIT_US);
+    } else if (next == NEXT_JOB && take_new_job()) {
+      command = start_command();
+      progress = PROGRESS_RUNNING;
+    } else if (next == NEXT_NOTHING && progress != PROGRESS_RUNNING) {
+      return;
+    }
   }
 }
 

@@ -26,12 +26,15 @@ enum hypercall {
   CALL_READ_WINDOW, /* Returns the rows of the caller's terminal, shifted by 16, and its columns. */
   CALL_SUSPEND,     /* The user has stopped the command. Returns when it is to go on. */
   CALL_DATE,        /* value: the guest's date, in nanoseconds. */
-  CALL_NEXT,        /* value: whether the command has ended. Returns an enum next. */
+  CALL_NEXT,        /* value: an enum progress. Returns an enum next. */
   CALL_DISK,        /* value: the disk that the next stages are for. */
   CALL_NODES,       /* value: whether the command has ended. Sends NODE_FIGURES words for each. */
 };
 
-/* A guest that is about to be parked waits. One that has been resumed may have a new job. */
+enum progress { PROGRESS_RUNNING, PROGRESS_ENDED, PROGRESS_SYNCED };
+
+/* A guest that is about to be parked syncs, and waits. One that has been resumed may have a new
+ * job. */
 enum next { NEXT_NOTHING, NEXT_WAIT, NEXT_JOB };
 
 enum node_figure {

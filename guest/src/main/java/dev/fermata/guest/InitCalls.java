@@ -92,7 +92,7 @@ final class InitCalls {
       case EXITED -> commandExited((int) value);
       case DIRTY -> meter.leftDirty(value);
       case NEXT -> {
-        return next(value != 0);
+        return next(value);
       }
       case DISK -> disk = Math.clamp(value, 0, Protocol.MAX_DISKS - 1);
       case NODES -> {
@@ -119,15 +119,18 @@ final class InitCalls {
     }
   }
 
-  private int next(boolean commandEnded) {
+  private int next(long progress) {
     if (hasNewJob) {
       hasNewJob = false;
       hasNewCommand = false;
       return Protocol.NEXT_JOB;
     }
-    return commandEnded && alarm.parkAfterCommand(mailbox)
-        ? Protocol.NEXT_WAIT
-        : Protocol.NEXT_NOTHING;
+    if (progress == Protocol.PROGRESS_RUNNING || !alarm.parksAfterCommand()) {
+      return Protocol.NEXT_NOTHING;
+    } else if (progress == Protocol.PROGRESS_SYNCED) {
+      mailbox.parkAt(0);
+    }
+    return Protocol.NEXT_WAIT;
   }
 
   void saveOrRestore(State state) {

@@ -40,12 +40,7 @@ final class ParkAlarm {
     running = Optional.empty();
   }
 
-  /** Init has done with the command. Returns whether the guest is parked now. */
-  boolean parkAfterCommand(Mailbox mailbox) {
-    boolean wanted = parks && !time.equals(Optional.of(ParkTime.SIGNAL));
-    if (wanted) {
-      mailbox.parkAt(0);
-    }
-    return wanted;
+  boolean parksAfterCommand() {
+    return parks && !time.equals(Optional.of(ParkTime.SIGNAL));
   }
 }

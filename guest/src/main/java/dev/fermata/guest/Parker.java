@@ -6,6 +6,7 @@ import dev.fermata.model.state.Stateful;
 import dev.fermata.park.HostFiles;
 import dev.fermata.park.MemoryFile;
 import dev.fermata.park.ParkingPlace;
+import dev.fermata.park.WriteBehind;
 import dev.fermata.virtio.LazyMemory;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -13,8 +14,10 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.IdentityHashMap;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 
@@ -58,14 +61,24 @@ final class Parker {
       place.description().put(RAM_DESCRIPTOR, ramDescriptor);
       saveDescriptors(ramDescriptor);
       saveSimulator(commandEnded);
-      long memoryBytes = MemoryFile.save(ram, free, content, place);
-      for (int disk = 0; disk < run.disks().size(); disk++) {
-        run.disks().get(disk).takeSnapshot(place.file(Parking.snapshotOf(disk)));
-      }
+      long memoryBytes = saveData(ram, content);
       place.publish();
       return new Parking.Receipt(commandEnded, memoryBytes, System.nanoTime() - startedNs);
     } catch (IOException e) {
       throw place.failure(e);
+    }
+  }
+
+  /** Returns how much of the memory was kept. */
+  private long saveData(FileChannel ram, LazyMemory content) throws IOException {
+    List<Path> files = new ArrayList<>();
+    run.disks().forEach(_ -> files.add(place.file(Parking.snapshotOf(files.size()))));
+    files.add(place.file(MemoryFile.DATA));
+    try (WriteBehind _ = new WriteBehind(files)) {
+      for (int disk = 0; disk < run.disks().size(); disk++) {
+        run.disks().get(disk).takeSnapshot(files.get(disk));
+      }
+      return MemoryFile.save(ram, free, content, place);
     }
   }
 

@@ -23,7 +23,8 @@ public final class MemoryFile implements LazyMemory, Closeable {
   public static final int CHUNK_BYTES = 2 << 20;
   public static final int PAGE_BYTES = 4096;
 
-  private static final String DATA = "memory";
+  public static final String DATA = "memory";
+
   private static final String INDEX = "memory-index";
   private static final int CHUNK_PAGES = CHUNK_BYTES / PAGE_BYTES;
 
