@@ -122,6 +122,7 @@ bool links_set(const char* from, const char* to, bool cut) {
   bool known = text && sscanf(text, "%d %ld %lu %u", &peer, &delay_ns, &rate, &loss) == 4;
   free(text);
   if (!known || !nodes_enter_network(from)) return false;
+  create_text(cut ? "cut\n" : "whole\n", NODES_FOLDER "/%s/state-%s", from, to);
   int interface = if_nametoindex(interface_to(peer));
   return limit_batches(interface, loss > 0) &&
          shape(interface, delay_ns, rate, cut ? UINT32_MAX : loss);

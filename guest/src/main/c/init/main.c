@@ -221,6 +221,7 @@ int main(int count, char** arguments) {
   resemble_host();
   nodes_create();
   links_create();
+  if (nodes_count()) node_tools_install();
   if (chdir(job_value(JOB_DIRECTORY)) < 0) {
     fail("cannot enter the working directory %s: %m; start from another", job_value(JOB_DIRECTORY));
   }

@@ -15,7 +15,6 @@
 #include "files.h"
 #include "job.h"
 #include "mounts.h"
-#include "node_tools.h"
 #include "ordinary.h"
 #include "simulator.h"
 
@@ -101,7 +100,6 @@ void nodes_create(void) {
   if (!count) return;
   mkdir(NODES_FOLDER, 0755);
   name_nodes();
-  node_tools_install();
   for (int kind = 0; kind < SPACE_KINDS; kind++) own_spaces[kind] = open_present(SPACES[kind]);
   for (int node = 0; node < count; node++) create_spaces(names[node]);
   create_groups();

@@ -191,6 +191,15 @@ class ParkingIT extends EndToEnd {
   }
 
   @Test
+  void aGuestThatIsParkedAsSoonAsItIsResumedHasHeardOfItsNewDevice() throws IOException {
+    inGuest(
+        "--fs none --disk fixed,store=none --park p --park-at 1s",
+        "sleep 2; cat /sys/block/vda/queue/rotational");
+    resume("p --disk fixed,store=none,rotational=true --park q --park-at 0s").finish().succeeded();
+    assertThat(resume("q").finish().succeeded().out).isEqualTo("1\n");
+  }
+
+  @Test
   void aSignalParksAGuestThatWaitsForInputAndTheNextRunGivesItSome() throws IOException {
     Launch waiting =
         guest("--fs none --park p", "echo ready; read word; echo $word; exit 3").silentInput();

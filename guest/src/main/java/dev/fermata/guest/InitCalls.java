@@ -160,6 +160,9 @@ final class InitCalls {
     int count = Math.min(job.remaining(), space.remaining());
     space.put(0, job, job.position(), count);
     job.position(job.position() + count);
+    if (count == 0 && stage == Stage.COMMAND) {
+      goOn(); // A guest that was parked before this would lose the rest of its job.
+    }
     return count;
   }
 

@@ -36,6 +36,7 @@ final class Meter {
   private long diskWaitNs;
   private long dirtyBytes;
   private long writebackNs;
+  private long parkingNs;
 
   Meter(
       Mailbox mailbox,
@@ -61,7 +62,7 @@ final class Meter {
         mailbox.driftedNs(),
         coldWork.doubtNs(),
         coldWork.clocksDoubtNs(),
-        System.nanoTime(),
+        System.nanoTime() - parkingNs,
         disks.stream().mapToLong(GuestDisk::submitted).sum(),
         disks.stream().mapToLong(GuestDisk::storeFailures).sum());
   }
@@ -144,6 +145,13 @@ final class Meter {
 
   void unmounted() {
     writebackNs = end == null ? 0 : mailbox.nowNs() - end.virtualNs();
+  }
+
+  /** Ends the measuring, and leaves out the host's time for the parking. */
+  void parked(long wallNs) {
+    parkingNs = wallNs;
+    unmounted();
+    commandEnded();
   }
 
   /** Returns whether a store failed when the command could no longer notice. */

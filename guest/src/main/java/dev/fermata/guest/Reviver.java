@@ -56,11 +56,9 @@ final class Reviver implements LazyMemory, Closeable {
       run.meter().commandStarted();
       restore(RunState.MODELS, run::passModels);
       restoreMeasurement();
+      run.init().goOn();
     } else {
       restore(RunState.MODELS, run::passModels);
-    }
-    if (goesOn) {
-      run.init().goOn();
     }
     return Long.parseLong(parked.description().get(Parker.MACHINE_AT));
   }

@@ -96,7 +96,10 @@ final class Simulation implements AutoCloseable {
   private void park() {
     meter.noteSkips(isBusy());
     LazyMemory content = reviver.isPresent() ? reviver.get() : LazyMemory.WHOLE;
-    parked = Optional.of(parker.orElseThrow().park(mailbox.subject(), mailbox.value(), content));
+    Parking.Receipt receipt =
+        parker.orElseThrow().park(mailbox.subject(), mailbox.value(), content);
+    meter.parked(receipt.wallNs());
+    parked = Optional.of(receipt);
   }
 
   private void revive() throws IOException {

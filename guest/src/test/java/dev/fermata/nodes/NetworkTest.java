@@ -30,6 +30,14 @@ class NetworkTest {
             new Direction(2, 1, 1_000_000, 1_000_000, 0.5));
   }
 
+  @Test
+  void ratesMayBeInBitsAndLossInPercent() {
+    for (String link :
+        List.of("rate=1Gbit/s,loss=1%", "rate=1000Mbps,loss=0.01", "rate=1gbit,loss=1.0%")) {
+      assertThat(directions("a,b", link)).contains(new Direction(0, 1, 0, 125_000_000, 0.01));
+    }
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',

@@ -129,9 +129,9 @@ public final class ParkedSettings {
   private static String withoutStore(Device device) {
     Spec spec =
         Device.relocate(parse(device.spec()), Path.of("").toAbsolutePath()).with("base", "");
-    return (device.store().keepsData() && !device.store().name().equals("temp")
-            ? spec.with("store", "temp")
-            : spec)
+    return (device.store().name().equals("temp")
+            ? spec
+            : spec.with("store", device.store().keepsData() ? "temp" : "none"))
         .format();
   }
 

@@ -156,6 +156,10 @@ public final class RunResult implements Result {
     }
     disks.stream().flatMap(disk -> disk.warnings().stream()).distinct().forEach(warnings::add);
     explanation.ifPresent(found -> warnings.addAll(found.caveats()));
+    if (isExplained() && kernel.isFermatas() && nodes.names().size() > 1) {
+      warnings.add(
+          "--explain knows a file by its path, so files with the same path on different nodes share a row; give each node's files a directory of their own name");
+    }
     if (run.trust().forcedTicks() > 0) {
       warnings.add(
           "a process computed for over 2 s without a system call and was taken to be spinning; unless it was, this run may not repeat exactly");
@@ -248,8 +252,11 @@ public final class RunResult implements Result {
   private Optional<String> leftBehind() {
     return run.dirtyBytes() > 0 && run.bytesWrittenAfterwards() > 0
         ? Optional.of(
-            "%s left dirty; writing it back and unmounting took %s"
-                .formatted(Words.size(run.dirtyBytes()), Words.time(run.writebackNs())))
+            "%s left dirty; writing it back%s took %s"
+                .formatted(
+                    Words.size(run.dirtyBytes()),
+                    parked.isPresent() ? "" : " and unmounting",
+                    Words.time(run.writebackNs())))
         : Optional.empty();
   }
 

@@ -62,7 +62,7 @@ public final class Runner {
         new RunSettings(
             command.isEmpty() ? parked.orElseThrow().command() : command,
             devices,
-            withFileSystem(options, devices),
+            parked.isPresent() ? options : withFileSystem(options, devices),
             installation.nativeDirectory());
     KernelChoice _ =
         KernelChoice.of(options, settings.hasZonedDisk()); // One that cannot serve is refused now.
