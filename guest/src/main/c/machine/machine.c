@@ -183,7 +183,7 @@ const struct machine* fermata_machine_connect(const struct machine_kernel* its_k
   machine.first_fpu = fpu_first();
   *(const struct machine_gate**)MACHINE_GATE_AT = &machine.gate;
   libc_gate_install();
-  if (mailbox->revives) parking_revive();
+  if (mailbox->revives) parking_revive(devices_revive);
   timing_resume();
   return &machine;
 }

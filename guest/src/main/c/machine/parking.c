@@ -10,7 +10,6 @@
 #include "../common/host.h"
 #include "../common/mailbox.h"
 #include "context.h"
-#include "devices.h"
 #include "fpu.h"
 #include "hosts.h"
 #include "kernel.h"
@@ -122,7 +121,7 @@ static void replace_image(void) {
   free(words);
 }
 
-void parking_revive(void) {
+void parking_revive(void (*reconnect)(void)) {
   own_host->has_control = false; /* A tick would look into the image. */
   size_t at = mailbox_ask(ASK_REVIVE, memory_file(), 0);
   size_t bytes = lseek(memory_file(), 0, SEEK_END) - at;
@@ -137,7 +136,7 @@ void parking_revive(void) {
   memcpy(__start_parked, state + sizeof *header, variables_bytes());
   mappings_revive((struct mapping*)(state + mappings_at()), header->mappings);
   memory_revive();
-  devices_revive();
+  reconnect();
   own_host->has_control = true;
   context_return(parked_stack);
 }

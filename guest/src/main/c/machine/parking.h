@@ -11,5 +11,6 @@ bool parking_is_possible(void);
 /* Returns only in a run that resumes the guest. The clock must be paused. */
 void parking_park(void);
 
-/* Takes the place of the boot, once the machine is set up. */
-_Noreturn void parking_revive(void);
+/* Takes the place of the boot, once the machine is set up. It calls the function when the guest's
+ * state is back, just before the guest goes on. */
+_Noreturn void parking_revive(void (*reconnect)(void));
