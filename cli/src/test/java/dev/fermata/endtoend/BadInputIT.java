@@ -31,7 +31,7 @@ class BadInputIT extends EndToEnd {
           run --kernel /bin/true -- true                | 125 | is not User-Mode Linux
           run --out /dev/null/x -- true                 | 125 | give --out another directory
           run --dsk fixed -- true                       | 125 | did you mean '--disk'
-          run                                           | 125 | Missing required parameter
+          run                                           | 125 | nothing to run
           run -- no-such-program                        | 127 | command not found
           run -- /etc/passwd                            | 126 | not an executable file
           run --setup true -- no-such-program           | 127 | No such file or directory
