@@ -84,6 +84,7 @@ void links_create(void) {
   modules_load(job_value(JOB_MODULES), "sch_netem", "");
   for (int one = 0; one < nodes_count(); one++) {
     for (int other = 0; other < one; other++) {
+      nodes_leave_network(); /* Linux 6.1 wants the new name to be free where the caller is. */
       if (!create_pair(one, other) || !raise_end(one, other) || !raise_end(other, one))
         fail("cannot link the nodes: %m; the kernel needs CONFIG_VETH");
     }

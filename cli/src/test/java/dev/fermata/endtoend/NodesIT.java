@@ -96,7 +96,7 @@ class NodesIT extends EndToEnd {
     onHost(
         """
         $FERMATA sweep --clock counted --fs none --nodes a,b --link delay=1ms --vary link.a-b.loss=0,0.2 \\
-          --metric 'answered=([0-9]+) received' --out sweep -- ping -qc 1000 -i 0.01 b
+          --metric 'answered=([0-9]+) received' --out sweep -- ping -qc 1000 -i 0.1 b
         """);
     assertThat(rows("sweep").getFirst()).containsEntry("mean_answered", "1000");
     assertThat(Double.valueOf(rows("sweep").getLast().get("mean_answered")))
