@@ -22,7 +22,7 @@ class ParkingIT extends EndToEnd {
       """
       cd /mnt
       (for i in 1 2 3; do cp -r /usr/share/doc/bash d$i; sync; sleep 0.01; rm -r d$i; done) &
-      python3 -c 'import os, time; print(len(bytearray(b"x") * 2 ** 24), time.time(), os.urandom(4).hex())' &
+      python3 -Ic 'import os, time; print(len(bytearray(b"x") * 2 ** 24), time.time(), os.urandom(4).hex())' &
       fio --name=a --size=2M --rw=randrw --direct=1 --ioengine=libaio --iodepth=8 --numjobs=2 --group_reporting
       wait; date +%s%N; head -n 1 /proc/stat
       """;
@@ -84,8 +84,9 @@ class ParkingIT extends EndToEnd {
   void nodesLoseAndReorderNothingInATransferOrAStream() throws IOException {
     Files.writeString(scratch.resolve("net.py"), NodesIT.TRAFFIC);
     String machine = "--nodes a,b --cpus 2 --link delay=5ms,rate=10MB/s --fs none";
+    // Without -I, Python lists the script's directory, which has more files in each run.
     String script =
-        "on b python3 net.py receive & on b python3 net.py listen & sleep 1; python3 net.py stream & python3 net.py send; wait";
+        "on b python3 -I net.py receive & on b python3 -I net.py listen & sleep 1; python3 -I net.py stream & python3 -I net.py send; wait";
     assertGoesOnExactly(machine, script, 1);
     String before = inGuest(machine + " --park p --park-at 1.6s", script).out;
     assertThat(before).isEmpty();
