@@ -10,14 +10,23 @@
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>README.md</include>
+        <include>CONTRIBUTING.md</include>
+        <include>LICENSE</include>
         <include>NOTICE</include>
+        <include>licenses/**</include>
         <include>docs/**</include>
         <include>examples/**</include>
         <include>kernel/**</include>
         <include>scripts/find-java</include>
         <include>scripts/memory-options</include>
         <include>scripts/start-cache</include>
+        <!-- The LGPL asks that a user can link the static programs with another glibc. -->
+        <include>guest/build-native</include>
+        <include>guest/src/main/c/**</include>
       </includes>
+      <excludes>
+        <exclude>examples/*/target/**</exclude>
+      </excludes>
     </fileSet>
     <fileSet>
       <directory>${project.basedir}/../guest/target/native</directory>
