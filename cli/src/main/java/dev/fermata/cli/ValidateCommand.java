@@ -2,7 +2,6 @@ package dev.fermata.cli;
 
 import dev.fermata.config.UserException;
 import dev.fermata.lab.DiskOptions;
-import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.ResultFiles;
 import dev.fermata.lab.validate.Validation;
 import dev.fermata.lab.validate.Validator;
@@ -51,7 +50,10 @@ final class ValidateCommand extends Subcommand {
     } else if (path != null && Files.isDirectory(path)) {
       return validator.compareDrives(path);
     } else if (path == null && !hasDisks) {
-      return validator.compareBuiltIn(Installation.current());
+      return validator.compareBuiltIn();
+    } else if (path != null && Files.notExists(path)) {
+      throw new UserException(
+          path + " does not exist; give a directory of NAME.parv and NAME.trace files");
     }
     throw new UserException(
         "give a directory of NAME.parv and NAME.trace files, or --disk and one trace");

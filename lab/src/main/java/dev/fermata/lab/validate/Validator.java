@@ -4,12 +4,10 @@ import dev.fermata.config.Options;
 import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.lab.DiskOptions;
-import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;
 import dev.fermata.lab.Transcript;
 import dev.fermata.workload.replay.TraceComparison;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -19,8 +17,15 @@ import java.util.function.Consumer;
 
 /** Makes comparisons, and gathers them into a {@link Validation}. */
 public final class Validator {
-  /** Where a project's checkout may have DiskSim's validation data beside it. */
-  private static final String DATA_BESIDE_CLONE = "../../../../../shared/data/disksim";
+  private static final String DISKSIM_PAGE = "https://www.pdl.cmu.edu/DiskSim/";
+
+  private static final String WHERE_THE_DRIVES_ARE =
+      """
+      The traces of measured hard disks are not part of Fermata. Carnegie Mellon University publishes
+      them with the source of DiskSim 4.0, at %s
+      To compare with them, unpack that and give its directory 'valid': fermata validate disksim-4.0/valid
+      """
+          .formatted(DISKSIM_PAGE);
 
   private final Transcript transcript;
   private final Validation found;
@@ -31,10 +36,8 @@ public final class Validator {
     found = new Validation(transcript::warnings, lines);
   }
 
-  /**
-   * Compares the built-in devices with their published figures, and any drives that are at hand.
-   */
-  public Validation compareBuiltIn(Installation installation) throws IOException {
+  /** Compares the built-in devices with their published figures. */
+  public Validation compareBuiltIn() throws IOException {
     List<Reference> figures = new ArrayList<>(PublishedFigure.ALL);
     figures.addAll(DepthFigures.ALL);
     figures.addAll(ZoneFigure.ALL);
@@ -42,12 +45,8 @@ public final class Validator {
     for (Reference figure : figures) {
       found.add(figure, figure.simulate());
     }
-    Path beside = installation.nativeDirectory().resolve(DATA_BESIDE_CLONE).normalize();
     found.addLine("");
-    if (Files.isDirectory(beside)) {
-      return compareDrives(beside);
-    }
-    found.addLine("For the measured drives, give the directory with DiskSim's validation files.");
+    WHERE_THE_DRIVES_ARE.lines().forEach(found::addLine);
     return found;
   }
 
@@ -66,7 +65,8 @@ public final class Validator {
     List<MeasuredDrive> drives = MeasuredDrive.findIn(directory);
     if (drives.isEmpty()) {
       throw new UserException(
-          directory + " has no NAME.parv with a NAME.trace; give DiskSim's 'valid' directory");
+          "%s has no NAME.parv with a NAME.trace; give the directory 'valid' of DiskSim 4.0, which is published at %s"
+              .formatted(directory, DISKSIM_PAGE));
     }
     for (MeasuredDrive drive : drives) {
       try {

@@ -1,9 +1,11 @@
 package dev.fermata.lab.validate;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.fermata.config.UserException;
 import dev.fermata.workload.replay.TraceComparison;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -11,6 +13,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -43,6 +46,20 @@ class ValidationTest {
   void theDemeritComparesSortedLists() {
     assertThat(TraceComparison.of(List.of(10L, 20L), List.of(27L, 9L)))
         .isEqualTo(new TraceComparison(2, 15, 18, 5));
+  }
+
+  @Test
+  void aDirectoryWithoutDrivesIsToldWhereTheyArePublished(@TempDir Path empty) {
+    assertThatThrownBy(() -> new Validator(_ -> {}, _ -> {}).compareDrives(empty))
+        .isInstanceOf(UserException.class)
+        .hasMessageContainingAll(empty.toString(), "'valid'", "https://www.pdl.cmu.edu/DiskSim/");
+  }
+
+  @Test
+  void everyMeasuredDriveGetsARow() throws IOException {
+    assumeTrue(Files.isDirectory(DATA), "skipped: DiskSim's validation data is not at " + DATA);
+    Validation found = new Validator(_ -> {}, _ -> {}).compareDrives(DATA);
+    assertThat(found.summary().drives()).hasSize(9);
   }
 
   @Test
