@@ -80,12 +80,21 @@ public final class Fermata {
     }
   }
 
-  private static int parseAndExecute(String[] arguments) {
+  /** Describes every command. The manual pages and the shell's completion are made from this. */
+  public static CommandLine commandLine() {
+    return commandLine(COMMANDS);
+  }
+
+  private static CommandLine commandLine(List<String> names) {
     CommandLine commandLine = new CommandLine(new Fermata());
+    names.forEach(name -> commandLine.addSubcommand(command(name)));
+    return commandLine;
+  }
+
+  private static int parseAndExecute(String[] arguments) {
     // Describing a command to picocli takes long enough to do it only for the one that is called.
     boolean isNamed = arguments.length > 0 && COMMANDS.contains(arguments[0]);
-    (isNamed ? List.of(arguments[0]) : COMMANDS)
-        .forEach(name -> commandLine.addSubcommand(command(name)));
+    CommandLine commandLine = commandLine(isNamed ? List.of(arguments[0]) : COMMANDS);
     commandLine
         .setExpandAtFiles(false)
         .setParameterExceptionHandler((error, _) -> refuseUsage(error))
