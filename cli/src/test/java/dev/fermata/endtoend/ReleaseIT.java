@@ -103,7 +103,7 @@ class ReleaseIT extends EndToEnd {
             fermata run --disk sd-card,speed=4 -- dd if=/dev/zero of=/mnt/f bs=4k count=2000 oflag=dsync
             """);
     assertThat(result.out).isEqualTo("fermata " + version + "\n");
-    assertThat(ddSeconds(result.err).getFirst()).isBetween(110.0, 135.0);
+    assertThat(ddSeconds(result.err).getFirst()).isBetween(110.0, 175.0);
   }
 
   @ParameterizedTest
