@@ -11,6 +11,10 @@
   <artifactId>fermata-core</artifactId>
   <description>Models, device files, stores and statistics</description>
 
+  <properties>
+    <maven.javadoc.skip>false</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.tomlj</groupId>
@@ -46,13 +50,11 @@
       <groupId>org.tukaani</groupId>
       <artifactId>xz</artifactId>
       <version>1.12</version>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>com.github.luben</groupId>
       <artifactId>zstd-jni</artifactId>
       <version>1.6.0-1</version>
-      <scope>runtime</scope>
     </dependency>
   </dependencies>
 </project>

@@ -9,14 +9,19 @@ module dev.fermata.core {
   requires org.apache.commons.io;
   requires org.apache.commons.text;
   requires org.tomlj;
+  // Commons Compress uses these two only if something else requires them.
+  requires com.github.luben.zstd_jni;
+  requires org.tukaani.xz;
 
   exports dev.fermata.model;
   exports dev.fermata.config to
+      dev.fermata.api,
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.device to
+      dev.fermata.api,
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.lab,
@@ -38,6 +43,7 @@ module dev.fermata.core {
       dev.fermata.server,
       dev.fermata.lab;
   exports dev.fermata.model.blueprint to
+      dev.fermata.api,
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.lab,
@@ -61,6 +67,7 @@ module dev.fermata.core {
   exports dev.fermata.store.ext to
       dev.fermata.guest;
   exports dev.fermata.store to
+      dev.fermata.api,
       dev.fermata.guest,
       dev.fermata.server,
       dev.fermata.lab,

@@ -8,14 +8,17 @@ module dev.fermata.guest {
   exports dev.fermata.fs to
       dev.fermata.lab;
   exports dev.fermata.guest to
+      dev.fermata.api,
       dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.host to
+      dev.fermata.api,
       dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.kernel to
       dev.fermata.lab;
   exports dev.fermata.linux to
+      dev.fermata.api,
       dev.fermata.lab,
       dev.fermata.cli;
   exports dev.fermata.nodes to

@@ -11,22 +11,28 @@ module dev.fermata.lab {
   requires jdk.management;
 
   exports dev.fermata.lab to
+      dev.fermata.api,
       dev.fermata.cli;
   exports dev.fermata.lab.doctor to
       dev.fermata.cli;
   exports dev.fermata.lab.learn to
       dev.fermata.cli;
   exports dev.fermata.lab.replay to
+      dev.fermata.api,
       dev.fermata.cli;
   exports dev.fermata.lab.report to
+      dev.fermata.api,
       dev.fermata.cli;
   exports dev.fermata.lab.run to
+      dev.fermata.api,
       dev.fermata.cli;
   exports dev.fermata.lab.serve to
       dev.fermata.cli;
   exports dev.fermata.lab.summary to
+      dev.fermata.api,
       dev.fermata.cli;
   exports dev.fermata.lab.sweep to
+      dev.fermata.api,
       dev.fermata.cli;
   exports dev.fermata.lab.validate to
       dev.fermata.cli;

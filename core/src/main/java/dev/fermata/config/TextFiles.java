@@ -12,6 +12,7 @@ import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /** Reads text as people save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 public final class TextFiles {
@@ -59,7 +60,16 @@ public final class TextFiles {
 
   /** Returns a text that comes with Fermata, named from a class's package. */
   public static String resource(Class<?> neighbour, String name) {
-    try (InputStream in = requireNonNull(neighbour.getResourceAsStream(name))) {
+    return textOf(neighbour.getResourceAsStream(name));
+  }
+
+  /** The same for a file of any jar. */
+  public static String resource(ClassLoader loader, String name) {
+    return textOf(loader.getResourceAsStream(name));
+  }
+
+  private static String textOf(@Nullable InputStream resource) {
+    try (InputStream in = requireNonNull(resource)) {
       return new String(in.readAllBytes(), UTF_8);
     } catch (IOException e) {
       throw new UncheckedIOException(e);

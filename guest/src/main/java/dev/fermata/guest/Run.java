@@ -2,6 +2,7 @@ package dev.fermata.guest;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.fermata.config.Lifetime;
 import dev.fermata.config.MemoryLimit;
 import dev.fermata.config.ModelException;
 import dev.fermata.config.Quantity;
@@ -196,6 +197,9 @@ public final class Run {
     while (!join(reaper, TICK)) {
       if (System.nanoTime() - startNs > timeoutNs) {
         interrupt(timeOut(simulation));
+      }
+      if (Lifetime.current().isCancelled()) {
+        interrupt(Outcome.failure("interrupted"));
       }
       if (interruption.get() != null) {
         session.kill();

@@ -90,7 +90,7 @@ public final class PackageCache {
 
   private static void download(String debianPackage, Path root) throws IOException {
     Path work = UserCache.directory().resolve("download");
-    run(List.of("rm", "-rf", work.toString()));
+    remove(work);
     try {
       Apt apt = Apt.in(work);
       run(apt.command("update"));
@@ -109,17 +109,28 @@ public final class PackageCache {
       }
       Files.move(unpacked, root, StandardCopyOption.ATOMIC_MOVE);
     } finally {
-      run(List.of("rm", "-rf", work.toString()));
+      remove(work);
     }
   }
 
+  private static void remove(Path directory) throws IOException {
+    check("rm", Programs.run(located(List.of("rm", "-rf", directory.toString())), DOWNLOAD_LIMIT));
+  }
+
   private static void run(List<String> command) throws IOException {
+    check(command.getFirst(), Programs.runUnlessCancelled(located(command), DOWNLOAD_LIMIT));
+  }
+
+  private static List<String> located(List<String> command) {
     List<String> located = new ArrayList<>(command);
     Programs.findTool(command.getFirst()).ifPresent(program -> located.set(0, program.toString()));
-    Programs.Result result = Programs.run(located, DOWNLOAD_LIMIT);
+    return located;
+  }
+
+  private static void check(String program, Programs.Result result) throws IOException {
     if (result.status() != 0) {
       throw new IOException(
-          Path.of(command.getFirst()).getFileName()
+          Path.of(program).getFileName()
               + ": "
               + result.output().lines().reduce("failed", (_, last) -> last));
     }

@@ -2,6 +2,7 @@ package dev.fermata.host;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.fermata.config.Lifetime;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,7 +12,9 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
 /** Finds and runs the host's programs. */
@@ -54,19 +57,49 @@ public final class Programs {
 
   /** Runs a program with no input, and kills it if it takes longer than the limit. */
   public static Result run(List<String> command, Duration limit) throws IOException {
+    return run(command, limit, () -> false);
+  }
+
+  /** The same for long work, which ends when the experiment is cancelled. */
+  static Result runUnlessCancelled(List<String> command, Duration limit) throws IOException {
+    Lifetime lifetime = Lifetime.current();
+    Result result = run(command, limit, lifetime::isCancelled);
+    lifetime.check();
+    return result;
+  }
+
+  private static Result run(List<String> command, Duration limit, BooleanSupplier cancelled)
+      throws IOException {
     Process process =
         new ProcessBuilder(command)
             .redirectInput(new File("/dev/null"))
             .redirectErrorStream(true)
             .start();
-    var _ =
-        process
-            .onExit()
-            .completeOnTimeout(process, limit.toMillis(), TimeUnit.MILLISECONDS)
-            .thenAccept(ended -> ended.toHandle().destroyForcibly());
+    CompletableFuture<Integer> status = new CompletableFuture<>();
+    Thread.ofPlatform()
+        .daemon()
+        .name("time limit")
+        .start(() -> status.complete(await(process, limit, cancelled)));
     try (InputStream output = process.getInputStream()) {
       String text = new String(output.readNBytes(1 << 20), UTF_8);
-      return new Result(process.onExit().join().exitValue(), text.strip());
+      return new Result(status.join(), text.strip());
+    }
+  }
+
+  /** {@link Process#onExit} would leave threads of the common pool behind. */
+  private static int await(Process process, Duration limit, BooleanSupplier cancelled) {
+    for (long startNs = System.nanoTime(); ; ) {
+      try {
+        if (process.waitFor(50, TimeUnit.MILLISECONDS)) {
+          return process.exitValue();
+        }
+      } catch (InterruptedException e) {
+        // The caller waits for the status, so this goes on.
+      }
+      if (cancelled.getAsBoolean() || System.nanoTime() - startNs > limit.toNanos()) {
+        process.descendants().forEach(ProcessHandle::destroyForcibly);
+        process.toHandle().destroyForcibly();
+      }
     }
   }
 }

@@ -32,11 +32,22 @@ public final class Session {
   /** Larger than any of the opaque structures that are passed here. */
   private static final int OPAQUE_BYTES = 512;
 
+  private static int sessions;
+
   private final int pid;
   private boolean reaped;
 
   private Session(int pid) {
     this.pid = pid;
+  }
+
+  /**
+   * While there are sessions, orphans come to this process, which reaps them; a container's first
+   * process may not. Afterwards they must not, since nothing would reap those of other programs.
+   */
+  private static synchronized void count(int change) {
+    sessions += change;
+    Libc.syscall(SYS_PRCTL, PR_SET_CHILD_SUBREAPER, sessions > 0 ? 1 : 0, 0);
   }
 
   /**
@@ -61,11 +72,10 @@ public final class Session {
       all.put(number, descriptors.get(number));
     }
     int end = all.isEmpty() ? 0 : all.lastKey() + 1;
-    // Orphans come to this process, which reaps them; a container's first process may not.
-    Libc.syscall(SYS_PRCTL, PR_SET_CHILD_SUBREAPER, 1, 0);
     // With random addresses, User-Mode Linux loses a different amount of its memory on each boot.
     Libc.syscall(SYS_PERSONALITY, ADDR_NO_RANDOMIZE, 0, 0);
     List<Descriptor> copies = new ArrayList<>();
+    count(1);
     try (Arena arena = Arena.ofConfined()) {
       long actions = arena.allocate(OPAQUE_BYTES, 8).address();
       long attributes = arena.allocate(OPAQUE_BYTES, 8).address();
@@ -103,6 +113,9 @@ public final class Session {
       Libc.call("posix_spawn_file_actions_destroy", actions);
       Libc.checked(command.getFirst(), -errno);
       return new Session(pid.get(JAVA_INT, 0));
+    } catch (IOException e) {
+      count(-1);
+      throw e;
     } finally {
       copies.forEach(Descriptor::close);
     }
@@ -144,6 +157,7 @@ public final class Session {
       while (Libc.syscall(SYS_WAIT4, -pid, 0, WALL) > 0) {
         // Each turn reaps one.
       }
+      count(-1);
       return (status & 0x7f) == 0 ? "exit status " + (status >> 8) : "signal " + (status & 0x7f);
     }
   }

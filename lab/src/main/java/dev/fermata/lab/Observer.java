@@ -23,6 +23,11 @@ public interface Observer {
     note(message);
   }
 
+  /** Tells the user why there will be a long wait. */
+  default void announce(String message) {
+    note(message);
+  }
+
   /** Offers a line that says how far long work has come. */
   default Status follow(Supplier<String> status) {
     return () -> {};

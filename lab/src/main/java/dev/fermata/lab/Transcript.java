@@ -31,6 +31,13 @@ public final class Transcript implements Observer {
   }
 
   @Override
+  public synchronized void announce(String message) {
+    if (notes.add(message)) {
+      observer.announce(message);
+    }
+  }
+
+  @Override
   public Status follow(Supplier<String> status) {
     return observer.follow(status);
   }

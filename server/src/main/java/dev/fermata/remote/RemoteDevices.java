@@ -1,5 +1,6 @@
 package dev.fermata.remote;
 
+import dev.fermata.config.Lifetime;
 import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.device.Layers;
@@ -31,17 +32,24 @@ public final class RemoteDevices {
 
   private RemoteDevices() {}
 
-  /** Lets the servers free every disk so far. */
-  public static void releaseAll() {
+  private static void releaseAll() {
     for (Link link = LINKS.poll(); link != null; link = LINKS.poll()) {
       link.sayGoodbye();
     }
   }
 
-  /** The server holds the disk until it is released, or this process ends. */
+  /** The server holds the disk until the experiment's {@link Lifetime} ends. */
   public static Device connect(String spec, ServerSettings settings) {
+    return connect(spec, settings, Lifetime.current());
+  }
+
+  private static Device connect(String spec, ServerSettings settings, Lifetime lifetime) {
     Link link = new Link(settings);
     LINKS.add(link);
+    lifetime.atEnd(() -> {
+      LINKS.remove(link);
+      link.sayGoodbye();
+    });
     return connect(spec, settings, link);
   }
 
@@ -74,11 +82,12 @@ public final class RemoteDevices {
     }
     String description = reply.getText();
     List<String> listing = reply.getTexts();
+    Lifetime lifetime = Lifetime.current();
     AtomicBoolean taken = new AtomicBoolean();
     Supplier<DeviceModel> models =
         () ->
             taken.getAndSet(true)
-                ? connect(spec, withoutData(settings, traits)).newBareModel()
+                ? connect(spec, withoutData(settings, traits), lifetime).newBareModel()
                 : new RemoteModel(link);
     StoreChoice store =
         new StoreChoice(

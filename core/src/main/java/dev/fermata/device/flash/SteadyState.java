@@ -1,5 +1,6 @@
 package dev.fermata.device.flash;
 
+import dev.fermata.config.Lifetime;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
@@ -21,6 +22,7 @@ final class SteadyState {
     map.rebuild(true);
     int next = 0;
     for (int age = 0; age < used; age++) {
+      Lifetime.current().check(); // A whole drive takes minutes.
       Ftl.Superblock block = superblocks[age];
       int[] owners = new int[perBlock];
       int wanted = (int) Math.min(units - next, Math.ceil(perBlock * Math.pow(factor, age)));

@@ -3,6 +3,7 @@ package dev.fermata.device.plugin;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.fermata.config.Key;
+import dev.fermata.config.Lifetime;
 import dev.fermata.config.ModelException;
 import dev.fermata.config.Settings;
 import dev.fermata.config.UserException;
@@ -50,6 +51,7 @@ public final class ExecModel implements DeviceModel {
     if (command.isBlank()) {
       throw settings.invalid(COMMAND, "name a program");
     }
+    Lifetime lifetime = Lifetime.current();
     return new Blueprint(
         traits,
         () -> {
@@ -60,11 +62,34 @@ public final class ExecModel implements DeviceModel {
                 process.toHandle().destroyForcibly();
                 return true;
               };
+          lifetime.atEnd(() -> end(process, kill));
           return new GuardedModel(
               command,
-              new Watchdog(command, timeoutNs, kill),
+              new Watchdog(command, timeoutNs, kill, lifetime),
               () -> new ExecModel(command, process));
         });
+  }
+
+  /** The end of its input lets a program say its last words. */
+  private static void end(Process process, BooleanSupplier kill) {
+    try {
+      process.getOutputStream().close();
+    } catch (IOException e) {
+      // It has gone already.
+    }
+    if (!endsSoon(process) && kill.getAsBoolean()) {
+      boolean _ = endsSoon(process);
+    }
+    process.destroyForcibly(); // This closes the pipes.
+  }
+
+  private static boolean endsSoon(Process process) {
+    try {
+      return process.waitFor(1, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
   }
 
   /** No shell is involved: the text is a file's name, or words that may be quoted. */
@@ -141,11 +166,10 @@ public final class ExecModel implements DeviceModel {
       }
       return answer.toString().strip();
     } catch (IOException e) {
-      process.onExit().completeOnTimeout(process, 1, TimeUnit.SECONDS).join();
       String how =
-          process.isAlive()
-              ? "closed its input or output"
-              : "exited with status " + process.exitValue();
+          endsSoon(process)
+              ? "exited with status " + process.exitValue()
+              : "closed its input or output";
       process.destroyForcibly();
       throw new ModelException(
           command,

@@ -3,6 +3,7 @@ package dev.fermata.device.plugin;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.config.Key;
+import dev.fermata.config.Lifetime;
 import dev.fermata.config.Quantity;
 import dev.fermata.config.Rates;
 import dev.fermata.config.Settings;
@@ -15,6 +16,7 @@ import dev.fermata.model.ModelProvider;
 import dev.fermata.model.blueprint.Blueprint;
 import dev.fermata.model.blueprint.Traits;
 import java.io.IOException;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -25,6 +27,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.apache.commons.io.IOUtils;
 
 /** The kinds of model in the user's jars. */
 public final class Plugins {
@@ -52,9 +55,9 @@ public final class Plugins {
         }
         urls.add(jar.toUri().toURL());
       }
-      ClassLoader loader =
-          new java.net.URLClassLoader(
-              urls.toArray(new java.net.URL[0]), Plugins.class.getClassLoader());
+      URLClassLoader loader =
+          new URLClassLoader(urls.toArray(new java.net.URL[0]), Plugins.class.getClassLoader());
+      Lifetime.current().atEnd(() -> IOUtils.closeQuietly(loader));
       for (ModelProvider provider : java.util.ServiceLoader.load(ModelProvider.class, loader)) {
         String name = String.valueOf(provider.name());
         if (!name.matches("[a-z][a-z0-9-]*")
@@ -93,7 +96,10 @@ public final class Plugins {
     Traits traits = Traits.read(settings, DEFAULT_SIZE_BYTES);
     Watchdog watchdog =
         new Watchdog(
-            name, settings.get(GuardedModel.TIMEOUT, GuardedModel.DEFAULT_TIMEOUT_NS), () -> false);
+            name,
+            settings.get(GuardedModel.TIMEOUT, GuardedModel.DEFAULT_TIMEOUT_NS),
+            () -> false,
+            Lifetime.current());
     ModelParameters parameters =
         new SettingsAsParameters(settings, traits.sizeBytes(), settings.get(Blueprint.SEED, 0L));
     Supplier<DeviceModel> models =

@@ -1,5 +1,6 @@
 package dev.fermata.device.plugin;
 
+import dev.fermata.config.Lifetime;
 import dev.fermata.config.ModelException;
 import dev.fermata.config.Quantity;
 import java.util.Optional;
@@ -24,20 +25,35 @@ public final class Watchdog {
   private final String model;
   private final long limitNs;
   private final BooleanSupplier abort;
+  private final Lifetime lifetime;
 
   /** Odd during a call. */
   private volatile long calls;
 
   private volatile @Nullable Thread caller;
   private volatile boolean expired;
+  private volatile boolean dismissed;
 
   /** Takes a way to make a hung call return, which says whether it could. */
-  Watchdog(String model, long limitNs, BooleanSupplier abort) {
+  Watchdog(String model, long limitNs, BooleanSupplier abort, Lifetime lifetime) {
     this.model = model;
     this.limitNs = limitNs;
     this.abort = abort;
-    Thread.ofPlatform().daemon().name("watchdog").start(this::watch);
-    Runtime.getRuntime().addShutdownHook(new Thread(this::atExit));
+    this.lifetime = lifetime;
+    Thread watcher = Thread.ofPlatform().daemon().name("watchdog").start(this::watch);
+    Thread hook = new Thread(this::atExit);
+    Runtime.getRuntime().addShutdownHook(hook);
+    lifetime.atEnd(() -> dismiss(watcher, hook));
+  }
+
+  private void dismiss(Thread watcher, Thread hook) {
+    dismissed = true;
+    LockSupport.unpark(watcher);
+    try {
+      Runtime.getRuntime().removeShutdownHook(hook);
+    } catch (IllegalStateException e) {
+      // The exit has begun.
+    }
   }
 
   /** Sets what ends the program when a model's thread is beyond recall. */
@@ -74,9 +90,12 @@ public final class Watchdog {
         stuckNs = calls == seen && seen % 2 == 1 ? stuckNs + TICK_NS : 0) {
       seen = calls;
       LockSupport.parkNanos(TICK_NS);
+      if (dismissed || (lifetime.isCancelled() && abort.getAsBoolean())) {
+        return;
+      }
     }
     expired = true;
-    if (!abort.getAsBoolean()) {
+    if (!abort.getAsBoolean() && !lifetime.abandon(hang().orElseThrow())) {
       lastResort.accept(hang().orElseThrow());
     }
   }

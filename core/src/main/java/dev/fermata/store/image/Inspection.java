@@ -69,7 +69,7 @@ public record Inspection(
     }
   }
 
-  /** Reads all of an image and its bases, and throws a {@link UserException} at the first fault. */
+  /** Reads all of an image and its bases, and throws a {@code UserException} at the first fault. */
   public static void check(Path file, Base.Servers servers) throws IOException {
     try (Chain chain = new Chain(file, false, servers)) {
       for (RedoLog log : chain.logs) {

@@ -1,5 +1,6 @@
 package dev.fermata.workload.replay;
 
+import dev.fermata.config.Lifetime;
 import dev.fermata.config.Quantity;
 import dev.fermata.config.UserException;
 import dev.fermata.model.Completions;
@@ -80,7 +81,9 @@ public final class Replay implements Completions {
   /** Runs to the end, and returns the time of the last completion. */
   public long run() throws IOException {
     TraceRecord record = new TraceRecord();
+    Lifetime lifetime = Lifetime.current();
     while (load.next(record)) {
+      lifetime.check();
       ReplayDisk disk = routing.diskFor(record.device, load);
       if (disk == null) {
         irregularities.add("not_picked", load::place);

@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 
 /** One report.html, which needs no network. All text is escaped here, and nowhere else. */
 public final class Page {
-  private static final String PLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
+  private static final String PLOT = "META-INF/resources/webjars/uplot/1.6.30/dist/";
   private static final int LONGEST_TEXT = 20_000;
   private static final int MAX_ROWS = 2000;
   private static final int COLOURS = 6;
@@ -259,12 +259,17 @@ public final class Page {
         """
             .formatted(
                 escape(title),
-                resource(PLOT + "uPlot.min.css"),
+                plot("uPlot.min.css"),
                 resource("report.css"),
                 body,
-                resource(PLOT + "uPlot.iife.min.js"),
+                plot("uPlot.iife.min.js"),
                 resource("report.js"));
     Files.write(file, html.getBytes(UTF_8));
+  }
+
+  /** It is in a jar of its own, where a class in a module would not look. */
+  private static String plot(String name) {
+    return TextFiles.resource(Page.class.getClassLoader(), PLOT + name);
   }
 
   private static String resource(String name) {

@@ -83,6 +83,6 @@ final class HostScripts implements AutoCloseable {
 
   @Override
   public void close() {
-    started.forEach(Children::end);
+    Children.end(started);
   }
 }

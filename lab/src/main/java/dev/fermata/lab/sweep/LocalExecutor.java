@@ -8,6 +8,8 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Consumer;
 
 /** Does up to so many runs at once on this machine. */
@@ -16,8 +18,7 @@ public record LocalExecutor(int jobs) implements Executor {
   public void execute(Path root, List<Path> folders, Consumer<Path> ended)
       throws IOException, InterruptedException {
     Map<Process, Path> running = new HashMap<>();
-    java.util.concurrent.BlockingQueue<Process> exits =
-        new java.util.concurrent.LinkedBlockingQueue<>();
+    BlockingQueue<Process> exits = new LinkedBlockingQueue<>();
     try {
       for (Iterator<Path> waiting = folders.iterator(); waiting.hasNext() || !running.isEmpty(); ) {
         if (running.size() == jobs || !waiting.hasNext()) {
@@ -32,11 +33,21 @@ public record LocalExecutor(int jobs) implements Executor {
                   .redirectError(ProcessBuilder.Redirect.INHERIT)
                   .start();
           running.put(process, folder);
-          var _ = process.onExit().thenAccept(exits::add);
+          Thread.ofPlatform().daemon().name("job").start(() -> report(process, exits));
         }
       }
     } finally {
-      running.keySet().forEach(Children::end);
+      Children.end(running.keySet());
     }
+  }
+
+  /** {@link Process#onExit} would leave threads of the common pool behind. */
+  private static void report(Process process, BlockingQueue<Process> exits) {
+    try {
+      process.waitFor();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    exits.add(process);
   }
 }

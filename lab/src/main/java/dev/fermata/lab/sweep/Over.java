@@ -1,5 +1,6 @@
 package dev.fermata.lab.sweep;
 
+import dev.fermata.config.Lifetime;
 import dev.fermata.config.OptionList;
 import dev.fermata.config.Options;
 import dev.fermata.config.UserException;
@@ -15,7 +16,6 @@ import dev.fermata.lab.summary.ReplaySummary;
 import dev.fermata.lab.summary.RunSummary;
 import dev.fermata.lab.summary.ServeSummary;
 import dev.fermata.lab.summary.Summary;
-import dev.fermata.remote.RemoteDevices;
 import dev.fermata.workload.trace.TraceFile;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -52,15 +52,17 @@ public enum Over {
   List<Device> check(
       Installation installation, Options options, List<String> operands, Observer observer) {
     try {
-      return switch (this) {
-        case RUN -> checkRun(Runner.of(installation, options, operands, observer), operands);
-        case REPLAY -> checkReplay(options, operands, observer);
-        case SERVE -> new RealTimeServer(options, observer).devices();
-      };
+      return Lifetime.current()
+          .part()
+          .span(() ->
+              switch (this) {
+                case RUN ->
+                    checkRun(Runner.of(installation, options, operands, observer), operands);
+                case REPLAY -> checkReplay(options, operands, observer);
+                case SERVE -> new RealTimeServer(options, observer).devices();
+              });
     } catch (IOException e) {
       throw new UserException(String.valueOf(e.getMessage()));
-    } finally {
-      RemoteDevices.releaseAll();
     }
   }
 

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
@@ -72,6 +73,12 @@ public record Plan(
         metrics,
         command,
         directory);
+  }
+
+  /** Returns it with an option at its default, unless that is varied. */
+  public Plan without(String name) {
+    Predicate<String> others = Predicate.not(name::equals);
+    return new Plan(options.only(others), own.only(others), varied, metrics, command, directory);
   }
 
   public <T> Plan varying(Option<T> option, List<T> values) {

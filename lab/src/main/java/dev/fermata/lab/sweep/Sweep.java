@@ -3,6 +3,7 @@ package dev.fermata.lab.sweep;
 import static java.util.Objects.requireNonNull;
 
 import com.sun.management.OperatingSystemMXBean;
+import dev.fermata.config.Lifetime;
 import dev.fermata.config.Options;
 import dev.fermata.config.UserException;
 import dev.fermata.config.Words;
@@ -30,6 +31,7 @@ import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -124,7 +126,9 @@ public final class Sweep {
       space.identify();
       boolean complete = true;
       try {
-        host.start(observer::note);
+        try (Lifetime.Wait _ = Lifetime.current().interruptibly()) {
+          host.start(observer::note);
+        }
         Map<Configuration, List<Device>> devices = checkAll();
         space.identify(devices.values().stream().flatMap(List::stream));
         RunScripts scripts = new RunScripts(plan, space, devices, executor.preempts());
@@ -144,7 +148,7 @@ public final class Sweep {
       imprecision().forEach(observer::warn);
       results.footnotes().forEach(observer::warn);
       return new SweepResult(
-          rows.stream().map(results::entryOf).toList(), complete, results.toText());
+          rows.stream().map(results::entryOf).toList(), complete, imprecision(), results.toText());
     }
   }
 
@@ -190,6 +194,11 @@ public final class Sweep {
           @Override
           public void warn(String message) {
             observer.warn(message);
+          }
+
+          @Override
+          public void announce(String message) {
+            observer.announce(message);
           }
 
           @Override
@@ -240,8 +249,10 @@ public final class Sweep {
       throws IOException, InterruptedException {
     List<Path> folders = scripts.writeSetUps();
     status = "doing the set-up";
-    executor.execute(
-        space.root, folders.stream().filter(folder -> !EndedRun.isDone(folder)).toList(), _ -> {});
+    List<Path> undone = folders.stream().filter(folder -> !EndedRun.isDone(folder)).toList();
+    try (Lifetime.Wait _ = Lifetime.current().interruptibly()) {
+      executor.execute(space.root, undone, _ -> {});
+    }
     Set<String> reasons = new LinkedHashSet<>();
     for (Path folder : folders) {
       scripts.judgeSetUp(folder).ifPresent(reasons::add);
@@ -273,9 +284,7 @@ public final class Sweep {
     long roundStartNs = System.nanoTime();
     status = "%d of %d runs".formatted(before, before + owners.size());
     int[] ended = {0};
-    executor.execute(
-        space.root,
-        byNumber.values().stream().flatMap(List::stream).toList(),
+    Consumer<Path> collect =
         folder -> {
           Row row = requireNonNull(owners.get(folder));
           if (EndedRun.isDone(folder) || !isInterrupted()) {
@@ -296,7 +305,11 @@ public final class Sweep {
                       leftSeconds < 100
                           ? leftSeconds + " s"
                           : Math.round(leftSeconds / 60.0) + " min");
-        });
+        };
+    List<Path> folders = byNumber.values().stream().flatMap(List::stream).toList();
+    try (Lifetime.Wait _ = Lifetime.current().interruptibly()) {
+      executor.execute(space.root, folders, collect);
+    }
     return !owners.isEmpty();
   }
 

@@ -36,7 +36,7 @@ public final class Values {
   }
 
   /** Returns the values of {@code FROM..TO} or {@code FROM..TO..STEP}; any other text is itself. */
-  static List<String> expand(String key, String text) {
+  public static List<String> expand(String key, String text) {
     List<Matcher> parts = Stream.of(text.split("\\.\\.", -1)).map(END::matcher).toList();
     if (parts.size() < 2 || parts.size() > 3 || !parts.stream().allMatch(Matcher::matches)) {
       return List.of(text);

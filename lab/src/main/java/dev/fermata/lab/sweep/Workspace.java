@@ -10,6 +10,7 @@ import dev.fermata.lab.summary.Json;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -37,11 +38,16 @@ final class Workspace implements Closeable {
     Files.createDirectories(root);
     lock =
         FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-    if (lock.tryLock() == null) {
+    try {
+      if (lock.tryLock() != null) {
+        return;
+      }
       lock.close();
-      throw new UserException(
-          "another sweep is running in " + out + "; wait for it, or give --out another directory");
+    } catch (OverlappingFileLockException e) {
+      // Closing the channel would drop this process's lock.
     }
+    throw new UserException(
+        "another sweep is running in " + out + "; wait for it, or give --out another directory");
   }
 
   /** Notes what the runs depend on, or checks that it is still the same. */
@@ -93,10 +99,14 @@ final class Workspace implements Closeable {
     return new TreeMap<>(Map.of("FERMATA", launcher.toString(), "FERMATA_SWEEP", root.toString()));
   }
 
-  /** Writes a folder's run.sh, which stops at the first line that fails. */
+  /**
+   * Writes a folder's run.sh, which stops at the first line that fails. After a signal it waits for
+   * the line in progress, so that its end is that of all its processes.
+   */
   void writeScript(Path folder, Configuration configuration, List<String> lines)
       throws IOException {
-    StringJoiner script = new StringJoiner("\n", "#!/bin/sh\nset -e\n", "\n");
+    StringJoiner script =
+        new StringJoiner("\n", "#!/bin/sh\nset -e\ntrap 'exit 130' HUP INT TERM\n", "\n");
     script.add("cd " + Words.quoted(plan.directory().toString()));
     Stream.of(variables(), configuration.environment())
         .forEach(variables ->
