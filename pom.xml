@@ -11,12 +11,20 @@
   <name>Fermata</name>
   <description>A full-system storage co-simulator</description>
 
+  <licenses>
+    <license>
+      <name>Apache-2.0</name>
+      <url>https://www.apache.org/licenses/LICENSE-2.0</url>
+    </license>
+  </licenses>
+
   <modules>
     <module>core</module>
     <module>guest</module>
     <module>server</module>
     <module>lab</module>
     <module>cli</module>
+    <module>api</module>
   </modules>
 
   <properties>
@@ -25,6 +33,8 @@
     <!-- Tests with these tags are left out; `./run-tests` with its "all" option runs them. -->
     <excludedGroups>heavy,built</excludedGroups>
     <native.flags/>
+    <!-- Only the modules that export a package to everyone have Javadoc. -->
+    <maven.javadoc.skip>true</maven.javadoc.skip>
   </properties>
 
   <dependencyManagement>
@@ -76,6 +86,14 @@
           <version>3.5.1</version>
         </plugin>
         <plugin>
+          <artifactId>maven-install-plugin</artifactId>
+          <version>3.2.0</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-deploy-plugin</artifactId>
+          <version>3.2.0</version>
+        </plugin>
+        <plugin>
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.16.0</version>
           <configuration>
@@ -120,6 +138,49 @@
             </goals>
             <configuration>
               <version>[25,)</version>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- These two come after `package`, which is all that the launcher's build waits for. -->
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <version>3.4.0</version>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+            <configuration>
+              <excludes>
+                <exclude>fermata-bundle/native/**</exclude>
+              </excludes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <version>3.12.0</version>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <doclint>all,-missing</doclint>
+              <show>public</show>
+              <!-- It would otherwise show the internal packages too. -->
+              <sourceFileIncludes>
+                <include>dev/fermata/api/*.java</include>
+                <include>dev/fermata/model/*.java</include>
+              </sourceFileIncludes>
+              <excludePackageNames>dev.fermata.model.*</excludePackageNames>
+              <use>false</use>
+              <quiet>true</quiet>
+              <detectOfflineLinks>false</detectOfflineLinks>
             </configuration>
           </execution>
         </executions>
@@ -180,6 +241,10 @@
             <version>3.11.0</version>
             <configuration>
               <java>
+                <includes>
+                  <include>src/*/java/**/*.java</include>
+                  <include>examples/**/*.java</include>
+                </includes>
                 <googleJavaFormat/>
               </java>
             </configuration>

@@ -91,7 +91,7 @@ class ArchitectureTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"core", "guest", "server", "lab", "cli"})
+  @ValueSource(strings = {"core", "guest", "server", "lab", "cli", "api"})
   void everyPackageSaysItsJob(String module) throws IOException {
     try (Stream<Path> tree = Files.walk(sources(module))) {
       assertThat(tree.skip(1).filter(Files::isDirectory))

@@ -1,0 +1,65 @@
+package dev.fermata.api;
+
+import static java.nio.file.attribute.PosixFilePermissions.fromString;
+
+import dev.fermata.config.Words;
+import dev.fermata.host.UserCache;
+import dev.fermata.lab.Installation;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The installation that this JVM's experiments share, so that they fetch each kernel once. */
+final class Library {
+  private static final String MAIN_CLASS = "dev.fermata.cli.Fermata";
+
+  private static @Nullable Installation shared;
+
+  private Library() {}
+
+  /** Unpacks the native files, again if the cache has been emptied meanwhile. */
+  static synchronized Installation installation() {
+    if (shared == null || !Files.isDirectory(shared.nativeDirectory())) {
+      shared = Installation.bundled();
+    }
+    return shared;
+  }
+
+  /** A sweep's runs are processes. This writes the script that starts them from this JVM's jars. */
+  static Installation withLauncherIn(Path directory) throws IOException {
+    Path launcher = Files.createDirectories(directory).resolve("fermata").toAbsolutePath();
+    String java =
+        Words.command(
+            List.of(
+                ThisJvm.program(),
+                "-XX:+UseSerialGC",
+                "-XX:MaxRAMPercentage=75",
+                "-Xms32m",
+                "-XX:-UsePerfData",
+                "-XX:+DisplayVMOutputToStderr",
+                "-Xlog:disable",
+                "--enable-native-access=ALL-UNNAMED",
+                "-D" + Installation.BUNDLED_PROPERTY + "=true",
+                "-D" + UserCache.PROPERTY + "=" + UserCache.root(),
+                "-D" + Installation.LAUNCHER_PROPERTY + "=" + launcher,
+                "-cp",
+                ThisJvm.classPathWith(Library.class)));
+    String script =
+        """
+        #!/bin/sh
+        # Starts Fermata from the jars of the program that made this sweep.
+        level=4
+        [ "${1-}" != run ] || level=1
+        export FERMATA_CALLER_LC_ALL="${LC_ALL+=$LC_ALL}"
+        LC_ALL=C.UTF-8 exec %s -XX:TieredStopAtLevel=$level %s "$@"
+        """
+            .formatted(java, MAIN_CLASS);
+    Path draft = Files.writeString(Files.createTempFile(directory, "fermata", ".new"), script);
+    Files.setPosixFilePermissions(draft, fromString("rwxr-xr-x"));
+    Files.move(draft, launcher, StandardCopyOption.ATOMIC_MOVE);
+    return installation().startedBy(launcher);
+  }
+}

@@ -1,0 +1,7 @@
+/** Fermata as a library: runs programs and traces on simulated storage devices. */
+module dev.fermata.api {
+  requires transitive dev.fermata.core;
+  requires dev.fermata.lab;
+
+  exports dev.fermata.api;
+}
