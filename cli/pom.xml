@@ -11,6 +11,20 @@
   <artifactId>fermata-cli</artifactId>
   <description>The fermata command</description>
 
+  <properties>
+    <!-- Which tests may share the host; the class EndToEnd has the rule. -->
+    <tests.parallel>parallel &amp; !alone</tests.parallel>
+    <tests.alone>!(${tests.parallel})</tests.alone>
+    <tests.threads>2</tests.threads>
+    <junit.parallel>
+      junit.jupiter.execution.parallel.enabled = true
+      junit.jupiter.execution.parallel.mode.default = concurrent
+      junit.jupiter.execution.parallel.config.strategy = fixed
+      junit.jupiter.execution.parallel.config.fixed.parallelism = ${tests.threads}
+      junit.jupiter.execution.parallel.config.fixed.max-pool-size = ${tests.threads}
+    </junit.parallel>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.fermata</groupId>
@@ -84,10 +98,31 @@
         </configuration>
         <executions>
           <execution>
+            <id>alone</id>
             <goals>
               <goal>integration-test</goal>
               <goal>verify</goal>
             </goals>
+            <configuration>
+              <groups>${tests.alone}</groups>
+              <reportsDirectory>${project.build.directory}/failsafe-reports/alone</reportsDirectory>
+              <summaryFile>${project.build.directory}/failsafe-reports/alone/summary.xml</summaryFile>
+            </configuration>
+          </execution>
+          <execution>
+            <id>parallel</id>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+            <configuration>
+              <groups>${tests.parallel}</groups>
+              <properties>
+                <configurationParameters>${junit.parallel}</configurationParameters>
+              </properties>
+              <reportsDirectory>${project.build.directory}/failsafe-reports/parallel</reportsDirectory>
+              <summaryFile>${project.build.directory}/failsafe-reports/parallel/summary.xml</summaryFile>
+            </configuration>
           </execution>
         </executions>
       </plugin>
@@ -95,7 +130,33 @@
   </build>
 
   <profiles>
-    <!-- Runs the tests of guests once more, on Fermata's own kernel. `./run-tests` builds that first. -->
+    <!-- Fetches the stock kernel, and stops before the end-to-end tests on a host that cannot run it. -->
+    <profile>
+      <id>doctor</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
+            <executions>
+              <execution>
+                <id>doctor</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${project.basedir}/../fermata</executable>
+                  <commandlineArgs>doctor</commandlineArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Builds Fermata's own kernel, and runs the tests of guests once more on that. -->
     <profile>
       <id>built-kernel</id>
       <properties>
@@ -104,22 +165,60 @@
       <build>
         <plugins>
           <plugin>
-            <artifactId>maven-failsafe-plugin</artifactId>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
             <executions>
               <execution>
-                <id>built-kernel</id>
+                <id>kernel-build</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${project.basedir}/../fermata</executable>
+                  <commandlineArgs>kernel build</commandlineArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <executions>
+              <!-- These come first, so that the calibration that they depend on is made on a quiet host. -->
+              <execution>
+                <id>built-alone</id>
                 <goals>
                   <goal>integration-test</goal>
                   <goal>verify</goal>
                 </goals>
                 <configuration>
-                  <groups>guest | built</groups>
+                  <groups>(guest | built) &amp; ${tests.alone}</groups>
                   <excludedGroups>stock | heavy</excludedGroups>
                   <environmentVariables>
                     <TESTED_KERNEL>${tested.kernel}</TESTED_KERNEL>
                   </environmentVariables>
-                  <reportsDirectory>${project.build.directory}/built-kernel-reports</reportsDirectory>
-                  <summaryFile>${project.build.directory}/built-kernel-reports/summary.xml</summaryFile>
+                  <reportsDirectory>${project.build.directory}/failsafe-reports/built-alone</reportsDirectory>
+                  <summaryFile>${project.build.directory}/failsafe-reports/built-alone/summary.xml</summaryFile>
+                </configuration>
+              </execution>
+              <execution>
+                <id>built-parallel</id>
+                <goals>
+                  <goal>integration-test</goal>
+                  <goal>verify</goal>
+                </goals>
+                <configuration>
+                  <groups>(guest | built) &amp; ${tests.parallel}</groups>
+                  <excludedGroups>stock | heavy</excludedGroups>
+                  <environmentVariables>
+                    <TESTED_KERNEL>${tested.kernel}</TESTED_KERNEL>
+                  </environmentVariables>
+                  <properties>
+                    <configurationParameters>${junit.parallel}</configurationParameters>
+                  </properties>
+                  <reportsDirectory>${project.build.directory}/failsafe-reports/built-parallel</reportsDirectory>
+                  <summaryFile>${project.build.directory}/failsafe-reports/built-parallel/summary.xml</summaryFile>
                 </configuration>
               </execution>
             </executions>

@@ -9,6 +9,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 @Tag("guest")
+@Tag("parallel")
 class BadInputIT extends EndToEnd {
   @ParameterizedTest
   @CsvSource(

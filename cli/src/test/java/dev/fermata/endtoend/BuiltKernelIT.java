@@ -15,6 +15,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What only Fermata's own kernel can do. */
 @Tag("built")
+@Tag("parallel")
 class BuiltKernelIT extends EndToEnd {
   private void compile(String name) throws IOException {
     onHost("cc -O2 -o %s %s/cli/src/test/c/%1$s.c".formatted(name, Launch.ROOT));
@@ -22,6 +23,7 @@ class BuiltKernelIT extends EndToEnd {
 
   @ParameterizedTest
   @ValueSource(strings = {"measured", "counted"})
+  @Tag("alone")
   void everyReadOfTheCycleCounterIsRewrittenAndNothingElse(String clock) throws IOException {
     compile("counters");
     assertThat(
@@ -31,6 +33,7 @@ class BuiltKernelIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void fioWithItsDefaultOptionsIsRightAndEnds() throws IOException {
     Launch.Result result =
         inGuest(
@@ -119,6 +122,7 @@ class BuiltKernelIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void aCalibrationIsKeptAndADamagedOneIsMadeAgain() throws IOException {
     assertThat(
             onHost(

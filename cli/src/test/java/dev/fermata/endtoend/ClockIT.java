@@ -35,6 +35,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void aSleepOfManyHoursIsNoDeadlock() throws IOException {
     inGuest("--fs none", "sleep 20000");
     assertThat(summary("/virtual_seconds")).isCloseTo(20000, within(1.0));
@@ -230,6 +231,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void inputArrivesWhileAnotherProcessComputes() throws IOException {
     String command =
         "(sleep 3; echo a) | $FERMATA run --fs none -- sh -c 'while :; do :; done & head -n 1'";
@@ -237,6 +239,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void waitingForTheCallerTakesNoVirtualTime() throws IOException {
     String slowInput = "(echo a; sleep 4; echo b) | $FERMATA run --out out --fs none -- cat";
     assertThat(onHost(slowInput).out).isEqualTo("a\nb\n");
@@ -249,6 +252,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void aWaitForInputStillTimesOut() throws IOException {
     guest("--fs none", "bash -c 'read -t 1' || sleep 100").silentInput().finish().succeeded();
     assertThat(summary("/virtual_seconds")).isCloseTo(101, within(0.5));
@@ -285,6 +289,7 @@ class ClockIT extends EndToEnd {
 
   @Test
   @Tag("stock")
+  @Tag("parallel")
   void aKernelWithoutItsSymbolsSaysWhatEachClockLoses() throws IOException {
     // Bytes 60 and 61 of an ELF file count its section headers.
     onHost(
@@ -305,6 +310,7 @@ class ClockIT extends EndToEnd {
 
   @Test
   @Tag("stock")
+  @Tag("parallel")
   void aKernelThatKeepsItsRamElsewhereSaysSo() throws IOException {
     imitateHost("no_memfd_host.c");
     assertThat(warnings("--kernel linux"))
@@ -313,6 +319,7 @@ class ClockIT extends EndToEnd {
 
   @ParameterizedTest
   @ValueSource(strings = {"--memory 64MiB", "--clock counted"})
+  @Tag("parallel")
   void theKernelTakesEveryHook(String options) throws IOException {
     assertThat(warnings(options)).isEmpty();
     assertThat(csv("out/requests.csv"))
@@ -357,6 +364,7 @@ class ClockIT extends EndToEnd {
   /** The shim makes this host behave like one with AMX, whose XSAVE area is 11,008 bytes. */
   @Test
   @Tag("stock")
+  @Tag("parallel")
   void bootsOnAHostWithALargerXsaveArea() throws IOException {
     imitateHost("amx_host.c");
     assertThat(inGuest("--fs none --kernel linux", "awk 'BEGIN { print 1.5 * 3 }'").out)

@@ -14,6 +14,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** The command runs as it would in the caller's shell. */
 @Tag("guest")
+@Tag("parallel")
 class CommandIT extends EndToEnd {
   @Test
   void argumentsEnvironmentAndDirectoryArriveUnchanged() throws IOException {
@@ -70,6 +71,7 @@ class CommandIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void worksOnOneCoreAndWithTwoRunsAtOnce() throws IOException {
     Launch.Result result =
         onHost(
@@ -97,6 +99,7 @@ class CommandIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void devicesAndDoctorReport() throws IOException {
     assertThat(fermata("devices").finish().succeeded().out)
         .contains("fixed", "sd-card", "cheetah-15k5", "(default)");

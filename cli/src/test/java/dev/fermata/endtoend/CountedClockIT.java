@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @Tag("guest")
+@Tag("parallel")
 class CountedClockIT extends EndToEnd {
   private static final String BUSY_FILE_SYSTEM =
       """

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What the commands of real NBD clients do to the host's files. */
+@Tag("parallel")
 class DurabilityIT extends WithServers {
   private final List<Launch> traced = new ArrayList<>();
 
@@ -96,6 +97,7 @@ class DurabilityIT extends WithServers {
 
   @Test
   @Tag("heavy")
+  @Tag("alone")
   void slowSyncsAreBlamedAndCanBeGivenUp() throws IOException {
     String serve = "serve --out out --nbd unix:nbd --disk fixed,latency=2ms,size=8MiB,store=raw";
     String flushes =

@@ -17,7 +17,14 @@ import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The ways in which the end-to-end tests call Fermata, in a directory of each test's own. */
+/**
+ * The ways in which the end-to-end tests call Fermata, in a directory of each test's own.
+ *
+ * <p>A test has the host to itself unless it, or its class, is tagged {@code parallel}. That tag is
+ * for a test that a busy host cannot fail, and that changes nothing outside its directory. So it is
+ * not for one that bounds wall time, that bounds the measured clock closely, that races with a
+ * process, or that starts Slurm. In a parallel class, such a test is tagged {@code alone}.
+ */
 abstract class EndToEnd {
   @TempDir Path scratch;
 

@@ -17,6 +17,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code run --explain}, on loads whose answers are known. */
 @Tag("guest")
+@Tag("parallel")
 class ExplainIT extends EndToEnd {
   private static final long MIB = 1 << 20;
 
@@ -138,6 +139,7 @@ class ExplainIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void waitsForTheDiskForACpuAndForNothingAreToldApart() throws IOException {
     inGuest(
         "--explain --disk fixed,latency=10ms",

@@ -12,6 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 @Tag("guest")
+@Tag("parallel")
 class FaultsIT extends EndToEnd {
   private static final String STORE = "--disk fixed,size=256MiB,store=disk.img";
   private static final String FLUSH_THEN_SPIN =
@@ -36,11 +37,8 @@ class FaultsIT extends EndToEnd {
   @ParameterizedTest
   @CsvSource({"INT, 130", "TERM, 143", "KILL, 137"})
   void aSignalLeavesNoProcessAndLosesNothingFlushed(String signal, int status) throws IOException {
-    // A shell's background job, which this JVM may be, ignores SIGINT and passes that on.
     Launch run =
-        host(
-            "exec env --default-signal=INT $FERMATA run --out out %s -- sh -c '%s'"
-                .formatted(STORE, FLUSH_THEN_SPIN));
+        host("exec $FERMATA run --out out %s -- sh -c '%s'".formatted(STORE, FLUSH_THEN_SPIN));
     List<ProcessHandle> guestProcesses = run.startUntil("ready").handle().descendants().toList();
     onHost("kill -" + signal + " " + run.handle().pid());
     assertThat(run.finish().status).isEqualTo(status);
@@ -52,6 +50,7 @@ class FaultsIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void aTimeOutDoesTheSame() throws IOException {
     Launch run = guest(STORE + " --timeout 8s", FLUSH_THEN_SPIN).startUntil("ready");
     List<ProcessHandle> guestProcesses = run.handle().descendants().toList();

@@ -10,12 +10,14 @@ import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a merge takes to be free, in file systems that e2fsprogs has made and debugfs has bent. */
+@Tag("parallel")
 class FreeSpaceIT extends EndToEnd {
   private static final int GONE_BYTES = 1 << 20;
   private static final String FILES =

@@ -17,6 +17,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +25,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Fuzzes the parser of file systems: whatever the blocks say, it alerts or carries on. */
+@Tag("parallel")
 class HostileFileSystemIT extends EndToEnd {
   private static final int SIZE = 8 << 20;
   private static final Device WATCHED =

@@ -8,6 +8,7 @@ import org.junit.jupiter.api.Test;
 
 /** Images under a real guest. */
 @Tag("guest")
+@Tag("parallel")
 class ImageIT extends WithServers {
   private double written(String image) throws IOException {
     return onHost("$FERMATA image info --json " + image)

@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /** Kills a process that writes, snapshots and merges an image, at hundreds of random instants. */
+@Tag("parallel")
 class ImageKillIT extends EndToEnd {
   private static final int SECTORS = 4096;
 

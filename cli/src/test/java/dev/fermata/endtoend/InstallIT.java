@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("parallel")
 class InstallIT extends EndToEnd {
   private static final String HEADLINE =
       " run --disk sd-card,speed=4 -- dd if=/dev/zero of=/mnt/f bs=4k count=200 oflag=dsync";

@@ -8,11 +8,13 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Building and choosing a kernel, with a source whose "kernel" only prints its version. */
+@Tag("parallel")
 class KernelBuildIT extends EndToEnd {
   private static final String AWAIT_COMPILE = "until [ -s compiles ]; do sleep 0.05; done";
 

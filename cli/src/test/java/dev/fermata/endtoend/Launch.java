@@ -76,8 +76,10 @@ final class Launch {
     this.scratch = scratch;
     out = Files.createTempFile(scratch, "out", "");
     err = Files.createTempFile(scratch, "err", "");
+    // A shell's background job, which this JVM may be, ignores these signals and passes that on.
+    Stream<String> withSignals = Stream.of("env", "--default-signal=INT,QUIT");
     builder =
-        new ProcessBuilder(command)
+        new ProcessBuilder(Stream.concat(withSignals, command.stream()).toList())
             .directory(scratch.toFile())
             .redirectInput(new File("/dev/null"))
             .redirectOutput(out.toFile())

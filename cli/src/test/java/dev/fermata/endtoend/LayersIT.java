@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 
 /** Schedulers and REDCAP under real programs. */
 @Tag("guest")
+@Tag("parallel")
 class LayersIT extends WithServers {
   private static final String EXAMPLES = Launch.ROOT + "/examples/layers/";
 

@@ -8,6 +8,7 @@ import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("parallel")
 class LearnIT extends EndToEnd {
   private String learn(String arguments) throws IOException {
     return onHost("$FERMATA learn --out table.toml " + arguments).out;
@@ -90,6 +91,7 @@ class LearnIT extends EndToEnd {
 
   @Test
   @Tag("heavy")
+  @Tag("alone")
   void aSurveyWritesAFileOnlyIfThatIsAllowed() throws IOException {
     assertWritesOnlyIfAllowed("image --samples 1 --model measured");
   }
@@ -104,6 +106,7 @@ class LearnIT extends EndToEnd {
 
   /** The guest supplies a block device that may be mounted without root on the host. */
   @Test
+  @Tag("alone")
   void aMountedDeviceIsNeverWritten() throws IOException {
     String command =
         System.getProperty("java.home")

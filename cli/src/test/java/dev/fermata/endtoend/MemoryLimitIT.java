@@ -11,6 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Under the limits of a shared machine. */
+@Tag("parallel")
 class MemoryLimitIT extends EndToEnd {
   @ParameterizedTest
   @CsvSource({"ulimit -v 4000000, unset", "ulimit -d 393216; export MALLOC_ARENA_MAX=7, 7"})

@@ -25,6 +25,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * However a guest ended, a merge changes neither what its files read nor what e2fsck says. Each
  * kind of file system is one disk of the same guest. {@code -Dseed=N} gives other workloads.
  */
+@Tag("parallel")
 class MergeSafetyIT extends EndToEnd {
   private static final Base.Servers LOCAL = Base.Servers.NONE;
   private static final int DELETED_BYTES = 1 << 20;

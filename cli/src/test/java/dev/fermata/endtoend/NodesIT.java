@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @Tag("guest")
+@Tag("parallel")
 class NodesIT extends EndToEnd {
   /** Node b's "receive" takes what "send" sends by TCP, and its "listen" a "stream" by UDP. */
   static final String TRAFFIC =

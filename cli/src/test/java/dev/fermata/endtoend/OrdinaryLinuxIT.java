@@ -62,6 +62,7 @@ class OrdinaryLinuxIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void iostatVmstatAndPidstatSeeWhatFermataDoes() throws IOException {
     String[] tools =
         inGuest(
@@ -118,6 +119,7 @@ class OrdinaryLinuxIT extends EndToEnd {
 
   @Test
   @Tag("stock")
+  @Tag("parallel")
   void theStockKernelSaysWhichKernelHasWhatItLacks() throws IOException {
     String said =
         inGuest(
@@ -134,6 +136,7 @@ class OrdinaryLinuxIT extends EndToEnd {
 
   @Test
   @Tag("built")
+  @Tag("parallel")
   void blktraceSeesTheRequestsOfTheLogAndPressureTheWait() throws IOException {
     Files.createDirectory(scratch.resolve("shared"));
     String pressure =

@@ -14,6 +14,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Plug-ins and exec models: the examples, and each way in which a model can go wrong. */
 @Tag("guest")
+@Tag("parallel")
 class OwnModelsIT extends EndToEnd {
   private static final String LOAD = "--load=random-read-small,requests=10";
   private static final Path EXAMPLES = Launch.ROOT.resolve("examples");
@@ -23,6 +24,11 @@ class OwnModelsIT extends EndToEnd {
         scratch.resolve("model.sh"),
         "while read arrival operation offset length; do " + body + "; done\n");
     return "exec,command=sh model.sh";
+  }
+
+  /** Only a model that hangs gets a short time, which on a busy host another might not keep. */
+  private static String timeoutFor(String complaint) {
+    return complaint.equals("model-timeout") ? ",model-timeout=1s" : "";
   }
 
   @Test
@@ -46,6 +52,7 @@ class OwnModelsIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void theExecExampleThrottlesOnceItsCreditsAreSpent() throws IOException {
     String options = "--fs none --disk exec,command=" + EXAMPLES.resolve("exec/burst_credits.py");
     List<Double> seconds =
@@ -86,7 +93,7 @@ class OwnModelsIT extends EndToEnd {
           echo hello       | hello
           """)
   void aFaultyExecModelIsNamed(String body, String complaint) throws IOException {
-    String disk = shellModel(body) + ",model-timeout=1s";
+    String disk = shellModel(body) + timeoutFor(complaint);
     fermata("replay", "--disk", disk, LOAD).finish().failedWith(1, "model.sh", complaint);
     fermata("run", "--disk", disk, "--", "true").finish().failedWith(125, "model.sh", complaint);
   }
@@ -121,7 +128,7 @@ class OwnModelsIT extends EndToEnd {
         %s/bin/javac -cp "$(bash %s/scripts/build)/*" -d classes Faulty.java
         """
             .formatted(System.getProperty("java.home"), Launch.ROOT));
-    String disk = "--disk=faulty,model-timeout=1s";
+    String disk = "--disk=faulty" + timeoutFor(complaint);
     fermata("replay", "--plugin=classes", disk, LOAD).finish().failedWith(1, "faulty", complaint);
     fermata("run", "--plugin=classes", disk, "--", "true")
         .finish()

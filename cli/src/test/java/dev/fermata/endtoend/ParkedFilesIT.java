@@ -10,6 +10,7 @@ import org.junit.jupiter.api.Test;
 
 /** What may happen to a parked guest's files, and to the host's, before it is resumed. */
 @Tag("built")
+@Tag("parallel")
 class ParkedFilesIT extends EndToEnd {
   @BeforeEach
   void park() throws IOException {
@@ -75,6 +76,7 @@ class ParkedFilesIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void aKillOrAFullDiskDuringParkingLeavesTheEarlierGuest() throws IOException {
     String later =
         "$FERMATA run --disk fixed,size=1GiB --park p -- sh -c 'yes | head -c 400M >/mnt/f'";

@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** A guest that is parked and resumed notices nothing. */
 @Tag("built")
+@Tag("parallel")
 class ParkingIT extends EndToEnd {
   /** Forks, page faults, timers, clocks, randomness, write-back and requests in flight. */
   private static final String BUSY =
@@ -105,6 +106,7 @@ class ParkingIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void noClockJumpsWhileTheGuestIsParked() throws IOException {
     Files.writeString(
         scratch.resolve("clocks.c"),

@@ -10,6 +10,7 @@ import org.junit.jupiter.api.Test;
 
 /** Disks that fail or lose power, under a real guest. */
 @Tag("guest")
+@Tag("parallel")
 class PowerCutIT extends WithServers {
   private static final String SQLITE =
       "$FERMATA sweep " + Launch.ROOT + "/examples/power-cut/sqlite.toml --out sweep ";
@@ -65,6 +66,7 @@ class PowerCutIT extends WithServers {
 
   @Test
   @Tag("heavy")
+  @Tag("alone")
   void sqliteKeepsEveryRowOverAHundredCuts() throws IOException {
     host(SQLITE + "--mount-options barrier=1")
         .allowing(Duration.ofMinutes(15))
@@ -76,6 +78,7 @@ class PowerCutIT extends WithServers {
   }
 
   @Test
+  @Tag("alone")
   void theGuestSeesFaultsButTheSetUpDoesNot() throws IOException {
     Launch.Result result =
         fermata(

@@ -81,6 +81,7 @@ class PublishedFiguresIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void nvmeMatchesItsMeasurements() throws IOException {
     String stream = "--rw=write --bs=128k --ioengine=libaio --iodepth=32 --number_ios=8000";
     JsonNode jobs =
@@ -101,6 +102,7 @@ class PublishedFiguresIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void sataMatchesItsMeasurements() throws IOException {
     String writer = "--rw=randwrite --fsync=1 --number_ios=1000";
     JsonNode jobs =

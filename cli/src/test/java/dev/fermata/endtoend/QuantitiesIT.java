@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Quantities as people type them. */
+@Tag("parallel")
 class QuantitiesIT extends EndToEnd {
   @Test
   void aReplaySaysOnceHowItReadEach() throws IOException {

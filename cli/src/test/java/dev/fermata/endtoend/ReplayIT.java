@@ -8,8 +8,10 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("parallel")
 class ReplayIT extends EndToEnd {
   private static final String TWO_DEVICES = "0.0 7 0 8 1\n1.0 3 8 8 0\n2.0 7 16 8 1\n";
 

@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** report.html, as a file and in Chromium. */
+@Tag("parallel")
 class ReportIT extends WithServers {
   private static final String HOSTILE = "</script><img src=x onerror=alert(1)>&amp;";
 
@@ -70,6 +71,7 @@ class ReportIT extends WithServers {
   }
 
   @Test
+  @Tag("alone")
   void aRunsTimeIsSplitIntoComputingWaitingAndIdling() throws IOException {
     inGuest("--fs none --disk fixed,latency=10ms", directReads(300) + "; sleep 1");
     assertThat(summary("/disk_wait_seconds")).isCloseTo(3, within(0.05));
@@ -115,6 +117,7 @@ class ReportIT extends WithServers {
 
   @Test
   @Tag("heavy")
+  @Tag("alone")
   void anExplanationHasBarsAndTablesThatSortByValue() throws IOException {
     String name = HOSTILE.replace("/", "");
     inGuest(

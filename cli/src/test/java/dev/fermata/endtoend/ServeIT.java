@@ -17,6 +17,7 @@ class ServeIT extends WithServers {
   private static final String URI = "nbd+unix:///?socket=nbd";
 
   @Test
+  @Tag("parallel")
   void realClientsReadBackWhatTheyWrote() throws IOException {
     Launch server =
         startServer(
@@ -70,6 +71,7 @@ class ServeIT extends WithServers {
   }
 
   @Test
+  @Tag("parallel")
   void flushedDataSurvivesAKill() throws IOException {
     String serve = "serve --disk fixed,latency=10us,size=8MiB,store=disk.img --nbd unix:nbd";
     Launch server = startServer(serve);

@@ -11,6 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("guest")
+@Tag("parallel")
 class ServerIT extends WithServers {
   private static final String WORK =
       "cp -r /usr/include/linux/netfilter /mnt; sync; echo 3 >/proc/sys/vm/drop_caches; diff -r /usr/include/linux/netfilter /mnt/netfilter";
@@ -27,6 +28,7 @@ class ServerIT extends WithServers {
   }
 
   @Test
+  @Tag("alone")
   void aSlowLinkDoesNotShowInTheGuest() throws IOException {
     startServer("server --listen unix:server");
     Launch link =
@@ -47,6 +49,7 @@ class ServerIT extends WithServers {
 
   @ParameterizedTest
   @ValueSource(strings = {"KILL", "STOP"})
+  @Tag("alone")
   void aDeadServerEndsTheRun(String signal) throws IOException {
     Launch server = startServer("server --listen unix:server");
     Launch run =

@@ -14,6 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("built")
+@Tag("parallel")
 class SeveralCpusIT extends WithServers {
   /** Shell text for a job on each of so many CPUs, which has its number in $i. */
   private static String onEach(int cpus, String job) {
@@ -58,6 +59,7 @@ class SeveralCpusIT extends WithServers {
 
   /** The host's noise is in both of the times that the shell gives. */
   @Test
+  @Tag("alone")
   void computingOverlapsOnTheMeasuredClock() throws IOException {
     Files.writeString(
         scratch.resolve("job"),
@@ -69,6 +71,7 @@ class SeveralCpusIT extends WithServers {
   }
 
   @Test
+  @Tag("alone")
   void idleCpusSkipTogetherAndASlowModelPausesThemAll() throws IOException {
     Launch.Result result =
         inGuest(
@@ -109,6 +112,7 @@ class SeveralCpusIT extends WithServers {
   }
 
   @Test
+  @Tag("alone")
   void aPowerCutStopsEveryCpuAndKeepsWhatWasSynced() throws IOException {
     String disk = "--cpus 4 --disk sata-ssd,size=1GB,store=disk.raw";
     Launch.Result cut =
@@ -139,6 +143,7 @@ class SeveralCpusIT extends WithServers {
 
   @ParameterizedTest
   @ValueSource(strings = {"measured", "counted"})
+  @Tag("alone")
   void threadsKeepTheirRegistersAndNeverSeeTimeGoBack(String clock) throws IOException {
     onHost("cc -O2 -pthread -o threads %s/cli/src/test/c/threads.c".formatted(Launch.ROOT));
     assertThat(inGuest("--cpus 4 --fs none --clock " + clock, "./threads").out)
@@ -147,6 +152,7 @@ class SeveralCpusIT extends WithServers {
 
   /** The host's own ticks are a millisecond apart at the least, and a real turn takes 0.1 µs. */
   @Test
+  @Tag("alone")
   void threadsThatPollEachOtherAreStoppedSoonAndTheRunSaysThatItIsUnsure() throws IOException {
     onHost("cc -O2 -pthread -o polling %s/cli/src/test/c/polling.c".formatted(Launch.ROOT));
     Launch.Result result = inGuest("--cpus 2 --fs none", "./polling");

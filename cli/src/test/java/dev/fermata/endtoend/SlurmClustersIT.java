@@ -46,6 +46,7 @@ class SlurmClustersIT extends EndToEnd {
 
   @Test
   @Tag("heavy")
+  @Tag("parallel")
   void aJobThatHasLeftItsClusterIsNotAwaitedForEver() throws IOException {
     standIn("sbatch", "echo '41;west'");
     standIn("squeue", "echo 'squeue: warning: old client' >&2; echo 'CLUSTER: west'");

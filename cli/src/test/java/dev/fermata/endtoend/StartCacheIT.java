@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Java's start-up cache, for a copy of the distribution. Each run ends before it needs a guest. */
+@Tag("parallel")
 class StartCacheIT extends EndToEnd {
   private static final String START =
       """

@@ -12,6 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 @Tag("guest")
+@Tag("parallel")
 class StorageIT extends EndToEnd {
   @ParameterizedTest
   @CsvSource({

@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Sweeps, on this machine and under Slurm. */
+@Tag("parallel")
 class SweepIT extends WithServers {
   private static final String LOAD = "--load random-read-small,requests=100 ";
 
@@ -24,6 +25,7 @@ class SweepIT extends WithServers {
   }
 
   @Test
+  @Tag("alone")
   void itRunsTheCrossProductAndTakesAMetric() throws IOException {
     String out =
         onHost(
@@ -137,6 +139,7 @@ class SweepIT extends WithServers {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   @Tag("heavy")
+  @Tag("alone")
   void itResumesAfterAnInterruption(boolean killed) throws IOException {
     String sweep =
         "exec $FERMATA sweep --disk fixed " + LOAD + "--vary disk.speed=1..8 --jobs 1 --out sweep";
@@ -154,6 +157,7 @@ class SweepIT extends WithServers {
   }
 
   @Test
+  @Tag("alone")
   void aCommandOnTheHostCanRunAgainstAServedDisk() throws IOException {
     onHost(
         "$FERMATA sweep --over serve --disk fixed,latency=100ms --repeat 1 --out sweep -- sh -c 'qemu-io -f raw -c \"read 0 4k\" -c \"read 0 4k\" \"$FERMATA_NBD\"'");
@@ -188,6 +192,7 @@ class SweepIT extends WithServers {
 
   @Test
   @Tag("heavy")
+  @Tag("alone")
   void slurmDoesTheSameRuns() throws IOException {
     String sweep =
         "$FERMATA sweep --clock counted --disk sd-card,size=64MiB --setup 'seq 99999 >/mnt/f' --vary disk.speed=1,4 --vary env.FILE=f,absent -- sh -c 'cat /mnt/$FILE'";
@@ -206,6 +211,7 @@ class SweepIT extends WithServers {
 
   @Test
   @Tag("heavy")
+  @Tag("alone")
   void aRunThatSlurmRequeuesParksItselfAndGoesOnToTheSameResult() throws IOException {
     String sweep =
         "$FERMATA sweep --kernel built --clock counted --fs none --disk fixed,model-delay=2ms -- sh -c 'echo begun; %s status=none; cat /proc/uptime'"

@@ -18,6 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** The watch layer, against ordinary tools in a real guest. */
 @Tag("guest")
+@Tag("parallel")
 class WatchIT extends WithServers {
   private static final String FILES =
       """

@@ -16,6 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@Tag("parallel")
 class ZonedIT extends WithServers {
   private static final String SMALL = "wd-zn540,size=4GiB,zoned-size=64MiB,zoned-capacity=40MiB";
   private static final String TOOLS = "PATH=$PATH:/usr/sbin:/sbin; ";

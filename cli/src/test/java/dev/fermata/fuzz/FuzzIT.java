@@ -21,6 +21,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * asks. The log, the corpus and any input that fails are left in target/fuzz.
  */
 @Tag("heavy")
+@Tag("parallel")
 class FuzzIT {
   private static final Path CLASSES = Path.of("target/test-classes");
   private static final String SANITIZERS = "com.code_intelligence.jazzer.sanitizers.";
