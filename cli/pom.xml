@@ -15,7 +15,8 @@
     <!-- Which tests may share the host; the class EndToEnd has the rule. -->
     <tests.parallel>parallel &amp; !alone</tests.parallel>
     <tests.alone>!(${tests.parallel})</tests.alone>
-    <tests.threads>2</tests.threads>
+    <!-- Tests also sleep and wait, so it takes three to keep two cores busy. -->
+    <tests.threads>3</tests.threads>
     <junit.parallel>
       junit.jupiter.execution.parallel.enabled = true
       junit.jupiter.execution.parallel.mode.default = concurrent
@@ -194,7 +195,7 @@
                 </goals>
                 <configuration>
                   <groups>(guest | built) &amp; ${tests.alone}</groups>
-                  <excludedGroups>stock | heavy</excludedGroups>
+                  <excludedGroups>stock</excludedGroups>
                   <environmentVariables>
                     <TESTED_KERNEL>${tested.kernel}</TESTED_KERNEL>
                   </environmentVariables>
@@ -210,7 +211,7 @@
                 </goals>
                 <configuration>
                   <groups>(guest | built) &amp; ${tests.parallel}</groups>
-                  <excludedGroups>stock | heavy</excludedGroups>
+                  <excludedGroups>stock</excludedGroups>
                   <environmentVariables>
                     <TESTED_KERNEL>${tested.kernel}</TESTED_KERNEL>
                   </environmentVariables>

@@ -13,6 +13,8 @@
 
   <properties>
     <maven.javadoc.skip>false</maven.javadoc.skip>
+    <!-- These tests move time by hand, so they may share the host. -->
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencies>

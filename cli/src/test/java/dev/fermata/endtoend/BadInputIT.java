@@ -35,20 +35,32 @@ class BadInputIT extends EndToEnd {
           run                                           | 125 | nothing to run
           run -- no-such-program                        | 127 | command not found
           run -- /etc/passwd                            | 126 | not an executable file
-          run --setup true -- no-such-program           | 127 | No such file or directory
-          run --setup false -- true                     | 125 | --setup failed (exit status 1)
-          run --mount-options bogus -- true             | 125 | Unknown parameter 'bogus'
-          run --fs xfs --disk fixed,size=1MiB -- true   | 125 | cannot format /dev/vda as xfs
           devices fixed,chanels=2                       | 2   | did you mean 'channels'
           devise                                        | 2   | did you mean 'devices'
           """)
+  @Tag("stock")
   void getsOneMessageWithTheRemedy(String arguments, int status, String advice) throws IOException {
     Launch.Result result = fermata(arguments.split(" ", -1)).finish();
     result.failedWith(status, advice);
     assertThat(result.out).isEmpty();
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          run --setup true -- no-such-program           | 127 | No such file or directory
+          run --setup false -- true                     | 125 | --setup failed (exit status 1)
+          run --mount-options bogus -- true             | 125 | Unknown parameter 'bogus'
+          run --fs xfs --disk fixed,size=1MiB -- true   | 125 | cannot format /dev/vda as xfs
+          """)
+  void soDoesWhatOnlyTheGuestFinds(String arguments, int status, String advice) throws IOException {
+    getsOneMessageWithTheRemedy(arguments, status, advice);
+  }
+
   @Test
+  @Tag("stock")
   void aStoreThatHoldsDataIsNeverFormatted() throws IOException {
     onHost(
         "truncate -s 400M stray.img xfs.img; printf x | dd of=stray.img bs=1M seek=300 conv=notrunc; mkfs.xfs -q xfs.img; cksum *.img >sums");

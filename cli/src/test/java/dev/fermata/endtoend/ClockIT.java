@@ -78,6 +78,7 @@ class ClockIT extends EndToEnd {
 
   @Test
   @Tag("stock")
+  @Tag("heavy")
   void aSlowStoreDoesNotShow() throws IOException {
     InProcessGuest guest =
         new InProcessGuest("fixed,latency=1ms", List.of(new NullStore(), new SlowStore()));
@@ -162,6 +163,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void cpuSpeedScalesComputingAndLeavesTheDiskAlone() throws IOException {
     String script = "awk 'BEGIN { for (i = 0; i < 1e7; i++) x += i }'; " + directReads(100);
     inGuest("--fs none --disk fixed,latency=5ms", script);
@@ -193,6 +195,7 @@ class ClockIT extends EndToEnd {
    */
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
+  @Tag("heavy")
   void beingStoppedIsInvisible(boolean guestToo) throws IOException {
     Launch run =
         guest(
@@ -213,6 +216,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aRunOfNothingButSystemCallsWarnsOfItsError() throws IOException {
     assertThat(inGuest("-q --fs none", "dd if=/dev/zero of=/dev/null bs=1 count=500000").err)
         .contains("the time may be off by about");
@@ -223,6 +227,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aSlowModelOfAVeryFastDeviceWarnsOfColdCaches() throws IOException {
     assertThat(
             inGuest("-q --fs none --disk fixed,latency=1us,model-delay=600us", directReads(6000))
@@ -232,6 +237,7 @@ class ClockIT extends EndToEnd {
 
   @Test
   @Tag("parallel")
+  @Tag("heavy")
   void inputArrivesWhileAnotherProcessComputes() throws IOException {
     String command =
         "(sleep 3; echo a) | $FERMATA run --fs none -- sh -c 'while :; do :; done & head -n 1'";
@@ -240,6 +246,7 @@ class ClockIT extends EndToEnd {
 
   @Test
   @Tag("parallel")
+  @Tag("heavy")
   void waitingForTheCallerTakesNoVirtualTime() throws IOException {
     String slowInput = "(echo a; sleep 4; echo b) | $FERMATA run --out out --fs none -- cat";
     assertThat(onHost(slowInput).out).isEqualTo("a\nb\n");
@@ -331,6 +338,7 @@ class ClockIT extends EndToEnd {
   @ParameterizedTest
   @ValueSource(strings = {"measured", "counted"})
   @Tag("stock")
+  @Tag("heavy")
   void aHostThatLetsRdtscThroughIsNamedFirstAndTheGuestsClockStaysRight(String clock)
       throws IOException {
     imitateHost("deaf_tsc_host.c");
@@ -354,6 +362,7 @@ class ClockIT extends EndToEnd {
 
   @Test
   @Tag("heavy")
+  @Tag("stock")
   void theDoctorNamesAHostThatLetsRdtscThroughOnce() throws IOException {
     imitateHost("deaf_tsc_host.c");
     assertThat(fermata("doctor", "--kernel", "linux").finish().succeeded().out)

@@ -72,6 +72,7 @@ class CommandIT extends EndToEnd {
 
   @Test
   @Tag("alone")
+  @Tag("heavy")
   void worksOnOneCoreAndWithTwoRunsAtOnce() throws IOException {
     Launch.Result result =
         onHost(
@@ -99,12 +100,18 @@ class CommandIT extends EndToEnd {
   }
 
   @Test
-  @Tag("alone")
-  void devicesAndDoctorReport() throws IOException {
+  @Tag("stock")
+  void devicesAreListedAndShown() throws IOException {
     assertThat(fermata("devices").finish().succeeded().out)
         .contains("fixed", "sd-card", "cheetah-15k5", "(default)");
     assertThat(fermata("devices", "fixed,latency=250us").finish().succeeded().out)
         .contains("latency = \"250us\"", "channels = 1");
+  }
+
+  @Test
+  @Tag("alone")
+  @Tag("heavy")
+  void theDoctorReports() throws IOException {
     assertThat(fermata("doctor").finish().succeeded().out)
         .contains("2,000 direct reads", "guest time over native", "This host can run Fermata.")
         .containsPattern("an empty system call takes [\\d.]+ us of real time")

@@ -53,6 +53,7 @@ class CountedClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aSystemCallIsChargedOneMicrosecond() throws IOException {
     assertThat(secondsFor("--cpu-speed 1", 60_000) - secondsFor("--cpu-speed 1", 20_000))
         .isCloseTo(0.04, withinPercentage(1));
@@ -61,6 +62,7 @@ class CountedClockIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void spinningOnTheClockOrOnAnotherThreadEnds() throws IOException {
     Files.writeString(
         scratch.resolve("spin.c"),

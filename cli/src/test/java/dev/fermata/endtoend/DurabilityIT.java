@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 
 /** What the commands of real NBD clients do to the host's files. */
 @Tag("parallel")
+@Tag("heavy")
 class DurabilityIT extends WithServers {
   private final List<Launch> traced = new ArrayList<>();
 
@@ -96,7 +97,6 @@ class DurabilityIT extends WithServers {
   }
 
   @Test
-  @Tag("heavy")
   @Tag("alone")
   void slowSyncsAreBlamedAndCanBeGivenUp() throws IOException {
     String serve = "serve --out out --nbd unix:nbd --disk fixed,latency=2ms,size=8MiB,store=raw";
@@ -117,7 +117,6 @@ class DurabilityIT extends WithServers {
 
   /** A limit on file size stands in for a full disk, since it needs no root. */
   @Test
-  @Tag("heavy")
   void aFileThatCannotGrowIsAFullDisk() throws IOException {
     Launch server =
         host("ulimit -f 20000; exec $FERMATA serve --nbd unix:nbd --disk fixed,size=1GiB 2>&1")

@@ -20,6 +20,11 @@ import org.junit.jupiter.api.io.TempDir;
 /**
  * The ways in which the end-to-end tests call Fermata, in a directory of each test's own.
  *
+ * <p>A test runs once, on the stock kernel. One that is tagged {@code guest} runs again on the
+ * built kernel, unless it is also tagged {@code stock}: it is about the stock kernel, or the kernel
+ * plays no part in what it checks. One that is tagged {@code built} runs only on the built kernel.
+ * The quick suite leaves out the built kernel, and the tests that are tagged {@code heavy}.
+ *
  * <p>A test has the host to itself unless it, or its class, is tagged {@code parallel}. That tag is
  * for a test that a busy host cannot fail, and that changes nothing outside its directory. So it is
  * not for one that bounds wall time, that bounds the measured clock closely, that races with a

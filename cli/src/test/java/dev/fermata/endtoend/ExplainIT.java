@@ -164,6 +164,7 @@ class ExplainIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void explainingChangesNothingOnTheCountedClockAndLeavesNothingBehind() throws IOException {
     inGuest("--clock counted --explain", FILES);
     String requests = Files.readString(scratch.resolve("out/requests.csv"));
@@ -200,6 +201,7 @@ class ExplainIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void theTimelineHasEveryKindOfTrackAndCoversALongRunInBoundedRoom() throws IOException {
     inGuest("--explain --clock counted --fs none --disk fixed,latency=1ms", directReads(30_000));
     assertThat(Files.size(scratch.resolve("out/timeline.json"))).isLessThan(15_000_000);

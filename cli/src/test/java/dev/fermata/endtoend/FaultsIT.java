@@ -51,6 +51,7 @@ class FaultsIT extends EndToEnd {
 
   @Test
   @Tag("alone")
+  @Tag("heavy")
   void aTimeOutDoesTheSame() throws IOException {
     Launch run = guest(STORE + " --timeout 8s", FLUSH_THEN_SPIN).startUntil("ready");
     List<ProcessHandle> guestProcesses = run.handle().descendants().toList();
@@ -60,6 +61,7 @@ class FaultsIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aTimeOutEndsARunThatWaitsForItsCaller() throws IOException {
     guest("--fs none --timeout 3s", "cat").silentInput().finish().failedWith(124, "timed out");
     host("mkfifo full; exec 3<>full; $FERMATA run --fs none --timeout 3s -- yes >full")

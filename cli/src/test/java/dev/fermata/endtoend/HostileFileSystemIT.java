@@ -127,6 +127,7 @@ class HostileFileSystemIT extends EndToEnd {
         "ext3 -E offset=1048576"
       })
   @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  @Tag("heavy")
   void noMutationCrashesOrHangsIt(String kind) throws IOException {
     byte[] sound =
         make(

@@ -18,6 +18,8 @@ class ImageIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void aMergeDropsABuildThatWasCleanedUp() throws IOException {
     onHost("$FERMATA image create disk.img --size 2GiB");
     inGuest(
@@ -54,6 +56,8 @@ class ImageIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void aServersBaseIsFetchedOnlyAsItIsRead() throws IOException {
     onHost(
         "mkdir files stores; echo hello >files/small; head -c 30M /dev/urandom >files/large; mke2fs -q -t ext4 -d files stores/golden 128M");
@@ -77,6 +81,7 @@ class ImageIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
   void mistakesAreNamed() throws IOException {
     onHost(
         "$FERMATA image create a --size 1MiB; $FERMATA image snapshot a frozen; echo text >text");

@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @Tag("parallel")
+@Tag("heavy")
 class InstallIT extends EndToEnd {
   private static final String HEADLINE =
       " run --disk sd-card,speed=4 -- dd if=/dev/zero of=/mnt/f bs=4k count=200 oflag=dsync";
@@ -32,7 +33,6 @@ class InstallIT extends EndToEnd {
   }
 
   @Test
-  @Tag("heavy")
   void aFreshCloneBuildsItselfOnceAndAgainWhenItChanges() throws IOException {
     assumeTrue(Files.exists(Launch.ROOT.resolve(".git")), "this tree is not a git repository");
     Launch.Result first =

@@ -69,6 +69,7 @@ class KernelBuildIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void theUsersTreeIsOnlyReadAndItsLatestBuildIsUsed() throws IOException {
     String listing = "find linux -printf '%p %s %T@ %m\\n'";
     String before = onHost("touch linux/.config; chmod -R a-w linux; " + listing).out;
@@ -88,6 +89,7 @@ class KernelBuildIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void optionsThatTookNoEffectAreNamedEachTime() throws IOException {
     Files.writeString(scratch.resolve("mine"), "CONFIG_UNKNOWN=y\nCONFIG_KNOWN=m\n");
     for (int i = 0; i < 2; i++) {
@@ -112,6 +114,7 @@ class KernelBuildIT extends EndToEnd {
           sed -i 's/= 2/= 9/;/SUFFIX/d' linux/Makefile linux/arch/um/main.c | --source linux | Linux 7.9.12 | fits Linux 7.2.x
           mv linux/arch .; ln -s $PWD/arch linux/ | --source linux        | behind a link   | its own files
           """)
+  @Tag("heavy")
   void aFailureLeavesOnlyItsLog(String damage, String options, String cause, String remedy)
       throws IOException {
     Launch.Result result =
@@ -148,6 +151,7 @@ class KernelBuildIT extends EndToEnd {
     "sweep --out s --cpus 2 -- true, INT, 130",
     "kernel build, KILL, 137"
   })
+  @Tag("heavy")
   void aSignalEndsTheBuildAndLeavesNothingToUse(String command, String signal, int status)
       throws IOException {
     // Without job control, a shell's background jobs ignore SIGINT.
@@ -170,6 +174,7 @@ class KernelBuildIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void parallelRunsBuildOnce() throws IOException {
     onHost(
         """
@@ -187,6 +192,7 @@ class KernelBuildIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aSweepChecksEverythingAndThenBuildsOneKernelForAllItsRuns() throws IOException {
     attempt("./fermata sweep --out bad --vary cpus=2,65 -- true").failedWith(2, "--cpus", "64");
     attempt("./fermata sweep --out bad --vary kernel=built,nowhere -- true")
@@ -210,6 +216,7 @@ class KernelBuildIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void severalCpusNeedFermatasKernelAndAFileWinsOverAName() throws IOException {
     attempt("./fermata run --cpus 2 --kernel stock -- true")
         .failedWith(125, "the stock kernel", "give --kernel built");

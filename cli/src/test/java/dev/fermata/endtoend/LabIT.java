@@ -26,6 +26,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Runs and sweeps that are called from Java, and what reaches their results. */
@@ -67,6 +68,7 @@ class LabIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void everyOptionOfARunIsInTheHelpOfRunAndSweep() throws IOException {
     for (String command : List.of("run", "sweep")) {
       assertThat(fermata(command, "--help").finish().succeeded().out)
@@ -78,6 +80,7 @@ class LabIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void aSweepMarksTheRowsWhoseRunsWereWarnedOf() throws IOException {
     Plan plan =
         Plan.of(List.of())
@@ -104,6 +107,7 @@ class LabIT extends EndToEnd {
   }
 
   @Test
+  @Tag("parallel")
   void aFailedRunKeepsItsOwnLastWordsBesideItsWarnings() {
     Plan plan =
         Plan.of(List.of("sh", "-c", "echo no luck >&2; exit 3"))

@@ -37,6 +37,7 @@ class LayersIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
   void tracesKeepTheProcessThatQueuedEachRequest() throws IOException {
     Files.writeString(
         scratch.resolve("trace"),
@@ -78,11 +79,15 @@ class LayersIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void redcapSpeedsUpAFileThatIsReadBackwards() throws IOException {
     assertThat(seconds("redcap+cfq", "1 16 tac")).isLessThan(0.5 * seconds("cfq", "1 16 tac"));
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void cfqsIdlingHoldsAFastDiskBack() throws IOException {
     String options =
         "--fs ext3 --mount-options sync --clock counted --disk ibm-36g,speed=200,layers=";
@@ -96,6 +101,8 @@ class LayersIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void layersAndTheirShadowsWorkInFrontOfAServersModel() throws IOException {
     startServer("server --listen unix:socket");
     String replay =

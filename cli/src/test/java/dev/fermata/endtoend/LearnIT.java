@@ -22,6 +22,7 @@ class LearnIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aTableLearnedFromTheCheetahPredictsPostMark() throws IOException {
     assertThat(learn("cheetah-15k5")).contains("32 segments", "600KiB", "held out");
     assertThat(postMarkMeanUs("table.toml"))
@@ -56,6 +57,7 @@ class LearnIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aSolidStateDriveIsLearnedWithItsParallelism() throws IOException {
     assertThat(learn("nvme-ssd --samples 16")).contains("at depth 1 to 256", "held out");
     for (String load : List.of("random-read-small", "random-read-uniform")) {
@@ -65,6 +67,7 @@ class LearnIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void updatingReplacesOldSamplesWithNewOnes() throws IOException {
     learn("fixed,latency=1ms,size=1GB");
     learn("fixed,latency=3ms,size=1GB --update");
@@ -107,6 +110,7 @@ class LearnIT extends EndToEnd {
   /** The guest supplies a block device that may be mounted without root on the host. */
   @Test
   @Tag("alone")
+  @Tag("heavy")
   void aMountedDeviceIsNeverWritten() throws IOException {
     String command =
         System.getProperty("java.home")

@@ -41,6 +41,7 @@ class MemoryLimitIT extends EndToEnd {
           -v 4000000 | devices nvme-ssd,precondition=steady        | 2   | add size=32GB
           -v 786432  | replay --disk nvme-ssd --load random-write-small,requests=1G | 1 | out of memory
           """)
+  @Tag("heavy")
   void whatDoesNotFitIsRefusedInOneLine(String limit, String arguments, int status, String advice)
       throws IOException {
     Launch.Result result = host("ulimit " + limit + "; $FERMATA " + arguments).finish();
@@ -49,6 +50,7 @@ class MemoryLimitIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aRamStoreThatFillsTheHeapNamesTheLimit() throws IOException {
     host("ulimit -v 1000000; $FERMATA run --fs none --memory 128MiB --disk fixed,store=ram -- dd if=/dev/zero of=/dev/vda bs=1M count=200 oflag=direct")
         .finish()

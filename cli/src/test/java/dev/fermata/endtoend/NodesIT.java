@@ -93,6 +93,7 @@ class NodesIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void lossIsASweepKeyAndResultsAreByNode() throws IOException {
     onHost(
         """
@@ -107,6 +108,7 @@ class NodesIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aSetUpThatCutsALinkIsDoneInEveryRun() throws IOException {
     String sweep = "$FERMATA sweep --clock counted --nodes a,b --disk fixed,size=64MiB --setup ";
     assertThat(onHost(sweep + "'cut-link a b' --out cut -- sh -c '! ping -c 1 -W 1 b'").err)

@@ -47,6 +47,7 @@ class OrdinaryLinuxIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aProgramsOwnTimeIsUserTimeAndIsWhatFermataMeasured() throws IOException {
     String[] times =
         inGuest(
@@ -101,6 +102,7 @@ class OrdinaryLinuxIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aControlGroupLimitsRequestsAndMemory() throws IOException {
     Launch.Result result =
         inGuest(

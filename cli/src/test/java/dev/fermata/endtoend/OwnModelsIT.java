@@ -53,6 +53,8 @@ class OwnModelsIT extends EndToEnd {
 
   @Test
   @Tag("alone")
+  @Tag("stock")
+  @Tag("heavy")
   void theExecExampleThrottlesOnceItsCreditsAreSpent() throws IOException {
     String options = "--fs none --disk exec,command=" + EXAMPLES.resolve("exec/burst_credits.py");
     List<Double> seconds =
@@ -66,6 +68,7 @@ class OwnModelsIT extends EndToEnd {
   }
 
   @Test
+  @Tag("stock")
   void thePluginExampleRunsUnderAGuestAndChecksItsKeys() throws IOException {
     onHost(EXAMPLES.resolve("plugin/build") + " tape.jar");
     String output =
@@ -92,6 +95,8 @@ class OwnModelsIT extends EndToEnd {
           echo -5          | in the past
           echo hello       | hello
           """)
+  @Tag("stock")
+  @Tag("heavy")
   void aFaultyExecModelIsNamed(String body, String complaint) throws IOException {
     String disk = shellModel(body) + timeoutFor(complaint);
     fermata("replay", "--disk", disk, LOAD).finish().failedWith(1, "model.sh", complaint);
@@ -108,6 +113,8 @@ class OwnModelsIT extends EndToEnd {
           return -1000;                               | in the past
           System.exit(0); return 0;                   | exit
           """)
+  @Tag("stock")
+  @Tag("heavy")
   void aFaultyPluginIsNamed(String body, String complaint) throws IOException {
     Files.writeString(
         scratch.resolve("Faulty.java"),

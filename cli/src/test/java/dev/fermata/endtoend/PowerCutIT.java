@@ -51,6 +51,7 @@ class PowerCutIT extends WithServers {
 
   @Test
   @Tag("heavy")
+  @Tag("stock")
   void sqliteLosesRowsOnlyWithBarriersOff() throws IOException {
     Launch.Result result = host(SQLITE + "--vary power-cut=300ms..600ms..100ms").finish();
     assertThat(result.status).isEqualTo(1);
@@ -67,6 +68,7 @@ class PowerCutIT extends WithServers {
   @Test
   @Tag("heavy")
   @Tag("alone")
+  @Tag("stock")
   void sqliteKeepsEveryRowOverAHundredCuts() throws IOException {
     host(SQLITE + "--mount-options barrier=1")
         .allowing(Duration.ofMinutes(15))
@@ -104,6 +106,7 @@ class PowerCutIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
   void anNbdClientSeesThemToo() throws IOException {
     Launch server =
         startServer(

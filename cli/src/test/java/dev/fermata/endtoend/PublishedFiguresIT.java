@@ -50,6 +50,8 @@ class PublishedFiguresIT extends EndToEnd {
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void ibmMatchesWusTableFourSix() throws IOException {
     String mixed = "--percentage_random=80 ";
     JsonNode jobs =
@@ -82,6 +84,7 @@ class PublishedFiguresIT extends EndToEnd {
 
   @Test
   @Tag("parallel")
+  @Tag("heavy")
   void nvmeMatchesItsMeasurements() throws IOException {
     String stream = "--rw=write --bs=128k --ioengine=libaio --iodepth=32 --number_ios=8000";
     JsonNode jobs =
@@ -103,6 +106,7 @@ class PublishedFiguresIT extends EndToEnd {
 
   @Test
   @Tag("parallel")
+  @Tag("stock")
   void sataMatchesItsMeasurements() throws IOException {
     String writer = "--rw=randwrite --fsync=1 --number_ios=1000";
     JsonNode jobs =
@@ -120,6 +124,8 @@ class PublishedFiguresIT extends EndToEnd {
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void nearlineMatchesItsMeasurements() throws IOException {
     String queued = "--rw=randread --ioengine=libaio --iodepth=";
     JsonNode jobs =

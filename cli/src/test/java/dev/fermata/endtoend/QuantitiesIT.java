@@ -25,6 +25,7 @@ class QuantitiesIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void soDoASweepAnImageAndARun() throws IOException {
     String sweep =
         "$FERMATA sweep --disk fixed,latency=0 --load random-read-small,length=512K,requests=4"

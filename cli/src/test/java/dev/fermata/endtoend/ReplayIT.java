@@ -50,6 +50,7 @@ class ReplayIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void devicesArePickedSplitOrMapped() throws IOException {
     assertThat(rows("--pick 7", TWO_DEVICES)).containsExactly("0 0-5", "0 2-10");
     assertThat(summary("/replay/irregular/not_picked")).isEqualTo(1);
@@ -76,6 +77,7 @@ class ReplayIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void anOverloadedDiskNeedsNoMoreMemoryAndKeepsItsTimes() throws IOException {
     Launch.Result result =
         onHost(
@@ -108,6 +110,7 @@ class ReplayIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void replaysFiosLatencyLog() throws IOException {
     onHost(
         "fio --name=j --filename=data --size=1m --rw=randrw --write_lat_log=j --log_offset=1 --output-format=json >fio.json; $FERMATA replay --out out j_clat.1.log");
@@ -117,6 +120,7 @@ class ReplayIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void anyTableIsReadByItsColumnsAndWhatWasChangedIsCounted() throws IOException {
     String table = "read 8 9\nwrite 0 2\n";
     replay("", table).failedWith(2, "--columns");
@@ -130,6 +134,7 @@ class ReplayIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void validatePrintsItsTables() throws IOException {
     assertThat(fermata("validate").finish().succeeded().out)
         .containsPattern("cheetah-15k5 +random-read-small +172.75");

@@ -64,6 +64,7 @@ class ServeIT extends WithServers {
   }
 
   @Test
+  @Tag("heavy")
   void aDeviceThatIsTooFastIsCalledSo() throws IOException {
     Launch server = startServer("serve --disk fixed,latency=100ns --nbd unix:nbd");
     assertThat(medianLatencyNs()).isGreaterThan(1000);
@@ -72,6 +73,7 @@ class ServeIT extends WithServers {
 
   @Test
   @Tag("parallel")
+  @Tag("heavy")
   void flushedDataSurvivesAKill() throws IOException {
     String serve = "serve --disk fixed,latency=10us,size=8MiB,store=disk.img --nbd unix:nbd";
     Launch server = startServer(serve);

@@ -29,6 +29,7 @@ class ServerIT extends WithServers {
 
   @Test
   @Tag("alone")
+  @Tag("heavy")
   void aSlowLinkDoesNotShowInTheGuest() throws IOException {
     startServer("server --listen unix:server");
     Launch link =
@@ -50,6 +51,7 @@ class ServerIT extends WithServers {
   @ParameterizedTest
   @ValueSource(strings = {"KILL", "STOP"})
   @Tag("alone")
+  @Tag("heavy")
   void aDeadServerEndsTheRun(String signal) throws IOException {
     Launch server = startServer("server --listen unix:server");
     Launch run =
@@ -62,6 +64,8 @@ class ServerIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void tlsAndATokenGuardIt() throws IOException {
     host("$FERMATA server --listen 0.0.0.0:0").finish().failedWith(2, "TLS", "--token-file");
     onHost(

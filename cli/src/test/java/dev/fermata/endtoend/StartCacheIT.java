@@ -10,6 +10,7 @@ import org.junit.jupiter.api.Test;
 
 /** Java's start-up cache, for a copy of the distribution. Each run ends before it needs a guest. */
 @Tag("parallel")
+@Tag("heavy")
 class StartCacheIT extends EndToEnd {
   private static final String START =
       """

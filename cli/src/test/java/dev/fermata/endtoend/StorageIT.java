@@ -24,6 +24,7 @@ class StorageIT extends EndToEnd {
     "f2fs, fsck.f2fs -f --dry-run"
   })
   @Tag("heavy")
+  @Tag("stock")
   void filesSurviveARemountAndALaterRun(String type, String check) throws IOException {
     onHost(
         "mkdir tree; for i in $(seq 40); do head -c $((i * i * 997)) /dev/urandom >tree/$i; done");
@@ -45,6 +46,7 @@ class StorageIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void fioVerifiesWhatItWrote() throws IOException {
     JsonNode jobs =
         inGuest(
@@ -82,6 +84,7 @@ class StorageIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aMirrorKeepsItsDataOnBothDisks() throws IOException {
     inGuest(
         "--fs none --disk fixed,size=256MiB,store=a.img --disk sd-card,size=256MiB,store=b.img",
@@ -95,29 +98,21 @@ class StorageIT extends EndToEnd {
         "for half in a b; do e2fsck -fn $half.img; debugfs -R 'cat f' $half.img | cmp - <(seq 100000); done");
   }
 
-  /** Where a disk has no command for it, the kernel writes its own page of zeros. */
+  /** Where a disk has no command for zeroing, the kernel writes its own page of zeros. */
   @Test
-  void aRangeCanBeZeroed() throws IOException {
+  void aRangeCanBeZeroedAndAHugeDiskWorksToItsLastSector() throws IOException {
     String script =
         """
         yes | head -c 65536 >/dev/vda; sync /dev/vda
         blkdiscard --zeroout --offset 4096 --length 32768 /dev/vda
         dd if=/dev/vda bs=64k count=1 iflag=direct status=none | tr -d 'y\\n' | wc -c
-        """;
-    assertThat(inGuest("--fs none --disk fixed,size=1MiB", script).out).isEqualTo("32768\n");
-  }
 
-  @Test
-  void aHugeDiskWorksToItsLastSector() throws IOException {
-    Launch.Result result =
-        inGuest(
-            "--fs none --disk fixed,size=64TB",
-            """
-            blockdev --getsize64 /dev/vda
-            echo end | dd of=/dev/vda bs=512 seek=124999999999 conv=sync oflag=direct status=none
-            dd if=/dev/vda bs=512 skip=124999999999 iflag=direct status=none | head -n 1
-            """);
-    assertThat(result.out).isEqualTo("64000000000000\nend\n");
+        blockdev --getsize64 /dev/vdb
+        echo end | dd of=/dev/vdb bs=512 seek=124999999999 conv=sync oflag=direct status=none
+        dd if=/dev/vdb bs=512 skip=124999999999 iflag=direct status=none | head -n 1
+        """;
+    assertThat(inGuest("--fs none --disk fixed,size=1MiB --disk fixed,size=64TB", script).out)
+        .isEqualTo("32768\n64000000000000\nend\n");
   }
 
   @Test

@@ -47,6 +47,7 @@ class SweepIT extends WithServers {
   }
 
   @Test
+  @Tag("heavy")
   void aFileSweepsOverReplaysWithPathsOfItsOwn() throws IOException {
     Files.writeString(
         Files.createDirectory(scratch.resolve("study")).resolve("drive.toml"),
@@ -88,6 +89,7 @@ class SweepIT extends WithServers {
         "echo x >/tmp/f; : ; test -e /tmp/f",
         "sleep 1000 & until grep -q sleep /proc/$!/comm; do :; done; : ; grep -qs sleep /proc/*/comm"
       })
+  @Tag("heavy")
   void aSetUpThatNoImageCanHoldIsDoneInEveryRun(String scripts) throws IOException {
     String[] setUpAndProof = scripts.split("; : ; ", -1);
     Launch.Result result =
@@ -111,6 +113,7 @@ class SweepIT extends WithServers {
   }
 
   @Test
+  @Tag("heavy")
   void faultsSpareTheSharedSetUpAndTheCheck() throws IOException {
     onHost(
         "$FERMATA sweep --disk fixed,size=64MiB,layers=faults,faults-die-at=0s --setup 'echo kept >/mnt/f' --check 'grep kept /mnt/f' --repeat 1 --out sweep -- sh -c '! cat /mnt/f'; $FERMATA image export sweep/setup/1/disk0.img raw; dumpe2fs -h raw >state");
@@ -121,6 +124,7 @@ class SweepIT extends WithServers {
   }
 
   @Test
+  @Tag("heavy")
   void aFailedRunStaysVisibleBesideTheRest() throws IOException {
     String sweep =
         "$FERMATA sweep --fs none --vary 'env.X==1+1,b' --repeat 1 --out sweep %s -- sh -c '[ $X = b -o -e mended ] || { echo =boom >&2; exit 3; }'";
@@ -158,6 +162,7 @@ class SweepIT extends WithServers {
 
   @Test
   @Tag("alone")
+  @Tag("heavy")
   void aCommandOnTheHostCanRunAgainstAServedDisk() throws IOException {
     onHost(
         "$FERMATA sweep --over serve --disk fixed,latency=100ms --repeat 1 --out sweep -- sh -c 'qemu-io -f raw -c \"read 0 4k\" -c \"read 0 4k\" \"$FERMATA_NBD\"'");
@@ -185,6 +190,7 @@ class SweepIT extends WithServers {
               absent.toml                                        | not one sweep file
           -- no-such-program                                 | command not found
           """)
+  @Tag("heavy")
   void mistakesAreNamedBeforeAnythingRuns(String arguments, String message) throws IOException {
     host("set -f; $FERMATA sweep --out sweep " + arguments).finish().failedWith(2, message);
     assertThat(scratch.resolve("sweep/runs")).doesNotExist();

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
@@ -19,6 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Tag("guest")
 class TerminalIT extends EndToEnd {
   private static final Duration PATIENCE = Duration.ofSeconds(60);
+  private static final Duration PAUSE = Duration.ofMillis(30);
   private static final String RUN = "$FERMATA run --fs none --timeout 200s ";
 
   private String tmux(String... arguments) {
@@ -61,6 +63,7 @@ class TerminalIT extends EndToEnd {
     long startNs = System.nanoTime();
     String screen;
     do {
+      LockSupport.parkNanos(PAUSE.toNanos());
       screen = tmux("capture-pane", "-p", "-J").stripTrailing();
     } while (!Pattern.compile(pattern, Pattern.MULTILINE).matcher(screen).find()
         && System.nanoTime() - startNs < PATIENCE.toNanos());
@@ -127,6 +130,7 @@ class TerminalIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void ctrlCAlsoStopsTheScriptThatStartedTheRun() {
     openShell();
     type("sh -c '" + RUN + "--out out -- sh -c \"echo ready; cat\"; echo went on$?'");
@@ -137,6 +141,7 @@ class TerminalIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void redirectedOutputStaysAsItIsWhileTheInputIsATerminal() {
     openShell();
     type(RUN + "-q -- sh -c 'echo ready >/dev/tty; test -t 1 || cat' >copy 2>&1");
@@ -151,6 +156,7 @@ class TerminalIT extends EndToEnd {
   /** A script mends nothing afterwards, as an interactive shell would. */
   @ParameterizedTest
   @ValueSource(strings = {"exit", "C-]", "TERM", "KILL", "panic"})
+  @Tag("heavy")
   void theTerminalIsRestoredHoweverTheRunEnds(String end) throws IOException {
     Files.writeString(
         scratch.resolve("job"),

@@ -92,21 +92,31 @@ class WatchIT extends WithServers {
     return fermata(arguments.toArray(new String[0])).finish().succeeded();
   }
 
+  @Test
+  void everyViolationIsReportedAndNothingElse() throws IOException {
+    assertEveryViolationIsReported("--fs ext4", "");
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '!',
       quoteCharacter = '`',
       textBlock =
           """
-          --fs ext4 !
           --fs ext2 !
           --fs ext3 --mount-options data=journal !
           --fs none ! echo 63 | sfdisk -q /dev/vda; mkfs.ext3 -q -b 1024 /dev/vda1; mount /dev/vda1 /mnt
           --fs none ! printf 'label: gpt\\n,10M\\n,\\n' | sfdisk -q /dev/vda; mkfs.ext4 -q /dev/vda2; mount /dev/vda2 /mnt
           """)
-  void everyViolationIsReportedAndNothingElse(String options, String formatting)
+  @Tag("heavy")
+  @Tag("stock")
+  void soItIsInOtherLayouts(String options, String formatting) throws IOException {
+    assertEveryViolationIsReported(options, Objects.toString(formatting, ""));
+  }
+
+  private void assertEveryViolationIsReported(String options, String formatting)
       throws IOException {
-    String setup = Objects.toString(formatting, "") + "\n" + FILES;
+    String setup = formatting + "\n" + FILES;
     Launch.Result result =
         watch(options, "", setup, "set -e\n" + INNOCENT + "sleep 1000\n" + GUILTY);
     assertThat(csv("out/alerts.csv"))
@@ -155,6 +165,7 @@ class WatchIT extends WithServers {
   @ParameterizedTest
   @CsvSource({"has_journal, defaults", "^has_journal, defaults", "has_journal, data=journal"})
   @Tag("heavy")
+  @Tag("stock")
   void filesThatLieInTheirInodesAreWatchedToo(String feature, String mountOptions)
       throws IOException {
     Launch.Result result =
@@ -218,6 +229,8 @@ class WatchIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
+  @Tag("heavy")
   void whatGoesPastTheFileSystemIsSeenToo() throws IOException {
     watch(
         "--fs ext4",
@@ -235,6 +248,7 @@ class WatchIT extends WithServers {
   }
 
   @Test
+  @Tag("stock")
   void itWorksUnderServeAndLogsAtOnce() throws IOException {
     onHost("mkdir files; seq 9000 >files/file; mke2fs -q -t ext4 -b 4096 -d files disk 32M");
     Launch server =

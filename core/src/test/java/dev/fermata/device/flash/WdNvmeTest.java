@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -63,6 +64,7 @@ class WdNvmeTest {
     "false, 8, 3.9",
     "false, 64, 3.2"
   })
+  @Tag("heavy")
   void readsUnderCollectionAreAsFarOffAsTheManualSays(boolean pass, int depth, double ofMeasured)
       throws IOException {
     String run = "nvme_" + depth + "_1115";

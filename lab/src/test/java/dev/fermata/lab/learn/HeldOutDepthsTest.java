@@ -17,6 +17,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -24,6 +25,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Learns from fio's results at depths 1, 4 and 32, and compares the others. It prints
  * docs/learning.md's table.
  */
+@Tag("heavy")
 class HeldOutDepthsTest {
   private static final Path DATA = Path.of("../../shared/data/drives");
   private static final List<Integer> GIVEN = List.of(1, 4, 32);

@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -63,6 +64,7 @@ class ValidationTest {
   }
 
   @Test
+  @Tag("heavy")
   void theDrivesThatItWasDesignedOnAreMatchedBetterThanByDiskSim() throws IOException {
     assumeTrue(Files.isDirectory(DATA), "skipped: DiskSim's validation data is not at " + DATA);
     List<MeasuredDrive> drives =
