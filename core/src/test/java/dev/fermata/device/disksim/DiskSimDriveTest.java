@@ -92,23 +92,37 @@ class DiskSimDriveTest {
         .contains("Block count is 600000");
   }
 
-  @Test
-  void readsAFourthGenerationLayout() throws IOException {
+  private String fourthGeneration(String remaps) throws IOException {
     String layout =
         """
         dm_layout_g4 { TP = [0, 99, 100],
           IDX = [[0, 0, 0.0, 100, 1, 0.1, 500, 5, TRACK, 0, 0,  500, 4, 0.5, 100, 1, 0.1, 500, -5, TRACK, 0, 1],
                  [0, 0, 0.0, 1000, 5, 0.0, 600000, 3000, IDX, 0]],
-          Slips = [10, 5], Remaps = [] },
+          Slips = [10, 5], Remaps = [%s] },
         Mechanical\
-        """;
+        """
+            .formatted(remaps);
     String file = toy("Access time type = trackSwitchPlusRotation");
     save(
         "toy.diskspecs",
         Files.readString(Path.of(file)).replaceFirst("(?s)dm_layout_g1 .*Mechanical", layout));
+    return file;
+  }
+
+  @Test
+  void readsAFourthGenerationLayout() throws IOException {
+    String file = fourthGeneration("");
     // Sector 600 slips to 605, on the second track of the second surface: 0.5 + 0.1 + 0.05 of a
     // turn.
     assertThat(Drive.completions(file, Drive.read(0, 600 * 512, 512))).containsExactly(6_600_000);
+  }
+
+  @Test
+  void remappedSectorsAreReadFromTheirSparesAndTheNextIsNot() throws IOException {
+    String file = fourthGeneration("600, 2, 0, 0, 25, 100");
+    // Sector 601 is the second spare, at 0.26 of a turn. Sector 602 still slips to 607.
+    assertThat(Drive.completions(file, Drive.read(0, 601 * 512, 512))).containsExactly(2_700_000);
+    assertThat(Drive.completions(file, Drive.read(0, 602 * 512, 512))).containsExactly(6_800_000);
   }
 
   @Test
