@@ -58,17 +58,8 @@ public final class TextFiles {
     return text;
   }
 
-  /** Returns a text that comes with Fermata, named from a class's package. */
-  public static String resource(Class<?> neighbour, String name) {
-    return textOf(neighbour.getResourceAsStream(name));
-  }
-
-  /** The same for a file of any jar. */
-  public static String resource(ClassLoader loader, String name) {
-    return textOf(loader.getResourceAsStream(name));
-  }
-
-  private static String textOf(@Nullable InputStream resource) {
+  /** Returns a text that comes with Fermata. The caller opens it, since only its own module may. */
+  public static String resource(@Nullable InputStream resource) {
     try (InputStream in = requireNonNull(resource)) {
       return new String(in.readAllBytes(), UTF_8);
     } catch (IOException e) {

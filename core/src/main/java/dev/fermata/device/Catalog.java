@@ -110,6 +110,6 @@ public final class Catalog {
   }
 
   static String builtInText(String name) {
-    return TextFiles.resource(Catalog.class, name + ".toml");
+    return TextFiles.resource(Catalog.class.getResourceAsStream(name + ".toml"));
   }
 }

@@ -25,7 +25,8 @@ public final class Bundle {
 
   /** Returns a directory in the user's cache with the folders {@code native} and {@code kernel}. */
   public static Path unpack() {
-    List<String> index = TextFiles.resource(Bundle.class, FOLDER + "index").lines().toList();
+    List<String> index =
+        TextFiles.resource(Bundle.class.getResourceAsStream(FOLDER + "index")).lines().toList();
     Path directory = UserCache.directory().resolve("bundles").resolve(index.getFirst());
     try {
       for (String name : index.subList(1, index.size())) {

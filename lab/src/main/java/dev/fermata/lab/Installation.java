@@ -60,7 +60,7 @@ public final class Installation {
 
   /** A manifest would do only on the class path, and not in a module or a merged jar. */
   public static String version() {
-    return TextFiles.resource(Installation.class, "version.txt").strip();
+    return TextFiles.resource(Installation.class.getResourceAsStream("version.txt")).strip();
   }
 
   public Path nativeDirectory() {

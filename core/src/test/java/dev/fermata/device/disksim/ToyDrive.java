@@ -22,7 +22,7 @@ final class ToyDrive {
    * semicolons between them. Those that it lacks are added to the controller's.
    */
   static String save(Path directory, String... changes) throws IOException {
-    String text = TextFiles.resource(ToyDrive.class, "toy.diskspecs");
+    String text = TextFiles.resource(ToyDrive.class.getResourceAsStream("toy.diskspecs"));
     for (String change : String.join("; ", changes).split("; ", -1)) {
       if (!change.isEmpty()) {
         String name = change.substring(0, change.indexOf('='));

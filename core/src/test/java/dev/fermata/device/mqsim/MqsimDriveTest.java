@@ -23,7 +23,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class MqsimDriveTest {
-  private static final String TOY = TextFiles.resource(MqsimDriveTest.class, "toy.xml");
+  private static final String TOY =
+      TextFiles.resource(MqsimDriveTest.class.getResourceAsStream("toy.xml"));
 
   @TempDir Path directory;
 

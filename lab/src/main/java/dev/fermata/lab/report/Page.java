@@ -269,10 +269,10 @@ public final class Page {
 
   /** It is in a jar of its own, where a class in a module would not look. */
   private static String plot(String name) {
-    return TextFiles.resource(Page.class.getClassLoader(), PLOT + name);
+    return TextFiles.resource(Page.class.getClassLoader().getResourceAsStream(PLOT + name));
   }
 
   private static String resource(String name) {
-    return TextFiles.resource(Page.class, name);
+    return TextFiles.resource(Page.class.getResourceAsStream(name));
   }
 }

@@ -156,7 +156,7 @@ final class RunScripts {
         [ "$before" = "$(state)" ] || : >%s
         """
             .formatted(
-                TextFiles.resource(RunScripts.class, "guest-state.sh"),
+                TextFiles.resource(RunScripts.class.getResourceAsStream("guest-state.sh")),
                 Words.quoted(configuration.options().get(RunOptions.SETUP)),
                 STATE_CHANGED);
     List<String> arguments =

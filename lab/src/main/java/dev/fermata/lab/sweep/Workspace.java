@@ -59,7 +59,8 @@ final class Workspace implements Closeable {
     }
     replace(file, Json.document(identity));
     for (String script : List.of("job.sh", "park.sh", "serve.sh")) {
-      replace(root.resolve(script), TextFiles.resource(Workspace.class, script));
+      replace(
+          root.resolve(script), TextFiles.resource(Workspace.class.getResourceAsStream(script)));
     }
   }
 
