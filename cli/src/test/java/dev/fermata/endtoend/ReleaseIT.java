@@ -140,6 +140,7 @@ class ReleaseIT extends EndToEnd {
             examples/plugin/build tape.jar
             ./fermata devices --plugin tape.jar
             ./fermata devices examples/devices/wd-nvme.toml
+            rm fermata examples
             """);
     assertThat(result.out).containsPattern("tape +From a plug-in").contains("model = \"ssd\"");
   }
@@ -198,12 +199,17 @@ class ReleaseIT extends EndToEnd {
     assertThat(group.resolve("fermata/%1$s/fermata-%1$s.pom".formatted(version))).isNotEmptyFile();
     List<String> modules =
         onHost("grep -oP '<module>\\K[^<]+' \"${FERMATA%/*}/pom.xml\"").out.lines().toList();
-    assertThat(modules).contains("core");
+    assertThat(modules).contains("core", "api");
     for (String module : modules) {
       String stem = "fermata-%1$s/%2$s/fermata-%1$s-%2$s".formatted(module, version);
       assertThat(group.resolve(stem + ".pom")).isNotEmptyFile();
       assertThat(group.resolve(stem + ".jar")).isNotEmptyFile();
+      assertThat(group.resolve(stem + "-sources.jar")).isNotEmptyFile();
     }
+    assertThat(group.resolve("fermata-api/%1$s/fermata-api-%1$s-javadoc.jar".formatted(version)))
+        .isNotEmptyFile();
+    assertThat(installation.resolve("examples/library/run")).isExecutable();
+    assertThat(asUser(format, "find \"$INSTALLATION\" -name target").out).isEmpty();
     assertThat(asUser(format, "cd \"$INSTALLATION\"/licenses; cat commons-io-*/NOTICE.txt").out)
         .contains("Apache Commons IO");
     assertThat(installation.resolve("licenses/glibc-build.txt")).content().startsWith("libc6-dev");
