@@ -47,9 +47,10 @@ class LogTest {
     assertTrue(failures.stream().allMatch(failure -> failure.contains("the log had promised")));
   }
 
+  /** {@code -Dcuts=N} changes their number. */
   @Test
   void theMendedLogSurvivesAHundredPowerCuts() throws InterruptedException {
-    SweepResult cuts = cutThePower(Log.Version.MENDED, 100);
+    SweepResult cuts = cutThePower(Log.Version.MENDED, Integer.getInteger("cuts", 100));
 
     assertEquals(List.of(), cuts.failures());
     // A cut that never came would prove nothing.

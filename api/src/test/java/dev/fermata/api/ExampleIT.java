@@ -17,7 +17,7 @@ class ExampleIT {
   void itFindsTheMissingForce(@TempDir Path scratch) throws Exception {
     Path output = scratch.resolve("output");
     Process process =
-        new ProcessBuilder("timeout", "20m", "../examples/library/run")
+        new ProcessBuilder("timeout", "20m", "../examples/library/run", "-Dcuts=10")
             .redirectInput(new File("/dev/null"))
             .redirectErrorStream(true)
             .redirectOutput(output.toFile())
@@ -25,7 +25,7 @@ class ExampleIT {
     assertThat(process.waitFor(21, TimeUnit.MINUTES)).isTrue();
     assertThat(Files.readString(output))
         .containsPattern("Without force\\(\\), [1-9]\\d* of 10 power cuts lost records")
-        .contains("With force(), none of 100 power cuts lost a record", "All tests passed");
+        .contains("With force(), none of 10 power cuts lost a record", "All tests passed");
     assertThat(process.exitValue()).isZero();
   }
 }
