@@ -11,6 +11,11 @@
   <artifactId>fermata-lab</artifactId>
   <description>Experiments: running, replaying, serving, sweeping, learning and validating</description>
 
+  <properties>
+    <!-- These tests run in simulated time, so they may share the host. -->
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.fermata</groupId>

@@ -35,7 +35,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
-  @Tag("parallel")
+  @Tag("heavy")
   void aSleepOfManyHoursIsNoDeadlock() throws IOException {
     inGuest("--fs none", "sleep 20000");
     assertThat(summary("/virtual_seconds")).isCloseTo(20000, within(1.0));
@@ -245,7 +245,6 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
-  @Tag("parallel")
   @Tag("heavy")
   void waitingForTheCallerTakesNoVirtualTime() throws IOException {
     String slowInput = "(echo a; sleep 4; echo b) | $FERMATA run --out out --fs none -- cat";
@@ -259,7 +258,7 @@ class ClockIT extends EndToEnd {
   }
 
   @Test
-  @Tag("parallel")
+  @Tag("heavy")
   void aWaitForInputStillTimesOut() throws IOException {
     guest("--fs none", "bash -c 'read -t 1' || sleep 100").silentInput().finish().succeeded();
     assertThat(summary("/virtual_seconds")).isCloseTo(101, within(0.5));

@@ -44,6 +44,7 @@ class CommandIT extends EndToEnd {
 
   @ParameterizedTest
   @CsvSource({"exit 42, 42", "kill -TERM $$, 143", "sleep 1000 & exit 0, 0"})
+  @Tag("alone")
   void theExitStatusIsTheCommands(String script, int status) throws IOException {
     assertThat(guest("--fs none", script).finish().status).isEqualTo(status);
     assertThat(summary("/exit_code")).isEqualTo(status);
@@ -88,6 +89,7 @@ class CommandIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aTerminalGetsAProgressLineAndTheCommandGetsATerminal() throws IOException {
     Files.writeString(scratch.resolve("job"), "test -t 1 && echo terminal; " + directReads(1000));
     String screen =

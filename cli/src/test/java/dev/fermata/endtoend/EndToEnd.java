@@ -27,8 +27,8 @@ import org.junit.jupiter.api.io.TempDir;
  *
  * <p>A test has the host to itself unless it, or its class, is tagged {@code parallel}. That tag is
  * for a test that a busy host cannot fail, and that changes nothing outside its directory. So it is
- * not for one that bounds wall time, that bounds the measured clock closely, that races with a
- * process, or that starts Slurm. In a parallel class, such a test is tagged {@code alone}.
+ * not for one that bounds wall time or the measured clock, that races with a process, or that
+ * starts Slurm. In a parallel class, such a test is tagged {@code alone}.
  */
 abstract class EndToEnd {
   @TempDir Path scratch;

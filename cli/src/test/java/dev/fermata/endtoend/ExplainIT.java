@@ -140,6 +140,7 @@ class ExplainIT extends EndToEnd {
 
   @Test
   @Tag("alone")
+  @Tag("heavy")
   void waitsForTheDiskForACpuAndForNothingAreToldApart() throws IOException {
     inGuest(
         "--explain --disk fixed,latency=10ms",

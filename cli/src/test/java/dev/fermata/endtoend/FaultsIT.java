@@ -88,6 +88,7 @@ class FaultsIT extends EndToEnd {
     "sleep infinity, sleep (pid",
     "fsfreeze -f /mnt; touch /mnt/f, touch (pid"
   })
+  @Tag("heavy")
   void aDeadlockEndsTheRunAndNamesWhoWaits(String script, String waiter) throws IOException {
     guest("", script).silentInput().finish().failedWith(125, "deadlocked", waiter);
   }

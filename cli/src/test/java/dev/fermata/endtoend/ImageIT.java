@@ -82,6 +82,7 @@ class ImageIT extends WithServers {
 
   @Test
   @Tag("stock")
+  @Tag("heavy")
   void mistakesAreNamed() throws IOException {
     onHost(
         "$FERMATA image create a --size 1MiB; $FERMATA image snapshot a frozen; echo text >text");

@@ -16,6 +16,7 @@ class InstallIT extends EndToEnd {
 
   /** With an empty cache, so the kernel is fetched too unless it is installed. */
   @Test
+  @Tag("alone")
   void theTarballWorksAnywhereForAUserWhoIsNotRoot() throws IOException {
     Launch.Result result =
         onHost(

@@ -127,6 +127,7 @@ class KernelBuildIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void badInputIsRefusedBeforeAnyDownload() throws IOException {
     String build = "./fermata kernel build ";
     attempt(build + "--source nowhere").failedWith(2, "nowhere: no such file");

@@ -88,6 +88,7 @@ class LearnIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aTableWritesAFileOnlyIfThatIsAllowed() throws IOException {
     assertWritesOnlyIfAllowed("image --samples 1 --model table");
   }

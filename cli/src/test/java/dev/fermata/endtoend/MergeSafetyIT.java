@@ -26,6 +26,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * kind of file system is one disk of the same guest. {@code -Dseed=N} gives other workloads.
  */
 @Tag("parallel")
+@Tag("heavy")
 class MergeSafetyIT extends EndToEnd {
   private static final Base.Servers LOCAL = Base.Servers.NONE;
   private static final int DELETED_BYTES = 1 << 20;
@@ -61,7 +62,6 @@ class MergeSafetyIT extends EndToEnd {
     mergeAndCompare("unflagged");
   }
 
-  @Tag("heavy")
   @ParameterizedTest
   @EnumSource
   void noMergeChangesAFileOrWhatE2fsckSays(Ending ending) throws IOException {

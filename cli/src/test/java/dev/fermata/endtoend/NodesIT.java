@@ -69,6 +69,7 @@ class NodesIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void pingTakesEachLinksDelayAndATransferItsRateUntilItIsCut() throws IOException {
     Files.writeString(scratch.resolve("net.py"), TRAFFIC);
     String out =

@@ -64,6 +64,7 @@ class OrdinaryLinuxIT extends EndToEnd {
 
   @Test
   @Tag("parallel")
+  @Tag("heavy")
   void iostatVmstatAndPidstatSeeWhatFermataDoes() throws IOException {
     String[] tools =
         inGuest(

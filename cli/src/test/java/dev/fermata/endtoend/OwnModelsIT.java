@@ -32,6 +32,7 @@ class OwnModelsIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void aSlowPythonModelPresentsAFastDevice() throws IOException {
     Files.writeString(
         scratch.resolve("slow.py"),
@@ -69,6 +70,8 @@ class OwnModelsIT extends EndToEnd {
 
   @Test
   @Tag("stock")
+  @Tag("alone")
+  @Tag("heavy")
   void thePluginExampleRunsUnderAGuestAndChecksItsKeys() throws IOException {
     onHost(EXAMPLES.resolve("plugin/build") + " tape.jar");
     String output =

@@ -107,6 +107,7 @@ class PublishedFiguresIT extends EndToEnd {
   @Test
   @Tag("parallel")
   @Tag("stock")
+  @Tag("heavy")
   void sataMatchesItsMeasurements() throws IOException {
     String writer = "--rw=randwrite --fsync=1 --number_ios=1000";
     JsonNode jobs =

@@ -39,6 +39,7 @@ class ReplayIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void theLoopIsOpenOrClosedAsTheFormatImpliesOrTheUserAsks() throws IOException {
     assertThat(rows("", TWO_DEVICES)).containsExactly("0 0-5", "0 1-10", "0 2-15");
     assertThat(rows("--loop closed", TWO_DEVICES)).containsExactly("0 0-5", "0 5-10", "0 10-15");
@@ -62,6 +63,7 @@ class ReplayIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void irregularRecordsStopTheReplayOrAreCounted() throws IOException {
     String backwards = "20.0 0 0 8 1\n10.0 0 0 8 1\n";
     replay("", backwards).failedWith(2, "t:2", "runs backwards by 10.0 ms", "--backwards");

@@ -12,6 +12,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("guest")
 @Tag("parallel")
+@Tag("heavy")
 class ServerIT extends WithServers {
   private static final String WORK =
       "cp -r /usr/include/linux/netfilter /mnt; sync; echo 3 >/proc/sys/vm/drop_caches; diff -r /usr/include/linux/netfilter /mnt/netfilter";
@@ -29,7 +30,6 @@ class ServerIT extends WithServers {
 
   @Test
   @Tag("alone")
-  @Tag("heavy")
   void aSlowLinkDoesNotShowInTheGuest() throws IOException {
     startServer("server --listen unix:server");
     Launch link =
@@ -51,7 +51,6 @@ class ServerIT extends WithServers {
   @ParameterizedTest
   @ValueSource(strings = {"KILL", "STOP"})
   @Tag("alone")
-  @Tag("heavy")
   void aDeadServerEndsTheRun(String signal) throws IOException {
     Launch server = startServer("server --listen unix:server");
     Launch run =
@@ -65,7 +64,6 @@ class ServerIT extends WithServers {
 
   @Test
   @Tag("stock")
-  @Tag("heavy")
   void tlsAndATokenGuardIt() throws IOException {
     host("$FERMATA server --listen 0.0.0.0:0").finish().failedWith(2, "TLS", "--token-file");
     onHost(

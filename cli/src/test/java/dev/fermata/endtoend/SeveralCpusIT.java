@@ -163,6 +163,7 @@ class SeveralCpusIT extends WithServers {
   }
 
   @Test
+  @Tag("alone")
   void aWaitForInputLosesNoneOfItAndTakesNoTime() throws IOException {
     assertThat(
             onHost(

@@ -116,6 +116,7 @@ class StorageIT extends EndToEnd {
   }
 
   @Test
+  @Tag("heavy")
   void aFreshFileSystemDoesNoWorkOfItsOwn() throws IOException {
     inGuest("--disk fixed,size=8TB", "sleep 600");
     assertThat(summary("/disks/0/requests")).isZero();
@@ -138,6 +139,7 @@ class StorageIT extends EndToEnd {
   }
 
   @Test
+  @Tag("alone")
   void resultsCoverTheCommandAlone() throws IOException {
     fermata(
             "run",

@@ -49,6 +49,7 @@ class ZonedIT extends WithServers {
   }
 
   @Test
+  @Tag("heavy")
   void overNbdTheRulesHoldAndATrimResetsAZone() throws IOException {
     Launch server = startServer("serve --out out --nbd unix:nbd --disk " + SMALL);
     String client = "qemu-io -f raw nbd+unix:///?socket=nbd ";
