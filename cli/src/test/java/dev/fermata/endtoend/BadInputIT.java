@@ -59,6 +59,23 @@ class BadInputIT extends EndToEnd {
     getsOneMessageWithTheRemedy(arguments, status, advice);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          --nodes a,b,c --disk fixed --disk fixed                          | 3 nodes and 2 disks
+          --park-at 1s                                                     | add --park DIR
+          --park p --power-cut end                                         | leaves nothing for --park
+          --power-cut soon                                                 | write:100
+          --fs none --disk fixed,store=none,layers=watch,watch-change=/etc | use store=temp
+          """)
+  @Tag("heavy")
+  @Tag("stock")
+  void soDoOptionsThatCannotWork(String options, String advice) throws IOException {
+    getsOneMessageWithTheRemedy("run " + options + " -- true", 125, advice);
+  }
+
   @Test
   @Tag("stock")
   void aStoreThatHoldsDataIsNeverFormatted() throws IOException {

@@ -140,6 +140,22 @@ class SweepIT extends WithServers {
     assertThat(column("runs")).containsOnly(1.0);
   }
 
+  @Test
+  @Tag("heavy")
+  void aRunWithoutAUsableResultIsAFailureAndNeverANumber() throws IOException {
+    String sweep =
+        "$FERMATA sweep --fs none --vary env.SAY=nothing,rate=fast,rate=7 --metric 'rate=rate=(.*)' --repeat 1 --out sweep -- sh -c 'echo $SAY'";
+    assertThat(host(sweep).finish().status).isOne();
+    assertThat(rows("sweep")).extracting(row -> row.get("mean_rate")).containsExactly("", "", "7");
+    assertThat(rows("sweep").get(0).get("error")).contains("no match for the metric rate");
+    assertThat(rows("sweep").get(1).get("error")).contains("the metric rate: ", "fast");
+
+    onHost("truncate -s 100 sweep/runs/003-*/1/summary.json");
+    assertThat(host(sweep).finish().status).isOne();
+    assertThat(rows("sweep").getLast()).containsEntry("mean_rate", "");
+    assertThat(rows("sweep").getLast().get("error")).contains("cannot be read", "--retry-failed");
+  }
+
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   @Tag("heavy")
