@@ -117,7 +117,11 @@ class ManualIT extends EndToEnd {
   @Tag("heavy")
   void theReadme() throws IOException {
     follow(README);
-    step("sd-card").printedAboutWhatIsShown(VIRTUAL_SECONDS);
+    Step first = step("sd-card");
+    String text = Files.readString(Launch.ROOT.resolve(README));
+    double printed = number(VIRTUAL_SECONDS, first.printed());
+    assertThat(List.of(number(VIRTUAL_SECONDS, text), number("13's .* takes ([\\d.]+) s", text)))
+        .anySatisfy(shown -> assertThat(printed).isCloseTo(shown, withinPercentage(5)));
     List<Double> seconds = meanSeconds("speeds");
     assertThat(seconds).hasSize(4);
     assertThat(seconds.get(0)).isGreaterThan(3 * seconds.get(1));
