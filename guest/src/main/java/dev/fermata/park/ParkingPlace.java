@@ -1,13 +1,10 @@
 package dev.fermata.park;
 
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.WRITE;
-
 import dev.fermata.config.UserException;
+import dev.fermata.store.Claim;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -21,11 +18,10 @@ import java.util.stream.Stream;
  * description names in one last step. Until then an earlier guest stays whole.
  */
 public final class ParkingPlace implements Closeable {
-  private static final String LOCK = "lock";
   private static final String FOLDER_PREFIX = "guest-";
 
   private final Path directory;
-  private final FileChannel lock;
+  private final Claim lock;
   private final Path draft;
   private final Description description = new Description();
   private boolean published;
@@ -41,10 +37,20 @@ public final class ParkingPlace implements Closeable {
             directory + " holds other files than a parked guest's; give --park a new directory");
       }
       restrict(directory, "rwx------");
-      lock = lock();
-      restrict(directory.resolve(LOCK), "rw-------");
-      draft = Files.createTempDirectory(directory, FOLDER_PREFIX);
-      removeFoldersBut(Set.of(draft, folderInUse()));
+      lock =
+          Claim.of(
+              directory,
+              "another run is to be parked in "
+                  + directory
+                  + "; wait for it, or give another directory");
+      try {
+        restrict(directory.resolve(Claim.FILE), "rw-------");
+        draft = Files.createTempDirectory(directory, FOLDER_PREFIX);
+        removeFoldersBut(Set.of(draft, folderInUse()));
+      } catch (IOException | RuntimeException e) {
+        lock.close();
+        throw e;
+      }
     } catch (IOException e) {
       throw failure(e);
     }
@@ -52,20 +58,6 @@ public final class ParkingPlace implements Closeable {
 
   private static boolean isOurs(Path entry) {
     return entry.getFileName().toString().matches("lock|parked|" + FOLDER_PREFIX + "\\d+");
-  }
-
-  private FileChannel lock() throws IOException {
-    FileChannel channel = FileChannel.open(directory.resolve(LOCK), CREATE, WRITE);
-    try {
-      if (channel.tryLock() != null) {
-        return channel;
-      }
-      channel.close();
-    } catch (OverlappingFileLockException e) {
-      // Closing the channel would drop this process's lock.
-    }
-    throw new UserException(
-        "another run is to be parked in " + directory + "; wait for it, or give another directory");
   }
 
   /** Any other folder was left by a run that was killed. */

@@ -7,14 +7,12 @@ import dev.fermata.config.UserException;
 import dev.fermata.config.Words;
 import dev.fermata.device.Device;
 import dev.fermata.lab.summary.Json;
+import dev.fermata.store.Claim;
 import java.io.Closeable;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
@@ -28,7 +26,7 @@ final class Workspace implements Closeable {
   final Path root;
   private final Plan plan;
   private final Path launcher;
-  private final FileChannel lock;
+  private final Claim lock;
 
   /** Claims the directory. It must be new, or hold the same sweep. */
   Workspace(Path out, Plan plan, Path launcher) throws IOException {
@@ -37,17 +35,11 @@ final class Workspace implements Closeable {
     this.launcher = launcher;
     Files.createDirectories(root);
     lock =
-        FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-    try {
-      if (lock.tryLock() != null) {
-        return;
-      }
-      lock.close();
-    } catch (OverlappingFileLockException e) {
-      // Closing the channel would drop this process's lock.
-    }
-    throw new UserException(
-        "another sweep is running in " + out + "; wait for it, or give --out another directory");
+        Claim.of(
+            root,
+            "another sweep is running in "
+                + out
+                + "; wait for it, or give --out another directory");
   }
 
   /** Notes what the runs depend on, or checks that it is still the same. */

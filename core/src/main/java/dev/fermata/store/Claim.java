@@ -1,0 +1,56 @@
+package dev.fermata.store;
+
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import dev.fermata.config.UserException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Set;
+
+/**
+ * A directory with one user, among processes and within this one. Closing any descriptor of a file
+ * drops the whole process's lock, so a second claim from here must not open it.
+ */
+public final class Claim implements Closeable {
+  public static final String FILE = "lock";
+
+  private static final Set<Path> HELD = new HashSet<>();
+
+  private final Path file;
+  private final FileChannel channel;
+
+  private Claim(Path file, FileChannel channel) {
+    this.file = file;
+    this.channel = channel;
+  }
+
+  /** Claims a directory that exists, or tells the user the refusal. */
+  public static Claim of(Path directory, String refusal) throws IOException {
+    Path file = directory.toRealPath().resolve(FILE);
+    synchronized (HELD) {
+      if (!HELD.contains(file)) {
+        FileChannel channel = FileChannel.open(file, CREATE, WRITE);
+        if (channel.tryLock() != null) {
+          HELD.add(file);
+          return new Claim(file, channel);
+        }
+        channel.close();
+      }
+    }
+    throw new UserException(refusal);
+  }
+
+  @Override
+  public void close() throws IOException {
+    synchronized (HELD) {
+      if (channel.isOpen()) {
+        HELD.remove(file);
+        channel.close();
+      }
+    }
+  }
+}
