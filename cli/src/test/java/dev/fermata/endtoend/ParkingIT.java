@@ -96,6 +96,23 @@ class ParkingIT extends EndToEnd {
   }
 
   @Test
+  void aGuestWhoseFirstTrapIsAFaultGoesOn() throws IOException {
+    Files.writeString(
+        scratch.resolve("faults.c"),
+        """
+        #include <sys/mman.h>
+        int main(void) {
+          volatile char* pages = mmap(0, 1 << 28, 3, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+          for (int at = 0; at < 1 << 28; at += 4096) pages[at] = 1;
+        }
+        """);
+    onHost("cc -o faults faults.c");
+    inGuest("--fs none --park p --park-at 20ms", "./faults; echo done");
+    assertThat(summary().at("/parked/command_ended").asText()).isEqualTo("false");
+    assertThat(resume("p").finish().succeeded().out).isEqualTo("done\n");
+  }
+
+  @Test
   void aResumedGuestCanBeParkedAgainInTheSamePlace() throws IOException {
     String whole = inGuest("--clock counted", BUSY).out;
     String out = inGuest("--clock counted --park p --park-at 100ms", BUSY).out;
