@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <signal.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -10,9 +9,11 @@
 
 #include "host.h"
 
-enum { SPIN_NS = 20000000 };
+enum { SPIN_NS = 20000000, LONG_WAIT_NS = 500000 };
 
 struct mailbox* mailbox;
+
+static bool waited_long;
 
 void mailbox_open(void) {
   mailbox = mmap(NULL, sizeof *mailbox, PROT_READ | PROT_WRITE, MAP_SHARED, FD_MAILBOX, 0);
@@ -43,14 +44,21 @@ static bool is_answered(void) {
  * models. It has no pause instruction, at which a hypervisor would take the CPU away. */
 static void spin_for_answer(int64_t most_ns) {
   enum { LOOKS_PER_CLOCK_READ = 50000 };
-  for (int64_t until_ns = NEVER;;) {
+  for (int64_t since_ns = NEVER;;) {
     for (int i = 0; i < LOOKS_PER_CLOCK_READ; i++) {
       if (is_answered()) return;
     }
     int64_t now_ns = host_ns();
-    if (now_ns >= until_ns) return;
-    until_ns = min_ns(until_ns, now_ns + most_ns);
+    waited_long |= now_ns - since_ns >= LONG_WAIT_NS;
+    if (now_ns - since_ns >= most_ns) return;
+    since_ns = min_ns(since_ns, now_ns);
   }
+}
+
+bool mailbox_take_long_wait(void) {
+  bool waited = waited_long;
+  waited_long = false;
+  return waited;
 }
 
 int64_t mailbox_ask(enum question question, int64_t subject, int64_t value) {

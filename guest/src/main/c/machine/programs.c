@@ -64,6 +64,8 @@ static int64_t floor_ns(enum trap kind, const struct user_regs_struct* registers
 static int64_t run_measured(struct user_regs_struct* registers, void* fpu,
                             struct machine_trap* trap) {
   int64_t added_ns = count_switch();
+  /* What is taken off a trap is a warm one's cost, so the host's part is warmed off the clock. */
+  if (mailbox_take_long_wait()) traps_time_empty(TRAP_SYSTEM_CALL, registers);
   polling_begin_run();
   int64_t took_ns = traps_run(registers, fpu, trap);
   enum trap kind = kind_of(trap, registers);
