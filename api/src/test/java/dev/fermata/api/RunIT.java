@@ -125,7 +125,8 @@ class RunIT {
         "echo on; until [ -e %s ]; do " + READS + " 2>/dev/null; done; head -c 3 /dev/vda";
     ByteArrayOutputStream first = new ByteArrayOutputStream();
     ByteArrayOutputStream second = new ByteArrayOutputStream();
-    try (ExecutorService pool = Executors.newSingleThreadExecutor()) {
+    // A pool's own thread may outlast its closing, and would be taken for a leftover.
+    try (ExecutorService pool = Executors.newVirtualThreadPerTaskExecutor()) {
       Future<RunResult> spared =
           pool.submit(
               raw(reading.formatted(done)).on(branch).share(scratch).copyOutputTo(first)::execute);
