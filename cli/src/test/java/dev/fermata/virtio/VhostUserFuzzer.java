@@ -23,7 +23,7 @@ public final class VhostUserFuzzer implements FuzzTarget {
   private final FuzzedGuest guest = new FuzzedGuest();
   private final ByteBuffer message = ByteBuffer.allocateDirect(512).order(LITTLE_ENDIAN);
   private final MemorySegment requests =
-      MemorySegment.ofBuffer(FuzzedGuest.memoryWith(BlockDevice.T_OUT, 1024, 0).clear());
+      MemorySegment.ofBuffer(FuzzedGuest.memoryWith(BlockCommands.T_OUT, 1024, 0).clear());
   private final Descriptor file = Descriptor.memoryFile(FILE_BYTES);
   private final MemorySegment memory = file.map(FILE_BYTES, Arena.global());
 

@@ -39,10 +39,10 @@ public final class VirtqueueFuzzer implements FuzzTarget {
   @Override
   public List<byte[]> seeds(Path scratch) {
     return Stream.of(
-            FuzzedGuest.memoryWith(BlockDevice.T_OUT, 1024, 0),
-            FuzzedGuest.memoryWith(BlockDevice.T_DISCARD, 16, 0),
-            FuzzedGuest.memoryWith(BlockDevice.T_FLUSH, 0, 0),
-            FuzzedGuest.memoryWith(BlockDevice.T_GET_ID, 20, Virtqueue.F_WRITE))
+            FuzzedGuest.memoryWith(BlockCommands.T_OUT, 1024, 0),
+            FuzzedGuest.memoryWith(BlockCommands.T_DISCARD, 16, 0),
+            FuzzedGuest.memoryWith(BlockCommands.T_FLUSH, 0, 0),
+            FuzzedGuest.memoryWith(BlockCommands.T_GET_ID, 20, Virtqueue.F_WRITE))
         .map(Records::bytesOf)
         .toList();
   }

@@ -48,7 +48,7 @@ final class RingRehearsal {
       for (int i = 1; i <= REQUESTS; i++) {
         boolean reads = i % 3 != 0;
         describe(memory, 1, DATA, DATA, Virtqueue.F_NEXT | (reads ? Virtqueue.F_WRITE : 0));
-        memory.set(JAVA_INT, HEADER, reads ? BlockDevice.T_IN : BlockDevice.T_OUT);
+        memory.set(JAVA_INT, HEADER, reads ? BlockCommands.T_IN : BlockCommands.T_OUT);
         memory.set(JAVA_SHORT, AVAILABLE + Short.BYTES, (short) i);
         queues.takeRequests(0);
         long _ = queues.answerWhatIsDue();

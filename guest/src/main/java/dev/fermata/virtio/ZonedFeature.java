@@ -1,5 +1,7 @@
 package dev.fermata.virtio;
 
+import static dev.fermata.virtio.BlockCommands.SECTOR_BYTES;
+
 import dev.fermata.model.queue.ZoneCommand;
 import dev.fermata.model.zone.ZoneLayout;
 import dev.fermata.model.zone.ZoneState;
@@ -32,7 +34,6 @@ final class ZonedFeature {
   private static final byte Z_HM = 1;
   private static final byte ZT_CONV = 1;
   private static final byte ZT_SWR = 2;
-  private static final int SECTOR_BYTES = 512;
 
   private ZonedFeature() {}
 
@@ -61,7 +62,7 @@ final class ZonedFeature {
 
   static byte statusOf(ZoneVerdict verdict) {
     return switch (verdict) {
-      case ACCEPTED -> BlockDevice.S_OK;
+      case ACCEPTED -> BlockCommands.S_OK;
       case INVALID -> S_ZONE_INVALID_CMD;
       case NOT_AT_POINTER -> S_ZONE_UNALIGNED_WP;
       case TOO_MANY_OPEN -> S_ZONE_OPEN_RESOURCE;

@@ -1,13 +1,13 @@
 package dev.fermata.virtio;
 
-import static dev.fermata.virtio.BlockDevice.S_IOERR;
-import static dev.fermata.virtio.BlockDevice.S_OK;
-import static dev.fermata.virtio.BlockDevice.S_UNSUPP;
-import static dev.fermata.virtio.BlockDevice.T_DISCARD;
-import static dev.fermata.virtio.BlockDevice.T_FLUSH;
-import static dev.fermata.virtio.BlockDevice.T_GET_ID;
-import static dev.fermata.virtio.BlockDevice.T_IN;
-import static dev.fermata.virtio.BlockDevice.T_OUT;
+import static dev.fermata.virtio.BlockCommands.S_IOERR;
+import static dev.fermata.virtio.BlockCommands.S_OK;
+import static dev.fermata.virtio.BlockCommands.S_UNSUPP;
+import static dev.fermata.virtio.BlockCommands.T_DISCARD;
+import static dev.fermata.virtio.BlockCommands.T_FLUSH;
+import static dev.fermata.virtio.BlockCommands.T_GET_ID;
+import static dev.fermata.virtio.BlockCommands.T_IN;
+import static dev.fermata.virtio.BlockCommands.T_OUT;
 import static dev.fermata.virtio.Driver.DATA;
 import static dev.fermata.virtio.Driver.HEADER;
 import static dev.fermata.virtio.Driver.INDIRECT;

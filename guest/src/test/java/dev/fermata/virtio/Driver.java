@@ -73,7 +73,7 @@ final class Driver implements BlockDevice.Listener {
         1,
         DATA,
         dataBytes,
-        NEXT | (type == BlockDevice.T_IN || type == BlockDevice.T_GET_ID ? WRITE : 0),
+        NEXT | (type == BlockCommands.T_IN || type == BlockCommands.T_GET_ID ? WRITE : 0),
         2);
     describe(TABLE, 2, STATUS, 1, WRITE, 0);
   }

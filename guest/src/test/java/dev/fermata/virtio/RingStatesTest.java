@@ -42,7 +42,7 @@ class RingStatesTest {
   @BeforeEach
   void start() throws IOException {
     int _ = driver.device.queue(0).stop();
-    driver.prepare(BlockDevice.T_IN, 0, 512);
+    driver.prepare(BlockCommands.T_IN, 0, 512);
     memory.copyFrom(driver.memory);
     assertThat(shareMemory(Driver.MEMORY_BYTES)).isZero();
     assertThat(ask(SET_VRING_NUM, (long) Driver.RING << 32)).isZero();

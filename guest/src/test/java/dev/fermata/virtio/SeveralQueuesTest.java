@@ -48,7 +48,7 @@ class SeveralQueuesTest implements BlockDevice.Listener {
 
   @BeforeEach
   void start() throws IOException {
-    single.prepare(BlockDevice.T_IN, 0, 512);
+    single.prepare(BlockCommands.T_IN, 0, 512);
     memory.copyFrom(single.memory);
     assertThat(shareMemory(Driver.MEMORY_BYTES)).isZero();
   }
