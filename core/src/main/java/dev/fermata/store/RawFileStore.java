@@ -105,8 +105,8 @@ public final class RawFileStore implements Store {
   }
 
   @Override
-  public long skipZeros(long offsetBytes) {
-    return file.bytes().skipHole(offsetBytes);
+  public long skipZeros(long offsetBytes) throws IOException {
+    return file.bytes().skipZeros(offsetBytes);
   }
 
   @Override

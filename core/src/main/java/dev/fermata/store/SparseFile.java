@@ -16,14 +16,9 @@ public final class SparseFile implements Store {
     this.holes = new Holes(file, writable);
   }
 
-  /** Returns an offset, not before the given one, up to which the file surely has no data. */
-  public long skipHole(long offsetBytes) {
-    return holes.skipHole(offsetBytes);
-  }
-
   @Override
   public long skipZeros(long offsetBytes) throws IOException {
-    return offsetBytes >= channel.size() ? Long.MAX_VALUE : skipHole(offsetBytes);
+    return offsetBytes >= channel.size() ? Long.MAX_VALUE : holes.skipHole(offsetBytes);
   }
 
   @Override

@@ -77,10 +77,7 @@ final class Volume implements DeviceModel, Stateful {
 
   @Override
   public void advanceTo(long nowNs, Completions completions) {
-    while (agenda.hasDue(nowNs)) {
-      long completionNs = agenda.nextNs();
-      completions.completed(agenda.remove(), completionNs);
-    }
+    Agenda.completeUpTo(agenda, nowNs, completions);
   }
 
   @Override

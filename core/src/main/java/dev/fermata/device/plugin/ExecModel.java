@@ -187,6 +187,6 @@ public final class ExecModel implements DeviceModel {
 
   @Override
   public void advanceTo(long nowNs, Completions completions) {
-    agenda.runUpTo(nowNs, completions::completed);
+    Agenda.completeUpTo(agenda, nowNs, completions);
   }
 }

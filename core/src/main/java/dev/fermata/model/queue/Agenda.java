@@ -1,8 +1,11 @@
 package dev.fermata.model.queue;
 
+import dev.fermata.model.Completions;
+import dev.fermata.model.Request;
 import dev.fermata.model.state.State;
 import java.util.ArrayDeque;
 import java.util.PriorityQueue;
+import java.util.function.ObjLongConsumer;
 import java.util.function.UnaryOperator;
 
 /** Items whose times are known, earliest first. Ties keep their order of entry. */
@@ -42,10 +45,18 @@ public final class Agenda<T> {
   }
 
   /** Hands over each item that is due, with its time. The receiver may add more. */
-  public void runUpTo(long nowNs, java.util.function.ObjLongConsumer<T> receiver) {
+  public void runUpTo(long nowNs, ObjLongConsumer<T> receiver) {
     while (hasDue(nowNs)) {
       long timeNs = nextNs();
       receiver.accept(remove(), timeNs);
+    }
+  }
+
+  /** Does as {@link #runUpTo} for a model's requests, with no adapter to be allocated. */
+  public static void completeUpTo(Agenda<Request> agenda, long nowNs, Completions completions) {
+    while (agenda.hasDue(nowNs)) {
+      long completionNs = agenda.nextNs();
+      completions.completed(agenda.remove(), completionNs);
     }
   }
 

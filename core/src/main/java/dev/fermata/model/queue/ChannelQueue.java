@@ -58,10 +58,7 @@ public final class ChannelQueue extends Channels<Operation> implements DeviceMod
 
   @Override
   public void advanceTo(long nowNs, Completions completions) {
-    while (agenda.hasDue(nowNs)) {
-      long completionNs = agenda.nextNs();
-      completions.completed(agenda.remove(), completionNs);
-    }
+    Agenda.completeUpTo(agenda, nowNs, completions);
   }
 
   @Override

@@ -67,8 +67,8 @@ final class RawBase implements Base {
   }
 
   @Override
-  public long skipZeros(long offsetBytes) {
-    return file.bytes().skipHole(offsetBytes);
+  public long skipZeros(long offsetBytes) throws IOException {
+    return file.bytes().skipZeros(offsetBytes);
   }
 
   @Override
