@@ -2,6 +2,7 @@
 module dev.fermata.api {
   requires transitive dev.fermata.core;
   requires dev.fermata.lab;
+  requires org.apache.commons.io;
 
   exports dev.fermata.api;
 }

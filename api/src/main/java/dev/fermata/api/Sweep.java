@@ -13,11 +13,11 @@ import dev.fermata.store.TempStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.commons.io.file.PathUtils;
 
 /**
  * A run or a replay over every combination of some settings, as with {@code fermata sweep}. Each
@@ -181,11 +181,7 @@ public final class Sweep {
     try {
       return runIn(scratch);
     } finally {
-      try (Stream<Path> tree = Files.walk(scratch)) {
-        for (Path file : tree.sorted(Comparator.reverseOrder()).toList()) {
-          Files.delete(file);
-        }
-      }
+      PathUtils.deleteDirectory(scratch);
     }
   }
 
