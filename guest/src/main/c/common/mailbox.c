@@ -9,7 +9,7 @@
 
 #include "host.h"
 
-enum { SPIN_NS = 20000000, LONG_WAIT_NS = 500000 };
+enum { SPIN_NS = 20000000 };
 
 struct mailbox* mailbox;
 
@@ -49,7 +49,7 @@ static void spin_for_answer(int64_t most_ns) {
       if (is_answered()) return;
     }
     int64_t now_ns = host_ns();
-    waited_long |= now_ns - since_ns >= LONG_WAIT_NS;
+    waited_long |= now_ns - since_ns >= SLOW_ANSWER_NS;
     if (now_ns - since_ns >= most_ns) return;
     since_ns = min_ns(since_ns, now_ns);
   }

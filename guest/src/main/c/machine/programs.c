@@ -56,8 +56,7 @@ static int64_t floor_ns(enum trap kind, const struct user_regs_struct* registers
   enum trap like = kind == TRAP_PAGE_FAULT ? kind : TRAP_SYSTEM_CALL;
   while (trap_cost_wants_sample(&trap_costs, like))
     trap_cost_add_sample(&trap_costs, like, traps_time_empty(like, registers));
-  /* A resumed guest may fault before it has timed a system call. */
-  if (like == TRAP_SYSTEM_CALL) mailbox->trap_cost_ns = trap_costs.empty[like].value;
+  mailbox->trap_cost_ns = trap_costs.empty[TRAP_SYSTEM_CALL].value;
   return trap_costs.empty[like].value;
 }
 

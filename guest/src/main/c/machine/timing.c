@@ -52,6 +52,7 @@ void timing_charge(int64_t host_ns) {
 static int drift_percent(void) {
   static int64_t trap_ns;
   static int percent;
+  /* The cost is zero in a resumed guest that faults before it has timed a system call. */
   if (trap_ns != mailbox->trap_cost_ns && mailbox->trap_cost_ns && mailbox->calibrated_trap_ns) {
     trap_ns = mailbox->trap_cost_ns;
     percent = 100 * labs(trap_ns - mailbox->calibrated_trap_ns) / trap_ns;

@@ -13,6 +13,9 @@ enum { MAX_DISKS = 26, MAX_CPUS = 64, EVENTS_BYTES = 64 * 1024 };
 /* RAM is opened, and read from a parked guest, in pieces of this size. */
 enum { RAM_CHUNK_BYTES = 2 << 20 };
 
+/* After waiting so long for an answer, the guest finds the host's caches cold. */
+enum { SLOW_ANSWER_NS = 500000 };
+
 /* An event's system_call, where the task has made none since it was last reported. */
 enum { CALL_AS_BEFORE = -2 };
 

@@ -7,8 +7,6 @@ import dev.fermata.model.state.State;
  * have gone cold meanwhile, above all on a shared host, so that work takes longer than it would.
  */
 final class ColdWork {
-  private static final long SLOW_ANSWER_NS = 500_000;
-
   /** For so much of the host's time the guest stays cold. */
   private static final long COLD_NS = 100_000;
 
@@ -37,7 +35,7 @@ final class ColdWork {
     notedDoubtNs = doubtNs;
     notedBusyNs = busyNs;
     totalNs += coldNs;
-    leftNs = answerNs >= SLOW_ANSWER_NS ? virtualColdNs : leftNs - coldNs;
+    leftNs = answerNs >= Protocol.SLOW_ANSWER_NS ? virtualColdNs : leftNs - coldNs;
   }
 
   /**

@@ -53,19 +53,25 @@ final class Reviver implements LazyMemory, Closeable {
     if (plan.hasChanges()) {
       change(goesOn);
     } else if (goesOn) {
-      run.meter().commandStarted();
-      restore(RunState.MODELS, run::passModels);
-      restoreMeasurement();
-      run.init().goOn();
+      goOn();
     } else {
-      restore(RunState.MODELS, run::passModels);
+      restoreModels();
     }
     return Long.parseLong(parked.description().get(Parker.MACHINE_AT));
   }
 
+  /** Starting the command clears the models' counters, so they are restored after that. */
+  private void goOn() throws IOException {
+    run.meter().commandStarted();
+    restoreModels();
+    restoreMeasurement();
+    run.init().goOn();
+  }
+
+  /** The measurement starts afresh, so here the counters are cleared last. */
   private void change(boolean goesOn) throws IOException {
     if (plan.keepsModels()) {
-      restore(RunState.MODELS, run::passModels);
+      restoreModels();
     } else {
       run.disks().forEach(disk -> disk.answerAll(run.mailbox().nowNs()));
     }
@@ -73,6 +79,10 @@ final class Reviver implements LazyMemory, Closeable {
       run.meter().commandStarted();
     }
     run.init().offerJob(plan.hasNewCommand());
+  }
+
+  private void restoreModels() throws IOException {
+    restore(RunState.MODELS, run::passModels);
   }
 
   private void restoreMeasurement() throws IOException {
