@@ -84,7 +84,7 @@ class FaultsIT extends EndToEnd {
 
   @ParameterizedTest
   @CsvSource({
-    "mkfifo /tmp/f; cat /tmp/f, cat (pid",
+    "mkfifo /tmp/guest-file; cat /tmp/guest-file, cat (pid",
     "sleep infinity, sleep (pid",
     "fsfreeze -f /mnt; touch /mnt/f, touch (pid"
   })

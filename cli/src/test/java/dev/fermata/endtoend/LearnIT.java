@@ -17,7 +17,7 @@ class LearnIT extends EndToEnd {
   private double postMarkMeanUs(String disk) throws IOException {
     inGuest(
         "--clock counted --disk " + disk,
-        "printf 'set location /mnt\\nset number 1000\\nset transactions 1000\\nrun\\n' >/tmp/job; mount -o remount,sync /mnt; postmark </tmp/job");
+        "printf 'set location /mnt\\nset number 1000\\nset transactions 1000\\nrun\\n' >/tmp/postmark-job; mount -o remount,sync /mnt; postmark </tmp/postmark-job");
     return summary("/disks/0/response_us/mean");
   }
 

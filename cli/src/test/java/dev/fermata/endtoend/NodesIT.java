@@ -49,8 +49,8 @@ class NodesIT extends EndToEnd {
   void eachHasItsNameItsDiskAndItsShareAndReachesOnlyTheOthers() throws IOException {
     String script =
         """
-        echo first >/mnt/f; echo first >/run/f; echo shared >/tmp/f
-        on db-2 sh -ec 'hostname; cat /tmp/f; ls /mnt; [ ! -e /run/f ]; ls /sys/class/net; wc -l </proc/net/route
+        echo first >/mnt/f; echo first >/run/f; echo shared >/tmp/guest-file
+        on db-2 sh -ec 'hostname; cat /tmp/guest-file; ls /mnt; [ ! -e /run/f ]; ls /sys/class/net; wc -l </proc/net/route
           cat /proc/self/cgroup; getent hosts db-1; head -c 1M /dev/zero >/mnt/second; on db-1 cat /mnt/f'
         on absent true || echo $?
         """;

@@ -192,10 +192,10 @@ class OrdinaryLinuxIT extends EndToEnd {
             .readTree(
                 inGuest(
                         "-q --fs none --disk fixed,latency=50us --cpus " + cpus,
-                        "head -1 /proc/stat >/tmp/s; %s; head -1 /proc/stat >>/tmp/s;"
+                        "head -1 /proc/stat >/tmp/stat-lines; %s; head -1 /proc/stat >>/tmp/stat-lines;"
                                 .formatted(directReads(100_000))
                             + " awk '{ all = $2 + $4 + $5 + $6 + $7 + $8 - all; idle = $5 + $6 - idle }"
-                            + " END { print \"[\" all \",\" idle \"]\" }' /tmp/s")
+                            + " END { print \"[\" all \",\" idle \"]\" }' /tmp/stat-lines")
                     .out);
     assertThat(ticks.get(0).asDouble() / 100 / cpus)
         .isCloseTo(summary("/virtual_seconds"), withinPercentage(2));

@@ -160,13 +160,13 @@ class ParkingIT extends EndToEnd {
   void newCommandsFindTheProcessesAndTheCacheEachOnABranchOfItsOwn() throws IOException {
     inGuest(
         "--park p --disk fixed,size=1GiB",
-        "head -c 20M /dev/urandom >/mnt/data; cksum /mnt/data >/tmp/sum; sleep 9999 &");
+        "head -c 20M /dev/urandom >/mnt/data; cksum /mnt/data >/tmp/data-sum; sleep 9999 &");
     onHost(
         """
         before=$(find p -type f | sort | xargs cksum)
         for name in one two; do
           echo $name | $FERMATA run --resume p --out $name -- sh -ec \\
-            'pgrep sleep; cksum /mnt/data | cmp - /tmp/sum; cat >>/mnt/name; sync; cat /mnt/name' >$name.out &
+            'pgrep sleep; cksum /mnt/data | cmp - /tmp/data-sum; cat >>/mnt/name; sync; cat /mnt/name' >$name.out &
         done
         wait -n; wait -n
         [ "$before" = "$(find p -type f | sort | xargs cksum)" ]

@@ -86,7 +86,7 @@ class SweepIT extends WithServers {
       strings = {
         "echo 77 >/sys/block/vda/queue/read_ahead_kb; : ; grep -qx 7. /sys/block/vda/queue/read_ahead_kb",
         "mkdir /sys/fs/cgroup/small; : ; test -d /sys/fs/cgroup/small",
-        "echo x >/tmp/f; : ; test -e /tmp/f",
+        "echo x >/tmp/guest-file; : ; test -e /tmp/guest-file",
         "sleep 1000 & until grep -q sleep /proc/$!/comm; do :; done; : ; grep -qs sleep /proc/*/comm"
       })
   @Tag("heavy")
