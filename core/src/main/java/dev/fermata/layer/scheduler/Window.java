@@ -1,5 +1,7 @@
 package dev.fermata.layer.scheduler;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.fermata.model.Completions;
 import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
@@ -7,6 +9,7 @@ import dev.fermata.model.queue.Agenda;
 import dev.fermata.model.queue.TimedRequest;
 import dev.fermata.model.state.State;
 import dev.fermata.model.state.Stateful;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -22,7 +25,8 @@ import java.util.Map;
  * <p>A request follows its process's latest arrival or completion, after the same think time. The
  * thesis is told of forks and waits. A disk is not, so a process that is new, or has been silent
  * while others came and went, is taken to follow the latest completion that nobody else has
- * followed.
+ * followed. That is a guess, so a process's requests are also held to the order in which it made
+ * them. Otherwise a later part of its work could start beside an earlier one.
  */
 final class Window implements Stateful {
   private static final int MAX_REQUESTS = 200_000;
@@ -52,6 +56,7 @@ final class Window implements Stateful {
     Moment cause;
 
     long delayNs;
+    transient boolean isDue;
     transient long replayedNs;
 
     Entry(Moment cause) {
@@ -145,6 +150,11 @@ final class Window implements Stateful {
 
   /** Replays it to the end on an idle model whose time is {@code fromNs}. */
   Outcome replay(DeviceModel model, long fromNs) {
+    Map<Long, ArrayDeque<Entry>> unsent = new HashMap<>();
+    for (Entry entry : entries) {
+      entry.isDue = false;
+      unsent.computeIfAbsent(entry.process(), _ -> new ArrayDeque<>()).add(entry);
+    }
     Agenda<Entry> due = new Agenda<>();
     double[] serviceNs = {0};
     Completions completions =
@@ -161,9 +171,14 @@ final class Window implements Stateful {
       model.advanceTo(nowNs, completions);
       if (due.hasDue(nowNs)) {
         Entry entry = due.remove();
-        entry.replayedNs = nowNs;
-        model.submit(entry, nowNs);
-        release(entry.arrival, nowNs, due);
+        entry.isDue = true;
+        ArrayDeque<Entry> line = requireNonNull(unsent.get(entry.process()));
+        while (!line.isEmpty() && line.getFirst().isDue) {
+          Entry first = line.remove();
+          first.replayedNs = nowNs;
+          model.submit(first, nowNs);
+          release(first.arrival, nowNs, due);
+        }
       }
     }
     return new Outcome(serviceNs[0], nowNs - fromNs);
