@@ -2,11 +2,10 @@ package dev.fermata.layer.scheduler;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.fermata.model.Completions;
-import dev.fermata.model.DeviceModel;
+import dev.fermata.model.ChannelModel;
 import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
-import dev.fermata.model.queue.Agenda;
+import dev.fermata.model.ServiceTime;
 import dev.fermata.model.queue.TimedRequest;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,28 +13,6 @@ import org.junit.jupiter.api.Test;
 
 class WindowTest {
   private static final long MS = 1_000_000;
-
-  /** Takes 10 ms for each request, however many there are, and notes "block@millisecond". */
-  private static final class Shadow implements DeviceModel {
-    final List<String> arrivals = new ArrayList<>();
-    private final Agenda<Request> agenda = new Agenda<>();
-
-    @Override
-    public void submit(Request request, long arrivalNs) {
-      arrivals.add(request.offsetBytes() / 4096 + "@" + arrivalNs / MS);
-      agenda.add(request, arrivalNs + 10 * MS);
-    }
-
-    @Override
-    public long nextEventNs() {
-      return agenda.nextNs();
-    }
-
-    @Override
-    public void advanceTo(long nowNs, Completions completions) {
-      Agenda.completeUpTo(agenda, nowNs, completions);
-    }
-  }
 
   private final Window window = new Window(0);
 
@@ -47,10 +24,16 @@ class WindowTest {
     return request;
   }
 
+  /** Returns each "block@millisecond" on a disk that takes 10 ms, and has channels to spare. */
   private List<String> replay() {
-    Shadow shadow = new Shadow();
-    window.replay(shadow, 0);
-    return shadow.arrivals;
+    List<String> arrivals = new ArrayList<>();
+    ServiceTime noting =
+        (startNs, _, offsetBytes, _) -> {
+          arrivals.add(offsetBytes / 4096 + "@" + startNs / MS);
+          return 10 * MS;
+        };
+    window.replay(new ChannelModel(noting, window.requests()), 0);
+    return arrivals;
   }
 
   @Test
