@@ -3,9 +3,9 @@ package dev.fermata.api;
 import static java.util.Objects.requireNonNull;
 
 import dev.fermata.config.Lifetime;
-import dev.fermata.config.MemoryLimit;
 import dev.fermata.config.ModelException;
 import dev.fermata.config.UserException;
+import dev.fermata.lab.Failures;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -109,10 +109,7 @@ final class Work {
           new FermataException(messageOf(failure), failure.getCause());
       case IOException cause -> new FermataException(UserException.reason(cause), cause);
       case UncheckedIOException wrapper -> translated(requireNonNull(wrapper.getCause()));
-      default ->
-          new FermataException(
-              MemoryLimit.explain(failure).orElse("internal error, please report it: " + failure),
-              failure);
+      default -> new FermataException(Failures.explain(failure), failure);
     };
   }
 

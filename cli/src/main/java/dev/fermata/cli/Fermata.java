@@ -1,20 +1,19 @@
 package dev.fermata.cli;
 
-import dev.fermata.config.MemoryLimit;
-import dev.fermata.config.ModelException;
 import dev.fermata.config.Spelling;
 import dev.fermata.config.UserException;
 import dev.fermata.device.plugin.Watchdog;
 import dev.fermata.guest.Outcome;
+import dev.fermata.lab.Failures;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;
+import dev.fermata.lab.sweep.RunWorker;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -61,14 +60,18 @@ public final class Fermata {
 
   private Fermata() {}
 
-  public static void main(String[] arguments) {
+  public static void main(String[] arguments) throws IOException {
     int failed = arguments.length > 0 && arguments[0].equals("run") ? Outcome.FAILED : FAILURE;
     Thread.setDefaultUncaughtExceptionHandler(new OutOfMemoryHandler(failed));
     Watchdog.setLastResort(failure -> {
       note(String.valueOf(failure.getMessage()));
       Runtime.getRuntime().halt(failed);
     });
-    Optional<RunRequest> run = PlainRunLine.read(List.of(arguments));
+    if (List.of(arguments).equals(RunWorker.ARGUMENTS)) {
+      new RunWorker(Installation.current()).serve(System.in, System.out);
+      System.exit(0);
+    }
+    Optional<RunRequest> run = RunRequest.ofPlainLine(List.of(arguments));
     System.exit(run.isPresent() ? execute(run.get()) : parseAndExecute(arguments));
   }
 
@@ -162,22 +165,10 @@ public final class Fermata {
   }
 
   private static void tell(Exception error) {
-    if (error instanceof CancellationException) {
-      return; // A signal is ending this process, with its own status.
+    // Otherwise a signal is ending this process, with its own status.
+    if (!(error instanceof CancellationException)) {
+      System.err.println("fermata: " + Failures.explain(error));
     }
-    String message =
-        switch (error) {
-          case UserException _, ModelException _ -> error.getMessage();
-          case IOException failure -> UserException.reason(failure);
-          default ->
-              MemoryLimit.explain(error)
-                  .orElse(
-                      "internal error, please report it: "
-                          + error
-                          + " at "
-                          + Stream.of(error.getStackTrace()).limit(3).toList());
-        };
-    System.err.println("fermata: " + message);
   }
 
   /** The low exit codes of {@code run} belong to the user's command. */

@@ -10,6 +10,7 @@ import dev.fermata.guest.RunOptions;
 import dev.fermata.host.Caller;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.ResultFiles;
+import dev.fermata.lab.run.PlainRunLine;
 import dev.fermata.lab.run.RunResult;
 import dev.fermata.lab.run.Runner;
 import dev.fermata.lab.run.Streams;
@@ -27,6 +28,11 @@ import java.util.stream.Stream;
  */
 record RunRequest(Options options, Optional<Path> out, boolean quiet, int commandWords) {
   private static final int INTERRUPTED = Outcome.SIGNALLED + 2;
+
+  static Optional<RunRequest> ofPlainLine(List<String> arguments) {
+    return PlainRunLine.read(arguments)
+        .map(line -> new RunRequest(line.options(), line.out(), line.quiet(), line.commandWords()));
+  }
 
   /** Runs it, prints the result, and returns the exit code. */
   int execute() throws IOException {

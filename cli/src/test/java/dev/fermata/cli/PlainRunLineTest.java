@@ -46,14 +46,14 @@ class PlainRunLineTest {
       strings = {"run -- true", "run -q --out here --disk=fixed --disk sata-ssd -- ls -q -- x"})
   void theUsualLinesArePlain(String line) {
     List<String> arguments = List.of(line.split(" "));
-    assertThat(PlainRunLine.read(arguments)).contains(byPicocli(arguments));
+    assertThat(RunRequest.ofPlainLine(arguments)).contains(byPicocli(arguments));
   }
 
   @ParameterizedTest
   @ValueSource(
       strings = {"run --help -- true", "run --dsik a -- true", "run --", "run ls", "sweep -- true"})
   void theOthersAreLeftAlone(String line) {
-    assertThat(PlainRunLine.read(List.of(line.split(" ")))).isEmpty();
+    assertThat(RunRequest.ofPlainLine(List.of(line.split(" ")))).isEmpty();
   }
 
   @Test
@@ -75,7 +75,7 @@ class PlainRunLineTest {
         }
       }
       arguments.addAll(List.of("--", VALUES.get(random.nextInt(VALUES.size()))));
-      Optional<RunRequest> plain = PlainRunLine.read(arguments);
+      Optional<RunRequest> plain = RunRequest.ofPlainLine(arguments);
       if (plain.isPresent()) {
         accepted++;
         assertThat(plain).as("%s", arguments).contains(byPicocli(arguments));

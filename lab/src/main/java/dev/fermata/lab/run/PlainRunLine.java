@@ -1,9 +1,8 @@
-package dev.fermata.cli;
+package dev.fermata.lab.run;
 
 import dev.fermata.config.Option;
 import dev.fermata.config.Options;
 import dev.fermata.guest.RunOptions;
-import dev.fermata.lab.run.Runner;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -17,15 +16,15 @@ import java.util.Optional;
 /**
  * Reads the usual form of {@code run OPTION... -- COMMAND} without picocli, whose classes are too
  * old for Java's start-up cache and add a tenth of a second to a run. Whatever is unusual or wrong
- * is left to {@link RunCommand}, and so are all messages.
+ * is left to picocli, and so are all messages.
+ *
+ * @param commandWords how many of the last arguments are the program and its own
  */
-final class PlainRunLine {
+public record PlainRunLine(Options options, Optional<Path> out, boolean quiet, int commandWords) {
   private static final String OUT = "out";
 
-  private PlainRunLine() {}
-
   /** Takes all of Fermata's arguments. */
-  static Optional<RunRequest> read(List<String> arguments) {
+  public static Optional<PlainRunLine> read(List<String> arguments) {
     boolean goesOn = !arguments.contains("--") && arguments.contains(RunOptions.RESUME.dashed());
     int end = goesOn ? arguments.size() : arguments.indexOf("--");
     if (end < 1 || end == arguments.size() - 1 || !arguments.getFirst().equals("run")) {
@@ -46,7 +45,8 @@ final class PlainRunLine {
       Optional<Path> out =
           Optional.ofNullable(texts.remove(OUT)).map(one -> Path.of(one.getFirst()));
       return Optional.of(
-          new RunRequest(new Options(texts), out, quiet, goesOn ? 0 : arguments.size() - end - 1));
+          new PlainRunLine(
+              new Options(texts), out, quiet, goesOn ? 0 : arguments.size() - end - 1));
     } catch (InvalidPathException e) {
       return Optional.empty();
     }

@@ -82,6 +82,11 @@ public final class Json {
     return content;
   }
 
+  /** Reads what {@link #compact} has written. */
+  public static <T extends Record> T parse(String text, Class<T> type) throws IOException {
+    return Reader.MAPPER.readValue(text, type);
+  }
+
   /** Another program's JSON as maps, lists, numbers and strings, and the index just after it. */
   public record Value(@Nullable Object tree, int end) {}
 

@@ -13,6 +13,12 @@ public interface Executor {
   void execute(Path root, List<Path> folders, Consumer<Path> ended)
       throws IOException, InterruptedException;
 
+  /** The same, but on this machine the workers do the runs that they can. */
+  default void execute(Path root, List<Path> folders, Consumer<Path> ended, Workers workers)
+      throws IOException, InterruptedException {
+    execute(root, folders, ended);
+  }
+
   /** Puts job.sh into a directory that is not a sweep's. It runs each folder's run.sh. */
   static void writeJobScript(Path root) throws IOException {
     Files.writeString(

@@ -1,7 +1,5 @@
 package dev.fermata.lab.sweep;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -17,38 +15,55 @@ public record LocalExecutor(int jobs) implements Executor {
   @Override
   public void execute(Path root, List<Path> folders, Consumer<Path> ended)
       throws IOException, InterruptedException {
-    Map<Process, Path> running = new HashMap<>();
-    BlockingQueue<Process> exits = new LinkedBlockingQueue<>();
+    execute(root, folders, ended, new Workers());
+  }
+
+  @Override
+  public void execute(Path root, List<Path> folders, Consumer<Path> ended, Workers workers)
+      throws IOException, InterruptedException {
+    Map<Path, Process> scripts = new HashMap<>();
+    BlockingQueue<Path> exits = new LinkedBlockingQueue<>();
+    int running = 0;
     try {
-      for (Iterator<Path> waiting = folders.iterator(); waiting.hasNext() || !running.isEmpty(); ) {
-        if (running.size() == jobs || !waiting.hasNext()) {
-          ended.accept(requireNonNull(running.remove(exits.take())));
+      for (Iterator<Path> waiting = folders.iterator(); waiting.hasNext() || running > 0; ) {
+        if (running == jobs || !waiting.hasNext()) {
+          Path folder = exits.take();
+          running--;
+          scripts.remove(folder);
+          ended.accept(folder);
         } else if (Thread.interrupted()) {
           throw new InterruptedException();
         } else {
           Path folder = waiting.next();
-          Process process =
-              ChildProcesses.supervised(
-                      root, "sh", root.resolve("job.sh").toString(), folder.toString())
-                  .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-                  .redirectError(ProcessBuilder.Redirect.INHERIT)
-                  .start();
-          running.put(process, folder);
-          Thread.ofPlatform().daemon().name("job").start(() -> report(process, exits));
+          running++;
+          if (!workers.start(folder, () -> exits.add(folder))) {
+            scripts.put(folder, startScript(root, folder, () -> exits.add(folder)));
+          }
         }
       }
     } finally {
-      ChildProcesses.end(running.keySet());
+      ChildProcesses.end(scripts.values());
     }
   }
 
   /** {@link Process#onExit} would leave threads of the common pool behind. */
-  private static void report(Process process, BlockingQueue<Process> exits) {
-    try {
-      process.waitFor();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
-    exits.add(process);
+  private static Process startScript(Path root, Path folder, Runnable ended) throws IOException {
+    Process process =
+        ChildProcesses.supervised(root, "sh", root.resolve("job.sh").toString(), folder.toString())
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+            .redirectError(ProcessBuilder.Redirect.INHERIT)
+            .start();
+    Thread.ofPlatform()
+        .daemon()
+        .name("job")
+        .start(() -> {
+          try {
+            process.waitFor();
+          } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+          }
+          ended.run();
+        });
+    return process;
   }
 }

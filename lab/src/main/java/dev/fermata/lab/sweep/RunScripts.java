@@ -9,6 +9,7 @@ import dev.fermata.config.Words;
 import dev.fermata.device.Device;
 import dev.fermata.device.Layers;
 import dev.fermata.guest.RunOptions;
+import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.KernelChoice;
 import dev.fermata.store.ImageMagic;
 import dev.fermata.store.image.Base;
@@ -187,7 +188,15 @@ final class RunScripts {
         start + toRun);
   }
 
-  void writeRun(Configuration configuration, Path folder) throws IOException {
+  /** A model of the user's may print, exit or keep state, and so gets a process of its own. */
+  private boolean suitsWorker(Configuration configuration) {
+    return configuration.over() == SweepTarget.RUN
+        && !keepsFiles
+        && !configuration.options().has(DiskOptions.PLUGIN)
+        && requireNonNull(devices.get(configuration)).stream().allMatch(Device::canBeSaved);
+  }
+
+  void writeRun(Configuration configuration, Path folder, Workers workers) throws IOException {
     List<Spec> disks =
         keepsFiles ? disksInFiles(configuration, folder) : temporaryDisks(configuration);
     List<String> arguments = configuration.on(disks).toArguments();
@@ -204,6 +213,13 @@ final class RunScripts {
       return;
     }
     Files.deleteIfExists(folder.resolve(CAN_PARK));
+    if (suitsWorker(configuration)) {
+      workers.offer(
+          folder,
+          space.preamble(configuration),
+          new RunWorker.Job(
+              folder.toString(), configuration.on(disks).texts(), configuration.operands()));
+    }
     lines.add(
         switch (configuration.over()) {
           case SERVE ->

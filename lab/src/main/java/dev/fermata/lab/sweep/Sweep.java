@@ -141,8 +141,10 @@ public final class Sweep {
         }
         space.save(new Progress(/* finished= */ false, failures, inputs.orElseThrow()));
         space.createFolders(/* forSlurm= */ executor instanceof SlurmExecutor);
-        while (runRound(space, scripts, executor)) {
-          publish(space, false);
+        try (Workers workers = new Workers()) {
+          while (runRound(space, scripts, executor, workers)) {
+            publish(space, false);
+          }
         }
       } catch (InterruptedException
           | CancellationException
@@ -283,7 +285,8 @@ public final class Sweep {
   }
 
   /** Returns false if there was nothing left to run. */
-  private boolean runRound(SweepDirectory space, RunScripts scripts, Executor executor)
+  private boolean runRound(
+      SweepDirectory space, RunScripts scripts, Executor executor, Workers workers)
       throws IOException, InterruptedException {
     Map<Path, Row> owners = new HashMap<>();
     // Every configuration's first run comes before any second one, so that drift falls on all
@@ -295,7 +298,7 @@ public final class Sweep {
       for (int run = 0; wanted > 0; run++) {
         Path folder = space.folderOf(row.configuration(), run);
         if (!done.contains(folder)) {
-          scripts.writeRun(row.configuration(), folder);
+          scripts.writeRun(row.configuration(), folder, workers);
           owners.put(folder, row);
           byNumber.computeIfAbsent(run, _ -> new ArrayList<>()).add(folder);
           wanted--;
@@ -330,7 +333,7 @@ public final class Sweep {
         };
     List<Path> folders = byNumber.values().stream().flatMap(List::stream).toList();
     try (Lifetime.Wait _ = Lifetime.current().interruptibly()) {
-      executor.execute(space.root, folders, collect);
+      executor.execute(space.root, folders, collect, workers);
     }
     return !owners.isEmpty();
   }

@@ -166,11 +166,10 @@ final class SweepDirectory implements Closeable {
   }
 
   /**
-   * Writes a folder's run.sh, which stops at the first line that fails. After a signal it waits for
-   * the line in progress, so that its end is that of all its processes.
+   * Returns how a run's script begins. It stops at the first line that fails. After a signal it
+   * waits for the line in progress, so that its end is that of all its processes.
    */
-  void writeScript(Path folder, Configuration configuration, List<String> lines)
-      throws IOException {
+  String preamble(Configuration configuration) {
     StringJoiner script =
         new StringJoiner("\n", "#!/bin/sh\nset -e\ntrap 'exit 130' HUP INT TERM\n", "\n");
     script.add("cd " + Words.quoted(plan.directory().toString()));
@@ -178,8 +177,15 @@ final class SweepDirectory implements Closeable {
         .forEach(variables ->
             variables.forEach(
                 (name, value) -> script.add("export " + name + "=" + Words.quoted(value))));
-    lines.forEach(script::add);
-    NewFile.write(Files.createDirectories(folder).resolve("run.sh"), script.toString());
+    return script.toString();
+  }
+
+  /** Writes a folder's run.sh. */
+  void writeScript(Path folder, Configuration configuration, List<String> lines)
+      throws IOException {
+    NewFile.write(
+        Files.createDirectories(folder).resolve("run.sh"),
+        preamble(configuration) + String.join("\n", lines) + "\n");
   }
 
   @Override
