@@ -17,6 +17,9 @@ void fermata_count_fault(int is_write);
 void fermata_shape_queue(int disk, struct blk_mq_tag_set *tags,
 			 struct queue_limits *limits);
 
+/* Gives a process back the code of its system calls, for a debugger. */
+void fermata_restore_calls(struct task_struct *task);
+
 /* Returns false unless the socket is a simulated disk's. */
 bool fermata_kick(int socket, struct virtqueue *queue);
 

@@ -51,6 +51,13 @@ void fermata_note_code(struct mm_struct *mm, unsigned long address,
 void fermata_read_code(struct mm_struct *mm);
 bool fermata_answer_counter(struct uml_pt_regs *regs);
 
+/* system_calls.c. The first is told of each call that came as a signal. */
+void fermata_count_call(struct uml_pt_regs *regs);
+/* Moves a program that was stopped in a detour to the same place in its own code. */
+void fermata_leave_detour(struct uml_pt_regs *regs, bool is_fault);
+/* A program that is about to change its code gets it back first. */
+void fermata_before_mprotect(struct uml_pt_regs *regs);
+
 static inline struct machine_thread *machine_thread_of(struct task_struct *task)
 {
 	BUILD_BUG_ON(sizeof(struct machine_thread) > sizeof(task->thread.fermata));

@@ -13,7 +13,7 @@
 
 #include "events.h"
 
-#define MACHINE_VERSION 3
+#define MACHINE_VERSION 4
 #define MACHINE_CONNECT "fermata_machine_connect"
 
 /* The kernel's image. Programs have the addresses below it. */
@@ -29,6 +29,8 @@ struct machine_gate {
 	/* rdtsc. It changes no register but rax and rdx, and no flag. */
 	void (*read_counter)(void);
 	const int *cpu;
+	/* Is jumped to in place of syscall, with the address to return to in rcx. */
+	void (*system_call)(void);
 };
 
 /* The machine's words in each task. They start as zeros. */
@@ -46,7 +48,10 @@ struct machine_offsets {
 	long coarse_ns;		/* What the coarse monotonic clock reads */
 };
 
-/* Why a program stopped: a host signal, or 0 if it needs nothing. */
+/*
+ * Why a program stopped: a host signal, or 0 if it needs nothing. A system call
+ * that came through the gate is a SIGSYS whose code is 0.
+ */
 struct machine_trap {
 	int signal, code;
 	int number, error_code;	/* The CPU's */
@@ -135,7 +140,7 @@ struct machine {
 		      unsigned long bytes);
 	void (*end_changes)(void);
 
-	/* The registers are laid out as for ptrace. */
+	/* The registers are laid out as for ptrace. The FPU's are aligned for xsave. */
 	void (*run)(struct machine_thread *thread, unsigned long *registers,
 		    void *fpu, const struct machine_offsets *offsets,
 		    struct machine_trap *trap);

@@ -123,6 +123,10 @@ static void handle_trap(struct uml_pt_regs *regs, const struct machine_trap *tra
 		.trap_no = trap->number,
 	};
 	if (trap->signal == SIGSYS) {
+		if (trap->code)
+			fermata_count_call(regs);
+		if (PT_SYSCALL_NR(regs->gp) == __NR_mprotect)
+			fermata_before_mprotect(regs);
 		if (unlikely(fermata_provocation))
 			fermata_provoke_before_call(PT_SYSCALL_NR(regs->gp));
 		handle_syscall(regs);
@@ -158,6 +162,8 @@ void userspace(struct uml_pt_regs *regs)
 		regs->is_user = 1;
 		UPT_SYSCALL_NR(regs) = -1;
 		catch_up();
+		if (trap.signal != SIGSYS)
+			fermata_leave_detour(regs, trap.signal == SIGSEGV);
 		handle_trap(regs, &trap);
 	}
 }

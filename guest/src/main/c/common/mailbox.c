@@ -13,8 +13,6 @@ enum { SPIN_NS = 20000000 };
 
 struct mailbox* mailbox;
 
-static bool waited_long;
-
 void mailbox_open(void) {
   mailbox = mmap(NULL, sizeof *mailbox, PROT_READ | PROT_WRITE, MAP_SHARED, FD_MAILBOX, 0);
   if (mailbox == MAP_FAILED) {
@@ -49,16 +47,9 @@ static void spin_for_answer(int64_t most_ns) {
       if (is_answered()) return;
     }
     int64_t now_ns = host_ns();
-    waited_long |= now_ns - since_ns >= SLOW_ANSWER_NS;
     if (now_ns - since_ns >= most_ns) return;
     since_ns = min_ns(since_ns, now_ns);
   }
-}
-
-bool mailbox_take_long_wait(void) {
-  bool waited = waited_long;
-  waited_long = false;
-  return waited;
 }
 
 int64_t mailbox_ask(enum question question, int64_t subject, int64_t value) {

@@ -14,7 +14,3 @@ static inline void mailbox_report(enum flaw flaw) { mailbox->flaws |= 1 << flaw;
 
 /* Hands the turn to the simulator and waits for its result. The clock must be paused. */
 int64_t mailbox_ask(enum question question, int64_t subject, int64_t value);
-
-/* Returns whether, since the last call, it has spun so long for an answer that caches may be cold.
- */
-bool mailbox_take_long_wait(void);

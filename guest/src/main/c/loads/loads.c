@@ -20,8 +20,6 @@ enum { PAGE_BYTES = 4096, FRESH_PAGES = 32, FILE_PAGES = 256, FILE_STRIDE = 4, W
 
 enum { SETTLE_US = 5000, MESSAGE_BYTES = 100, CALLS_WHILE_FALLING_ASLEEP = 30 };
 
-bool loads_in_guest;
-
 static cpu_set_t allowed;
 static int first_cpu;
 static int there[2], back[2], file;
@@ -100,17 +98,14 @@ static void use_kernel(void) {
     err(1, "a common system call");
 }
 
-/* What each of two partners does in its turn. */
-static void (*chore)(void) = use_memory;
-
 static void* echo(void* unused) {
-  for (char token; read(there[0], &token, 1) == 1 && write(back[1], &token, 1) == 1;) chore();
+  for (char token; read(there[0], &token, 1) == 1 && write(back[1], &token, 1) == 1;) use_memory();
   return unused;
 }
 
 static void ping(void) {
   char token = 0;
-  chore();
+  use_memory();
   if (write(there[1], &token, 1) != 1 || read(back[0], &token, 1) != 1) err(1, "pipe");
 }
 
@@ -165,22 +160,7 @@ static void start_echo_on(int cpu) {
 static void start_near_echo(void) { start_echo_on(0); }
 static void start_far_echo(void) { start_echo_on(1); }
 
-static void work(void) {
-  chore();
-  call();
-}
-
-/* On the host a neighbour on another CPU should make no difference, so there is none. */
-static void start_neighbour(void) {
-  if (!loads_in_guest || !is_partner_on(1)) return;
-  for (;;) work();
-}
-
-static void start_cache_load(void) { chore = cache_load_run; }
-
-static void start_cache_load_and_echo(void) { start_cache_load(), start_near_echo(); }
-static void start_cache_load_and_neighbour(void) { start_cache_load(), start_neighbour(); }
-static void run_cache_load_twice(void) { cache_load_run(), cache_load_run(); }
+static void work_and_fault(void) { cache_load_run(), remap(); }
 
 static void fork_and_wait(void) {
   pid_t child = fork();
@@ -191,26 +171,20 @@ static void fork_and_wait(void) {
 void loads_stop(void) {
   if (partner && kill(partner, SIGKILL) == 0) waitpid(partner, NULL, 0);
   partner = 0;
-  chore = use_memory;
   /* This ends a thread that echoes, too. */
   for (; opened > 0; opened--) close(descriptors[opened - 1]);
 }
 
 const struct load LOADS[COST_KINDS] = {
-    [COST_SYSTEM_CALL] = {NULL, call, 100, 1, 1, NULL, NULL},
-    [COST_KERNEL_WORK] = {open_sockets, use_kernel, 20, 1, 1, NULL, NULL},
-    [COST_READ_FAULT] = {create_file, read_file, 1, 1, 1, NULL, NULL},
-    [COST_WRITE_FAULT] = {NULL, write_fresh_pages, 1, 1, 1, NULL, NULL},
-    [COST_REMAPPING] = {NULL, remap, 10, 1, 1, NULL, NULL},
-    [COST_TASK_SWITCH] = {start_thread, ping, 20, 1, 1, NULL, NULL},
-    [COST_SPACE_SWITCH] = {start_near_echo, ping, 20, 1, 1, NULL, NULL},
-    [COST_NEW_SPACE] = {NULL, fork_and_wait, 1, 1, 1, NULL, NULL},
-    [COST_HOST_SWITCH] = {start_neighbour, work, 100, 1, 2, NULL, NULL},
-    [COST_IPI] = {start_far_echo, wake, 1, 2, 1, await_sleep, NULL},
-    [COST_WAKE] = {start_far_echo, ping_sleeper, 10, 2, 1, NULL, NULL},
-    [COST_AFTER_TRAP] = {start_cache_load, work, 10, 1, 1, NULL, cache_load_run},
-    [COST_AFTER_SPACE_SWITCH] = {start_cache_load_and_echo, ping, 10, 1, 1, NULL,
-                                 run_cache_load_twice},
-    [COST_AFTER_HOST_SWITCH] = {start_cache_load_and_neighbour, work, 10, 1, 2, NULL,
-                                cache_load_run},
+    [COST_SYSTEM_CALL] = {NULL, call, 100, 1, NULL, NULL},
+    [COST_KERNEL_WORK] = {open_sockets, use_kernel, 20, 1, NULL, NULL},
+    [COST_READ_FAULT] = {create_file, read_file, 1, 1, NULL, NULL},
+    [COST_WRITE_FAULT] = {NULL, write_fresh_pages, 1, 1, NULL, NULL},
+    [COST_REMAPPING] = {NULL, remap, 10, 1, NULL, NULL},
+    [COST_TASK_SWITCH] = {start_thread, ping, 20, 1, NULL, NULL},
+    [COST_SPACE_SWITCH] = {start_near_echo, ping, 20, 1, NULL, NULL},
+    [COST_NEW_SPACE] = {NULL, fork_and_wait, 1, 1, NULL, NULL},
+    [COST_IPI] = {start_far_echo, wake, 1, 2, await_sleep, NULL},
+    [COST_WAKE] = {start_far_echo, ping_sleeper, 10, 2, NULL, NULL},
+    [COST_AFTER_TRAP] = {NULL, work_and_fault, 10, 1, NULL, cache_load_run},
 };

@@ -18,12 +18,11 @@ struct load {
   void (*step)(void);
   int steps; /* In a batch, which should take well under a time slice. */
   int cpus;
-  int copies;                /* That run side by side in a guest, and share its counts. */
   void (*after_batch)(void); /* Is not timed. May be NULL. */
   void (*baseline)(void);    /* A step whose time is taken off. May be NULL. */
 };
 
-/* By the cost that each is for. */
+/* By the cost that each is for. A number that no cost has is all zeros. */
 extern const struct load LOADS[COST_KINDS];
 
 /* Makes this the first CPU. Those of a shared host are not equally quick at one time. */
@@ -35,6 +34,3 @@ int loads_cpus(void);
 
 /* Ends what a load has started. */
 void loads_stop(void);
-
-/* Whether this is a guest, in which two CPUs share one of the host's. */
-extern bool loads_in_guest;

@@ -15,9 +15,11 @@
 
 enum { WARM_UP_BATCHES = 4, BATCHES = 15, SHARE_NS = 5000000, RELAY_US = 1000 };
 
+static bool in_guest;
+
 static void read_counts(int64_t counts[COST_KINDS]) {
   memset(counts, 0, COST_KINDS * sizeof *counts);
-  if (loads_in_guest)
+  if (in_guest)
     syscall(HYPERCALL_NUMBER, CALL_READ_COUNTS, 0L, counts, 0L, COST_KINDS * sizeof *counts);
 }
 
@@ -53,8 +55,9 @@ static double share_of_cpu(void) {
 }
 
 static void measure(const struct load* load) {
+  int steps = max_ns(load->steps, 1);
   int64_t took_ns[BATCHES] = {0}, counts[COST_KINDS] = {0};
-  if (load->cpus <= loads_cpus()) {
+  if (load->step && load->cpus <= loads_cpus()) {
     if (load->start) load->start();
     for (int batch = 0; batch < WARM_UP_BATCHES; batch++) time_batch(load, counts);
     memset(counts, 0, sizeof counts);
@@ -62,18 +65,17 @@ static void measure(const struct load* load) {
     loads_stop();
   }
   qsort(took_ns, BATCHES, sizeof *took_ns, compare);
-  printf("%.1f %.2f", (double)took_ns[BATCHES / 2] / load->steps,
-         loads_in_guest ? 1 : share_of_cpu());
+  printf("%.1f %.2f", (double)took_ns[BATCHES / 2] / steps, in_guest ? 1 : share_of_cpu());
   if (load->after_batch) counts[COST_WAKE] = 0; /* That is waited for after the batch. */
   for (int kind = 0; kind < COST_KINDS; kind++) {
     double count = counts[kind] / (cost_is_per_thousand(kind) ? 1000.0 : 1);
-    printf(" %.3f", count / BATCHES / load->steps / load->copies);
+    printf(" %.3f", count / BATCHES / steps);
   }
   putchar('\n');
 }
 
 static void measure_in_guest(int rounds) {
-  loads_in_guest = true;
+  in_guest = true;
   loads_pin(0);
   for (int i = 0; i < rounds * COST_KINDS; i++) {
     measure(&LOADS[i % COST_KINDS]);

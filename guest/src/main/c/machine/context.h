@@ -10,8 +10,22 @@ void context_switch(void** saved, void* other);
 /* Returns a stack that, once it is switched to, calls a function which must not return. */
 void* context_create(void* stack_top, void (*entry)(void));
 
-/* Saves this stack and runs a program, until a signal handler calls context_return. The cycle
- * counter is read as late as it can be, unless left_at is NULL. */
-void context_run(void** saved, const struct user_regs_struct* registers, const void* fpu,
-                 uint64_t fpu_features, uint64_t* left_at);
+/* The program that is running. The assembly knows this layout. */
+extern struct context {
+  struct user_regs_struct* registers;
+  void* fpu; /* Aligned for xsave. */
+  uint64_t fpu_features;
+  void* kernel_stack;
+  /* The cycle counter, as near to the program's own instructions as it can be read. */
+  uint64_t left_at, back_at;
+} context_program;
+
+/* Saves this stack and runs that program, until it jumps to context_gate or a signal's handler
+ * calls context_return. */
+void context_run(void);
+
+/* Takes the place of the syscall instruction, with the next one's address in rcx. It leaves the
+ * registers as that would for a kernel. */
+void context_gate(void);
+
 _Noreturn void context_return(void* saved);

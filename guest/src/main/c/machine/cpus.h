@@ -13,11 +13,15 @@
 /* How far a CPU may run ahead of the others, except to reach a disk. */
 enum { SLACK_NS = 10000 };
 
+/* The same at a page fault, which other CPUs hardly see. Each change of turns cools the caches. */
+enum { FAULT_SLACK_NS = 1000000, LONGEST_FAULT_NS = 100000 };
+
 struct cpu {
   struct turn* turn;
   struct dial dial;
   struct credit credit;
   void* stack;
+  bool is_at_fault; /* Its program's latest trap was one. */
 
   /* Its interrupts, which all come at its turn's interrupt_ns. */
   uint32_t ipis;
@@ -25,13 +29,7 @@ struct cpu {
   bool doorbell;
   uint64_t queues[MAX_DISKS];
 
-  /* Where it last ran a program. */
-  unsigned long space;
-  uint64_t host_moves;
-
-  /* What its latest switch costs a program, and for how much longer. */
-  enum cost cold_cost;
-  int64_t cold_ns;
+  unsigned long space; /* Where it last ran a program. */
 
   /* Of polling.c */
   int alarm_us, alarms_left;
@@ -50,6 +48,11 @@ static inline int64_t cpu_interrupt_ns(void) {
 /* or else the simulator's next event, which may cause one. */
 static inline int64_t cpu_due_ns(void) {
   return min_ns(cpu_interrupt_ns(), mailbox->next_event_ns);
+}
+
+/* For going on at this time. No interrupt is taken further ahead than usual. */
+static inline int64_t cpu_slack_ns(int64_t at_ns) {
+  return cpu->is_at_fault && cpu_due_ns() - at_ns > LONGEST_FAULT_NS ? FAULT_SLACK_NS : SLACK_NS;
 }
 
 void cpus_start(void);

@@ -16,7 +16,7 @@ union state {
   _Alignas(64) char bytes[MOST_BYTES];
 };
 
-static union state first, staged;
+static union state first, copy;
 static struct _fpx_sw_bytes description;
 
 static void describe(int signal, siginfo_t* info, void* context) {
@@ -42,11 +42,11 @@ uint64_t fpu_features(void) { return description.xstate_bv; }
 
 const void* fpu_first(void) { return &first; }
 
-void fpu_stage(const void* state) {
-  memcpy(&staged, state, fpu_bytes());
-  uint64_t in_use = staged.fields.xstate_hdr.xstate_bv & fpu_features();
-  staged.fields.xstate_hdr = (struct _xsave_hdr){.xstate_bv = in_use};
-  staged.fields.fpstate.mxcsr &= first.fields.fpstate.mxcr_mask;
+void fpu_make_valid(void* state) {
+  struct _xstate* fields = state;
+  uint64_t in_use = fields->xstate_hdr.xstate_bv & fpu_features();
+  fields->xstate_hdr = (struct _xsave_hdr){.xstate_bv = in_use};
+  fields->fpstate.mxcsr &= first.fields.fpstate.mxcr_mask;
 }
 
-const void* fpu_staged(void) { return &staged; }
+void* fpu_copy(const void* state) { return memcpy(&copy, state, fpu_bytes()); }

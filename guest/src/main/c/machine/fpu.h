@@ -13,6 +13,8 @@ uint64_t fpu_features(void);
 /* The state at a program's start. */
 const void* fpu_first(void);
 
-/* Copies a state to where xrstor can take it, without whatever would make that fault. */
-void fpu_stage(const void* state);
-const void* fpu_staged(void);
+/* Clears whatever would make xrstor fault on a state that a program or a debugger has written. */
+void fpu_make_valid(void* state);
+
+/* Returns a copy, for a run whose result is not wanted. */
+void* fpu_copy(const void* state);

@@ -7,6 +7,7 @@
 #include "../common/host.h"
 #include "../common/mailbox.h"
 #include "context.h"
+#include "cycles.h"
 #include "kernel.h"
 #include "memory.h"
 
@@ -27,7 +28,6 @@ static int called[MAX_HOSTS];
 static PARKED int16_t spare[MAX_HOSTS];
 static PARKED bool is_spare[MAX_HOSTS];
 static PARKED int count = 1, spares;
-static PARKED uint64_t moves;
 
 /* 0 for one that a resumed guest has not needed yet. */
 static int pids[MAX_HOSTS];
@@ -67,7 +67,9 @@ static _Noreturn void be_porter(void) {
       fork_host();
     } else {
       call(destination);
+      uint64_t left_at = cycles_now();
       await_call();
+      stopwatch_skip(&own_host->watch, cycles_to_ns(cycles_now() - left_at));
     }
     memory_catch_up();
     own_host->has_control = true;
@@ -79,13 +81,12 @@ void hosts_start(void (*prepare)(void)) {
   private = mmap(NULL, sizeof *private, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   private->porter = context_create(private->stack + PORTER_STACK_BYTES, be_porter);
   own_host = &private->host;
-  *own_host = (struct own_host){.index = HOME, .has_control = true};
+  *own_host = (struct own_host){.index = HOME, .has_control = true, .watch.task = -1};
   prepare_process = prepare;
   prepare();
 }
 
 static void travel(int to) {
-  moves++;
   destination = to;
   context_switch(&traveller, private->porter);
 }
@@ -105,8 +106,6 @@ void hosts_move_to(int index) {
     kernel_abandon("the host allows too few processes for the parked guest; raise ulimit -u");
   }
 }
-
-uint64_t hosts_moves(void) { return moves; }
 
 int hosts_take(void) {
   if (!spares) return count < MAX_HOSTS && start(count) ? count++ : NONE;

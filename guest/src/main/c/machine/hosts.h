@@ -8,6 +8,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "../clock/core/stopwatch.h"
+
 enum { HOME = 0 };
 
 /* What a process knows of itself. Each has its own, at one address. */
@@ -16,6 +18,7 @@ struct own_host {
   int pid;
   volatile bool has_control;
   uint64_t fs_base, gs_base;
+  struct stopwatch watch;
 };
 
 extern struct own_host* own_host;
@@ -25,9 +28,6 @@ void hosts_start(void (*prepare)(void));
 
 /* Returns in the other process. The clock must be paused. */
 void hosts_move_to(int index);
-
-/* How often that has happened. */
-uint64_t hosts_moves(void);
 
 /* Returns a process that no address space has, or -1 if the host allows no more. A used one is
  * warm, and so comes first. It still has its old mappings. */

@@ -4,6 +4,7 @@
 #include "../common/events.h"
 #include "../common/host.h"
 #include "../common/watchdog.h"
+#include "context.h"
 #include "cpus.h"
 #include "cycles.h"
 #include "devices.h"
@@ -105,6 +106,7 @@ static void switch_thread(struct machine_thread* from, struct machine_thread* to
     timing_lap();
     clock->exempt = to->uncharged_depth > 0;
   }
+  cpu->is_at_fault = false;
   from->ran_until_ns = cpu_now_ns();
   cpu_clock_spin_to(clock, to->ran_until_ns);
   if (to_program && !mailbox->counted) timing_charge(timing_count(COST_TASK_SWITCH));
@@ -122,7 +124,7 @@ static int kick(int socket, int index, void* queue, int pid) {
   return true;
 }
 
-static void settle(void) { interrupts_settle(SLACK_NS); }
+static void settle(void) { interrupts_settle(cpu_slack_ns(cpu_now_ns())); }
 
 static unsigned long counter(void) { return own_clock_show_counter(now(true)); }
 
@@ -134,7 +136,9 @@ static void tell(const struct event* event, const char* text) {
 }
 
 static PARKED struct machine machine = {
-    .gate = {.read_clock = own_clock_read, .read_counter = own_clock_read_counter},
+    .gate = {.read_clock = own_clock_read,
+             .read_counter = own_clock_read_counter,
+             .system_call = context_gate},
     .now = now,
     .set_timer = set_timer,
     .pause = timing_pause,

@@ -4,14 +4,13 @@
 
 #include "../clock/core/trap_cost.h"
 #include "../common/host.h"
+#include "context.h"
 #include "cpus.h"
 #include "cycles.h"
 #include "filter.h"
 
 /* After so long without a read, the host may have run something else. Only a trap can tell. */
 enum { TRUSTED_NS = 20000 };
-
-uint64_t own_clock_left_at;
 
 static struct {
   int64_t start_ns, seen_ns;
@@ -38,12 +37,15 @@ uint64_t own_clock_show_counter(int64_t now_ns) {
 
 /* No tick stops a program in here, so none of this needs a lock. */
 static IN_PROGRAMS int64_t read_ns(void) {
-  uint64_t cycles = run.scale ? cycles_now() - own_clock_left_at : 0;
+  uint64_t cycles = run.scale ? cycles_now() - context_program.left_at : 0;
   int64_t now_ns = run.scale ? run.start_ns + (int64_t)cycles_times(cycles, run.scale)
                              : run.seen_ns + run.step_ns;
   if (cycles - run.read_at > trusted_cycles || now_ns >= run.horizon_ns) {
     long number = FILTER_TRAP_NUMBER;
-    __asm__ volatile("syscall" : "+a"(number) : : "rcx", "r11", "memory");
+    __asm__ volatile("lea 1f(%%rip), %%rcx; jmp context_gate; 1:"
+                     : "+a"(number)
+                     :
+                     : "rcx", "r11", "memory");
     return show(run.seen_ns);
   }
   run.read_at = cycles;

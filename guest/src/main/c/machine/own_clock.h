@@ -7,9 +7,6 @@
 
 #include "kernel.h"
 
-/* Is set as a program is resumed. */
-extern uint64_t own_clock_left_at;
-
 /* For the kernel's gate. */
 long own_clock_read(int clock);
 void own_clock_read_counter(void);

@@ -30,51 +30,52 @@ static void finish_boot(void) {
 }
 
 static int64_t count_switch(void) {
-  unsigned long space = spaces_current();
-  bool is_new = cpu->space != space;
-  if (!is_new && cpu->host_moves == hosts_moves()) return 0;
-  cpu->space = space;
-  cpu->host_moves = hosts_moves();
-  cpu->cold_cost = is_new ? COST_AFTER_SPACE_SWITCH : COST_AFTER_HOST_SWITCH;
-  cpu->cold_ns = COLD_AFTER_SWITCH_NS;
-  return timing_count(is_new ? COST_SPACE_SWITCH : COST_HOST_SWITCH);
+  if (cpu->space == spaces_current()) return 0;
+  cpu->space = spaces_current();
+  return timing_count(COST_SPACE_SWITCH);
 }
 
-/* An empty trap finds its code in the caches, and leaves a program's there. A real one does
- * neither, and the longer the program has run, the less so. */
-static int64_t count_cold(int64_t own_ns) {
-  own_ns = max_ns(own_ns, 0);
-  int64_t switched_ns = min_ns(own_ns, cpu->cold_ns);
-  cpu->cold_ns -= switched_ns;
-  int64_t ns = timing_count_many(COST_AFTER_TRAP, min_ns(own_ns, COLD_AFTER_TRAP_NS)) +
-               timing_count_many(cpu->cold_cost, switched_ns);
-  timing_add_uncertainty(ns, COLD_CACHE_UNCERTAINTY);
+/* A signal and the host's mappings cool a program's caches, which an empty trap does not show. */
+static int64_t count_cold(int64_t own_ns, enum trap mechanism) {
+  static int64_t left_ns;
+  int64_t cold_ns = min_ns(own_ns, left_ns), ns = 0;
+  if (cold_ns > 0) {
+    left_ns -= cold_ns;
+    ns = timing_count_many(COST_AFTER_TRAP, cold_ns);
+    timing_add_uncertainty(ns, COLD_CACHE_UNCERTAINTY);
+  }
+  if (mechanism != TRAP_JUMP) left_ns = COLD_AFTER_TRAP_NS;
   return ns;
 }
 
 /* What the host adds to a run that ends in this way. */
-static int64_t floor_ns(enum trap kind, const struct user_regs_struct* registers) {
-  enum trap like = kind == TRAP_PAGE_FAULT ? kind : TRAP_SYSTEM_CALL;
+static int64_t floor_ns(enum trap like, const struct user_regs_struct* registers, const void* fpu) {
   while (trap_cost_wants_sample(&trap_costs, like))
-    trap_cost_add_sample(&trap_costs, like, traps_time_empty(like, registers));
+    trap_cost_add_sample(&trap_costs, like, traps_time_empty(like, registers, fpu));
   mailbox->trap_cost_ns = trap_costs.empty[TRAP_SYSTEM_CALL].value;
   return trap_costs.empty[like].value;
+}
+
+/* A tick costs what a system call's signal does. */
+static enum trap mechanism_of(const struct machine_trap* trap) {
+  if (trap->signal == SIGSYS && !trap->code) return TRAP_JUMP;
+  return trap->signal == SIGSYS || trap->signal == TICK_SIGNAL ? TRAP_SYSTEM_CALL : TRAP_PAGE_FAULT;
 }
 
 static int64_t run_measured(struct user_regs_struct* registers, void* fpu,
                             struct machine_trap* trap) {
   int64_t added_ns = count_switch();
-  /* What is taken off a trap is a warm one's cost, so the host's part is warmed off the clock. */
-  if (mailbox_take_long_wait()) traps_time_empty(TRAP_SYSTEM_CALL, registers);
+  /* What is taken off a trap is a warm one's cost, so it is warmed off the clock. */
+  if (timing_take_long_wait()) traps_time_empty(TRAP_JUMP, registers, fpu);
   polling_begin_run();
   int64_t took_ns = traps_run(registers, fpu, trap);
   enum trap kind = kind_of(trap, registers);
   bool polled = polling_end_run(kind == TRAP_INTERRUPT, registers->rip);
-  int64_t own_ns = took_ns - floor_ns(kind, registers);
+  int64_t own_ns = took_ns - floor_ns(mechanism_of(trap), registers, fpu);
   /* A resumed guest's mappings are made by faults, whose cost must be known. */
   if (mailbox->revives && !trap_costs.empty[TRAP_PAGE_FAULT].count)
-    floor_ns(TRAP_PAGE_FAULT, registers);
-  added_ns += count_cold(own_ns);
+    floor_ns(TRAP_PAGE_FAULT, registers, fpu);
+  added_ns += count_cold(own_ns, mechanism_of(trap));
   if (kind == TRAP_SYSTEM_CALL && registers->orig_rax != HYPERCALL_NUMBER)
     added_ns += timing_count(COST_SYSTEM_CALL);
   timing_add_uncertainty(own_ns, polled ? SPINNING_UNCERTAINTY : PROGRAM_UNCERTAINTY);
@@ -133,7 +134,8 @@ void programs_run(struct machine_thread* thread, unsigned long* words, void* fpu
   own_clock_prepare(offsets, min_ns(cpu_due_ns(), others_ns + SLACK_NS));
   thread->owed_ns = (mailbox->counted ? run_counted : run_measured)(registers, fpu, trap);
 
-  if (trap->signal == SIGSEGV) spaces_note_fault(trap->address);
+  cpu->is_at_fault = trap->signal == SIGSEGV;
+  if (cpu->is_at_fault) spaces_note_fault(trap->address);
   bool is_hypercall = registers->orig_rax == HYPERCALL_NUMBER;
   if (is_hypercall) answer_hypercall(thread, registers);
   if (is_hypercall || registers->orig_rax == FILTER_TRAP_NUMBER || trap->signal == TICK_SIGNAL) {
@@ -144,7 +146,7 @@ void programs_run(struct machine_thread* thread, unsigned long* words, void* fpu
 
 int programs_pay(struct machine_thread* thread) {
   int64_t start_ns = cpu_now_ns();
-  cpus_wait(start_ns + thread->owed_ns, SLACK_NS);
+  cpus_wait(start_ns + thread->owed_ns, cpu_slack_ns(start_ns + thread->owed_ns));
   thread->owed_ns -= cpu_now_ns() - start_ns;
   thread->paid_ns += cpu_now_ns() - start_ns;
   interrupts_catch_up();

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "../clock/core/cold_spell.h"
 #include "../clock/core/stopwatch.h"
 #include "../common/host.h"
 #include "cpus.h"
@@ -19,10 +20,11 @@ static int64_t cpu_ns(int host) {
 }
 
 static struct timebase base = {.wall_ns = wall_ns, .cpu_ns = cpu_ns};
-static struct stopwatch watch = {.task = -1};
 static PARKED int pauses = 1;
 static int64_t discount_ns;
 static long calls_at_start;
+static struct cold_spell cold;
+static bool has_waited;
 
 void timing_discount(int64_t host_ns) {
   __atomic_fetch_add(&discount_ns, host_ns, __ATOMIC_RELAXED);
@@ -30,12 +32,12 @@ void timing_discount(int64_t host_ns) {
 
 static void start_watch(void) {
   calls_at_start = *kernel->calls;
-  stopwatch_start(&watch, &base, own_host->index);
+  stopwatch_start(&own_host->watch, &base, own_host->index);
   discount_ns = 0;
 }
 
 static int64_t stop_watch(void) {
-  int64_t ns = stopwatch_stop(&watch, &base);
+  int64_t ns = stopwatch_stop(&own_host->watch, &base);
   if (!__atomic_load_n(&discount_ns, __ATOMIC_RELAXED)) return ns;
   return max_ns(ns - __atomic_exchange_n(&discount_ns, 0, __ATOMIC_RELAXED), 0);
 }
@@ -79,8 +81,9 @@ int64_t timing_count_many(enum cost cost, int64_t count) {
 }
 
 static void charge_kernel(void) {
-  int64_t ns = stop_watch();
-  ns += timing_count_many(COST_KERNEL_WORK, *kernel->calls - calls_at_start);
+  int64_t ns = stop_watch(), calls = *kernel->calls - calls_at_start;
+  if (!cpu->turn->clock.exempt) ns = cold_spell_warm_ns(&cold, ns, calls);
+  ns += timing_count_many(COST_KERNEL_WORK, calls);
   calls_at_start = *kernel->calls;
   timing_add_uncertainty(ns, KERNEL_UNCERTAINTY);
   timing_charge(ns);
@@ -90,7 +93,7 @@ static void charge_kernel(void) {
 void timing_lap(void) {
   if (mailbox->counted) return;
   charge_kernel();
-  watch.started_ns = wall_ns();
+  own_host->watch.started_ns = wall_ns();
 }
 
 void timing_pause(void) {
@@ -99,6 +102,20 @@ void timing_pause(void) {
 
 void timing_resume(void) {
   if (--pauses == 0 && !mailbox->counted) start_watch();
+}
+
+void timing_ask(enum question question, int64_t subject, int64_t value) {
+  int64_t asked_ns = wall_ns();
+  mailbox_ask(question, subject, value);
+  if (wall_ns() - asked_ns < SLOW_ANSWER_NS) return;
+  cold_spell_begin(&cold);
+  has_waited = true;
+}
+
+bool timing_take_long_wait(void) {
+  bool waited = has_waited;
+  has_waited = false;
+  return waited;
 }
 
 bool timing_is_paused(void) { return pauses > 0; }
@@ -118,7 +135,7 @@ void timing_restore(int lifted) {
 void timing_begin_run(void) { start_watch(); }
 
 int64_t timing_end_run(uint64_t left_at, uint64_t back_at) {
-  watch.started_ns = cycles_to_ns(left_at);
+  own_host->watch.started_ns = cycles_to_ns(left_at);
   base.interrupted_ns = cycles_to_ns(back_at);
   return stop_watch();
 }

@@ -41,11 +41,7 @@ static char* signal_stack;
 /* The run in progress. */
 static struct {
   volatile bool active;
-  void* kernel_stack;
-  struct user_regs_struct* registers;
-  void* fpu;
   struct machine_trap* trap;
-  int64_t took_ns;
 } run;
 
 static void read_registers(struct user_regs_struct* into, const greg_t* from) {
@@ -55,6 +51,9 @@ static void read_registers(struct user_regs_struct* into, const greg_t* from) {
   into->rbx = from[REG_RBX], into->rcx = from[REG_RCX], into->rdx = from[REG_RDX];
   into->rsi = from[REG_RSI], into->rdi = from[REG_RDI], into->rbp = from[REG_RBP];
   into->rsp = from[REG_RSP], into->rip = from[REG_RIP], into->eflags = from[REG_EFL];
+}
+
+static void read_bases(struct user_regs_struct* into) {
   if (!has_base_instructions) return;
   __asm__ volatile("rdfsbase %0; rdgsbase %1" : "=r"(own_host->fs_base), "=r"(own_host->gs_base));
   into->fs_base = own_host->fs_base;
@@ -66,18 +65,18 @@ static bool is_tick(int signal) { return signal == TICK_SIGNAL || signal == SIGA
 /* The next signal's frame will take this one's place, so all of it is read here. */
 static _Noreturn void end_run(uint64_t at, const siginfo_t* info, const mcontext_t* context) {
   run.active = false;
-  run.took_ns = timing_end_run(own_clock_left_at, at);
-  read_registers(run.registers, context->gregs);
+  context_program.back_at = at;
+  read_registers(context_program.registers, context->gregs);
   bool is_call = info->si_signo == SIGSYS && info->si_arch == AUDIT_ARCH_X86_64;
-  run.registers->orig_rax = is_call ? info->si_syscall : -1;
-  if (run.fpu) memcpy(run.fpu, context->fpregs, fpu_bytes());
+  context_program.registers->orig_rax = is_call ? info->si_syscall : -1;
+  memcpy(context_program.fpu, context->fpregs, fpu_bytes());
   *run.trap =
       (struct machine_trap){.signal = is_tick(info->si_signo) ? TICK_SIGNAL : info->si_signo,
                             .code = info->si_code,
                             .number = context->gregs[REG_TRAPNO],
                             .error_code = context->gregs[REG_ERR],
                             .address = (uintptr_t)info->si_addr};
-  context_return(run.kernel_stack);
+  context_return(context_program.kernel_stack);
 }
 
 /* A real machine would not have taken the signal. */
@@ -128,6 +127,7 @@ void traps_install(void) {
       mmap(NULL, SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = SIGNAL_STACK_BYTES}, NULL);
   fpu_probe();
+  context_program.fpu_features = fpu_features();
 
   /* Nothing is blocked, since no sigreturn would undo that. */
   struct sigaction action = {.sa_sigaction = handle,
@@ -169,37 +169,42 @@ static void set_bases(uint64_t fs, uint64_t gs) {
 }
 
 static int64_t enter(struct user_regs_struct* registers, void* fpu, struct machine_trap* trap) {
-  static struct user_regs_struct frame;
-  frame = *registers;
-  frame.cs = USER_CS;
-  frame.ss = USER_SS;
-  frame.eflags &= ALLOWED_FLAGS;
-  run.registers = registers;
-  run.fpu = fpu;
+  registers->cs = USER_CS;
+  registers->ss = USER_SS;
+  registers->eflags &= ALLOWED_FLAGS;
+  fpu_make_valid(fpu);
+  context_program.registers = registers;
+  context_program.fpu = fpu;
   run.trap = trap;
+  *trap = (struct machine_trap){.signal = SIGSYS};
   timing_begin_run();
   run.active = true;
-  context_run(&run.kernel_stack, &frame, fpu_staged(), fpu_features(),
-              cycles_are_off ? NULL : &own_clock_left_at);
-  return run.took_ns;
+  context_run();
+  run.active = false;
+  return timing_end_run(context_program.left_at, context_program.back_at);
 }
 
 int64_t traps_run(struct user_regs_struct* registers, void* fpu, struct machine_trap* trap) {
   set_bases(registers->fs_base, registers->gs_base);
-  fpu_stage(fpu);
-  return enter(registers, fpu, trap);
+  int64_t took_ns = enter(registers, fpu, trap);
+  read_bases(registers);
+  return took_ns;
 }
 
+extern const char make_jump[] __attribute__((visibility("hidden")));
 extern const char make_call[] __attribute__((visibility("hidden")));
 extern const char make_fault[] __attribute__((visibility("hidden")));
-__asm__(".text; make_call: syscall; make_fault: mov (%rdx), %rdx");
+__asm__(".text; make_jump: jmp context_gate; make_call: syscall; make_fault: mov (%rdx), %rdx");
 
-int64_t traps_time_empty(enum trap kind, const struct user_regs_struct* after) {
-  struct user_regs_struct registers = {
-      .rip = (uintptr_t)(kind == TRAP_SYSTEM_CALL ? make_call : make_fault),
-      .rax = FILTER_TRAP_NUMBER,
-      .rdx = NOWHERE,
-      .rsp = after->rsp};
+int64_t traps_time_empty(enum trap kind, const struct user_regs_struct* after, const void* fpu) {
+  uintptr_t code = (uintptr_t)(kind == TRAP_JUMP         ? make_jump
+                               : kind == TRAP_PAGE_FAULT ? make_fault
+                                                         : make_call);
+  struct user_regs_struct registers = {.rip = code,
+                                       .rcx = kind == TRAP_PAGE_FAULT ? 0 : code,
+                                       .rax = FILTER_TRAP_NUMBER,
+                                       .rdx = NOWHERE,
+                                       .rsp = after->rsp};
   struct machine_trap trap;
-  return enter(&registers, NULL, &trap);
+  return enter(&registers, fpu_copy(fpu), &trap);
 }

@@ -1,5 +1,5 @@
-/* Runs a program until its next trap. A trap is a host signal, whose handler is in the same process
- * and never returns: it goes on with the kernel's stack. */
+/* Runs a program until its next trap. That is a jump to the gate, or else a host signal, whose
+ * handler is in the same process and never returns: it goes on with the kernel's stack. */
 #pragma once
 
 #include <signal.h>
@@ -18,12 +18,12 @@ void traps_install(void);
 /* What each host process must do for itself. */
 void traps_prepare_process(void);
 
-/* Returns the host time from the resume to the handler, on the measured clock. The clock must be
+/* Returns the host time from the resume to the trap, on the measured clock. The clock must be
  * paused. */
 int64_t traps_run(struct user_regs_struct* registers, void* fpu, struct machine_trap* trap);
 
 /* The same for a trap with nothing before it, after a run that left these registers. */
-int64_t traps_time_empty(enum trap kind, const struct user_regs_struct* registers);
+int64_t traps_time_empty(enum trap kind, const struct user_regs_struct* registers, const void* fpu);
 
 /* The latest of those. */
 extern struct trap_costs trap_costs;

@@ -6,6 +6,7 @@
 
 #include "units.h"
 
+/* The libraries of parked guests have these numbers too, hence the gaps. */
 enum cost {
   COST_SYSTEM_CALL,
   COST_KERNEL_WORK, /* For each 1,000 calls of the kernel's functions. */
@@ -15,22 +16,19 @@ enum cost {
   COST_TASK_SWITCH,  /* To a task that has a program. */
   COST_SPACE_SWITCH, /* A CPU runs a program in another address space than before. */
   COST_NEW_SPACE,
-  COST_HOST_SWITCH, /* The host ran something else between two of a CPU's runs in one space. */
-  COST_IPI,         /* What one CPU takes to interrupt another. */
-  COST_WAKE,        /* From one CPU's interrupt for an idle one, until that takes it. */
-  /* For each 1,000 ns of a program's time while caches are cold from: */
-  COST_AFTER_TRAP,
-  COST_AFTER_SPACE_SWITCH,
-  COST_AFTER_HOST_SWITCH,
-  COST_KINDS
+  COST_IPI = 9,    /* What one CPU takes to interrupt another. */
+  COST_WAKE,       /* From one CPU's interrupt for an idle one, until that takes it. */
+  COST_AFTER_TRAP, /* For each 1,000 ns of a program's time while its caches are cold from a signal.
+                    */
+  COST_KINDS = 14
 };
 
 static inline bool cost_is_per_thousand(enum cost cost) {
-  return cost == COST_KERNEL_WORK || cost >= COST_AFTER_TRAP;
+  return cost == COST_KERNEL_WORK || cost == COST_AFTER_TRAP;
 }
 
 /* For how much of a program's time they stay cold. */
-enum { COLD_AFTER_TRAP_NS = 10000, COLD_AFTER_SWITCH_NS = 20000 };
+enum { COLD_AFTER_TRAP_NS = 20000 };
 
 /* How far each part of the time may be off, in percent. Work between CPUs stands for what they
  * would do to each other's caches too, which is not modelled. */

@@ -26,5 +26,8 @@ struct stopwatch {
 
 void stopwatch_start(struct stopwatch* watch, struct timebase* base, int task);
 
+/* The task has slept for so long, which makes the reading of its CPU time no older. */
+static inline void stopwatch_skip(struct stopwatch* watch, int64_t ns) { watch->cpu_read_ns += ns; }
+
 /* The stop is also a start, for a caller that goes straight on. */
 int64_t stopwatch_stop(struct stopwatch* watch, const struct timebase* base);

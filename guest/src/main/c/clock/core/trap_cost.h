@@ -5,7 +5,8 @@
 #include "median.h"
 #include "units.h"
 
-enum trap { TRAP_SYSTEM_CALL, TRAP_PAGE_FAULT, TRAP_TSC, TRAP_INTERRUPT, TRAP_KINDS };
+/* Only the built kernel has jumps, which take the place of a signal. */
+enum trap { TRAP_SYSTEM_CALL, TRAP_PAGE_FAULT, TRAP_TSC, TRAP_INTERRUPT, TRAP_JUMP, TRAP_KINDS };
 
 struct trap_costs {
   struct median empty[TRAP_KINDS];

@@ -46,7 +46,8 @@ final class KernelProcess implements AutoCloseable {
     this.kernel = kernel;
     Path natives = settings.nativeDirectory();
     Path library =
-        from.map(plan -> plan.parked().checked(Parker.LIBRARY))
+        from.map(Resumption::library)
+            .or(settings::library)
             .orElse(
                 natives.resolve(
                     kernel.isFermatas() ? "libfermata-machine.so" : "libfermata-clock.so"));

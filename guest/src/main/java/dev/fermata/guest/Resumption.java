@@ -2,6 +2,7 @@ package dev.fermata.guest;
 
 import dev.fermata.model.State;
 import dev.fermata.park.ParkedGuest;
+import java.nio.file.Path;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 
@@ -21,6 +22,11 @@ public record Resumption(
     boolean setsTags,
     boolean setsLimits,
     boolean hasChanges) {
+  /** Returns the machine library that it ran on, and goes on with. */
+  public Path library() {
+    return parked.checked(Parker.LIBRARY);
+  }
+
   /** Returns whether the guest was parked after its command had ended. */
   public static boolean commandHadEnded(ParkedGuest parked) {
     return Boolean.parseBoolean(parked.description().get(Parker.COMMAND_ENDED));

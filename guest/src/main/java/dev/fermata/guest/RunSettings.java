@@ -21,9 +21,23 @@ import java.util.function.Consumer;
  * @param command the program and its arguments, as the caller's bytes
  * @param options values of {@link RunOptions}
  * @param nativeDirectory where the clock library and init are
+ * @param library one to boot on in its place
  */
 public record RunSettings(
-    List<byte[]> command, List<Device> devices, Options options, Path nativeDirectory) {
+    List<byte[]> command,
+    List<Device> devices,
+    Options options,
+    Path nativeDirectory,
+    Optional<Path> library) {
+
+  public RunSettings(
+      List<byte[]> command, List<Device> devices, Options options, Path nativeDirectory) {
+    this(command, devices, options, nativeDirectory, Optional.empty());
+  }
+
+  public RunSettings withLibrary(Path file) {
+    return new RunSettings(command, devices, options, nativeDirectory, Optional.of(file));
+  }
 
   /** Returns the command as text, for people. */
   public List<String> commandText() {

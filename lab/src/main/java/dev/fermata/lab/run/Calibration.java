@@ -15,6 +15,7 @@ import dev.fermata.lab.Installation;
 import dev.fermata.lab.Observer;
 import dev.fermata.lab.run.CalibrationSamples.Step;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -41,20 +42,28 @@ public final class Calibration {
   private final Installation installation;
   private final Kernel kernel;
   private final Path loads;
+  private final Path library;
   private IntSupplier guestsCpu = () -> 0;
   private long leastTrapNs = Long.MAX_VALUE;
 
   public Calibration(Installation installation, Kernel kernel) throws IOException {
+    this(installation, kernel, Optional.empty());
+  }
+
+  /** A parked guest's library may be of another release, whose traps cost something else. */
+  Calibration(Installation installation, Kernel kernel, Optional<Path> parkedLibrary)
+      throws IOException {
     this.installation = installation;
     this.kernel = kernel;
     loads = installation.nativeDirectory().resolve("fermata-loads").toRealPath();
+    Path own = loads.resolveSibling("libfermata-machine.so");
+    boolean differs = parkedLibrary.isPresent() && Files.mismatch(parkedLibrary.get(), own) >= 0;
+    library = differs ? parkedLibrary.get() : own;
   }
 
   /** Returns the costs that are kept for this boot of the host, or else measures them. */
   public HostCosts costs() throws IOException {
-    return new CalibrationCache(
-            List.of(kernel.file(), loads.resolveSibling("libfermata-machine.so")))
-        .get(this::measure);
+    return new CalibrationCache(List.of(kernel.file(), library)).get(this::measure);
   }
 
   private CalibrationCache.Found measure() throws IOException {
@@ -100,7 +109,7 @@ public final class Calibration {
       List<String> command = List.of(loads.toString(), "guest", Integer.toString(rounds));
       RunResult guest =
           Runner.of(installation, options, command, Observer.SILENT)
-              .run(lines, Optional.empty(), run -> guestsCpu = run::hostCpu, costs);
+              .calibrate(lines, run -> guestsCpu = run::hostCpu, costs, library);
       if (guest.outcome().exitCode() != 0) {
         throw new UserException(
             "cannot calibrate the built kernel's clock: "

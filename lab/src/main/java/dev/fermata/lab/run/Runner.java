@@ -141,10 +141,13 @@ public final class Runner {
     }
     boolean calibrated = kernel.isFermatas() && !settings.clock().isCounted();
     return run(
+        settings,
         streams,
         out,
         beforeBoot,
-        calibrated ? new Calibration(installation, kernel).costs() : HostCosts.NONE);
+        calibrated
+            ? new Calibration(installation, kernel, resumption.map(Resumption::library)).costs()
+            : HostCosts.NONE);
   }
 
   /** A parked command's streams must suit whichever run resumes it, and so are pipes. */
@@ -153,7 +156,18 @@ public final class Runner {
         && resumption.map(Resumption::hasNewCommand).orElse(true);
   }
 
-  RunResult run(Streams streams, Optional<Path> out, Consumer<Run> beforeBoot, HostCosts costs)
+  /** Runs on this machine library, which adds these costs, and writes no files. */
+  RunResult calibrate(Streams streams, Consumer<Run> beforeBoot, HostCosts costs, Path library)
+      throws IOException {
+    return run(settings.withLibrary(library), streams, Optional.empty(), beforeBoot, costs);
+  }
+
+  private RunResult run(
+      RunSettings settings,
+      Streams streams,
+      Optional<Path> out,
+      Consumer<Run> beforeBoot,
+      HostCosts costs)
       throws IOException {
     Kernel kernel = kernel();
     GuestConsole surroundings =
