@@ -18,17 +18,18 @@ public final class ListedLayout implements Layout {
       double trackAngle) {}
 
   private final List<Run> runs;
-  private final long[] firstSectors;
+  private final Sorted firstSectors;
   private final long sectors;
   private final long cylinders;
 
   /** Takes the runs in the order of their logical sectors. */
   public ListedLayout(List<Run> runs) {
     this.runs = List.copyOf(runs);
-    firstSectors = new long[runs.size()];
-    for (int i = 1; i < firstSectors.length; i++) {
-      firstSectors[i] = firstSectors[i - 1] + runs.get(i - 1).sectors();
+    long[] firsts = new long[runs.size()];
+    for (int i = 1; i < firsts.length; i++) {
+      firsts[i] = firsts[i - 1] + runs.get(i - 1).sectors();
     }
+    firstSectors = new Sorted(firsts);
     sectors = runs.stream().mapToLong(Run::sectors).sum();
     cylinders = runs.stream().mapToLong(Run::cylinder).max().orElse(0) + 1;
   }
@@ -45,9 +46,9 @@ public final class ListedLayout implements Layout {
 
   @Override
   public void locate(long sector, Extent into) {
-    int index = Sorted.countUpTo(firstSectors, sector) - 1;
+    int index = firstSectors.countUpTo(sector) - 1;
     Run run = runs.get(index);
-    int within = (int) (sector - firstSectors[index]);
+    int within = (int) (sector - firstSectors.get(index));
     into.cylinder = run.cylinder();
     into.head = run.head();
     into.sectorsPerTrack = run.sectorsPerTrack();

@@ -20,11 +20,11 @@ public final class PatternLayout implements Layout {
   /** Runs, in rising order of their first sectors. */
   public static final class Group implements Node {
     private final List<Run> runs;
-    private final long[] firstSectors;
+    private final Sorted firstSectors;
 
     public Group(List<Run> runs) {
       this.runs = List.copyOf(runs);
-      firstSectors = runs.stream().mapToLong(Run::firstSector).toArray();
+      firstSectors = new Sorted(runs.stream().mapToLong(Run::firstSector).toArray());
     }
   }
 
@@ -59,10 +59,10 @@ public final class PatternLayout implements Layout {
   private final long cylinders;
 
   private final List<Remap> remaps;
-  private final long[] remapEnds;
+  private final Sorted remapEnds;
 
   /** For each slip, the first logical sector that it displaces, and the total slipped up to it. */
-  private final long[] displaced;
+  private final Sorted displaced;
 
   private final long[] slipped;
 
@@ -79,15 +79,19 @@ public final class PatternLayout implements Layout {
 
     this.remaps = remaps.stream().sorted(Comparator.comparingLong(Remap::firstSector)).toList();
     remapEnds =
-        this.remaps.stream().mapToLong(remap -> remap.firstSector() + remap.sectors()).toArray();
-    displaced = new long[slips.size()];
+        new Sorted(
+            this.remaps.stream()
+                .mapToLong(remap -> remap.firstSector() + remap.sectors())
+                .toArray());
+    long[] firsts = new long[slips.size()];
     slipped = new long[slips.size() + 1];
     int i = 0;
     for (Map.Entry<Long, Long> slip : slips.entrySet()) {
-      displaced[i] = Math.max(i == 0 ? 0 : displaced[i - 1], slip.getKey() - slipped[i]);
+      firsts[i] = Math.max(i == 0 ? 0 : firsts[i - 1], slip.getKey() - slipped[i]);
       slipped[i + 1] = slipped[i] + slip.getValue();
       i++;
     }
+    displaced = new Sorted(firsts);
   }
 
   @Override
@@ -103,8 +107,8 @@ public final class PatternLayout implements Layout {
   @Override
   public void locate(long sector, Extent into) {
     long run = sectors - sector;
-    int nextRemap = Sorted.countUpTo(remapEnds, sector);
-    if (nextRemap < remapEnds.length) {
+    int nextRemap = remapEnds.countUpTo(sector);
+    if (nextRemap < remapEnds.size()) {
       Remap remap = remaps.get(nextRemap);
       if (remap.firstSector() <= sector) {
         placeRemapped(remap, (int) (sector - remap.firstSector()), into);
@@ -112,9 +116,9 @@ public final class PatternLayout implements Layout {
       }
       run = Math.min(run, remap.firstSector() - sector);
     }
-    int slips = Sorted.countUpTo(displaced, sector);
-    if (slips < displaced.length) {
-      run = Math.min(run, displaced[slips] - sector);
+    int slips = displaced.countUpTo(sector);
+    if (slips < displaced.size()) {
+      run = Math.min(run, displaced.get(slips) - sector);
     }
     descend(sector + slipped[slips], run, into);
   }
@@ -135,7 +139,7 @@ public final class PatternLayout implements Layout {
     long run = longestRun;
     Node node = root;
     while (node instanceof Group group) {
-      Run entry = group.runs.get(Math.max(0, Sorted.countUpTo(group.firstSectors, within) - 1));
+      Run entry = group.runs.get(Math.max(0, group.firstSectors.countUpTo(within) - 1));
       within -= entry.firstSector();
       if (within < 0 || within >= entry.sectors()) {
         throw new UserException(

@@ -17,8 +17,9 @@ public interface SeekCurve {
       slopes[i - 1] = (times[i] - times[i - 1]) / (distances[i] - distances[i - 1]);
       slopes[i] = Math.max(0, slopes[i - 1]);
     }
+    Sorted index = new Sorted(distances);
     return distance -> {
-      int below = Sorted.countUpTo(distances, distance) - 1;
+      int below = index.countUpTo(distance) - 1;
       return below < 0 ? times[0] : times[below] + slopes[below] * (distance - distances[below]);
     };
   }

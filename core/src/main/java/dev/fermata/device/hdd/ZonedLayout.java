@@ -23,7 +23,7 @@ public final class ZonedLayout implements Layout {
   private final int heads;
   private final HeadOrder order;
   private final MappedZone[] zones;
-  private final long[] firstSectors;
+  private final Sorted firstSectors;
   private final long sectors;
   private final long cylinders;
 
@@ -31,12 +31,13 @@ public final class ZonedLayout implements Layout {
     this.heads = heads;
     this.order = order;
     this.zones = zones.stream().map(MappedZone::new).toArray(MappedZone[]::new);
-    firstSectors = new long[zones.size()];
+    long[] firsts = new long[zones.size()];
     long total = 0;
-    for (int i = 0; i < firstSectors.length; i++) {
-      firstSectors[i] = total;
+    for (int i = 0; i < firsts.length; i++) {
+      firsts[i] = total;
       total += this.zones[i].sectors;
     }
+    firstSectors = new Sorted(firsts);
     sectors = total;
     cylinders =
         zones.stream().mapToLong(zone -> zone.firstCylinder() + zone.cylinders()).max().orElse(0);
@@ -54,8 +55,8 @@ public final class ZonedLayout implements Layout {
 
   @Override
   public void locate(long sector, Extent into) {
-    int index = Sorted.countUpTo(firstSectors, sector) - 1;
-    zones[index].locate(sector - firstSectors[index], into);
+    int index = firstSectors.countUpTo(sector) - 1;
+    zones[index].locate(sector - firstSectors.get(index), into);
   }
 
   /** A zone with its lists prepared for search. An index counts the reserved and data sectors. */
@@ -65,26 +66,28 @@ public final class ZonedLayout implements Layout {
     final long sectors;
 
     /** For each slip, the first index that it displaces. */
-    final long[] displaced;
+    final Sorted displaced;
 
-    final long[] slips;
-    final long[] defects;
+    final Sorted slips;
+    final Sorted defects;
     final long[] replacements;
 
     MappedZone(Zone zone) {
       this.zone = zone;
       sparing = zone.sparing();
-      slips = zone.slips().stream().mapToLong(Long::longValue).sorted().distinct().toArray();
-      defects = zone.defects().keySet().stream().mapToLong(Long::longValue).sorted().toArray();
+      slips =
+          new Sorted(
+              zone.slips().stream().mapToLong(Long::longValue).sorted().distinct().toArray());
+      long[] bad = zone.defects().keySet().stream().mapToLong(Long::longValue).sorted().toArray();
+      defects = new Sorted(bad);
       replacements =
-          LongStream.of(defects)
-              .map(defect -> requireNonNull(zone.defects().get(defect)))
-              .toArray();
+          LongStream.of(bad).map(defect -> requireNonNull(zone.defects().get(defect))).toArray();
       displaced =
-          IntStream.range(0, slips.length)
-              .mapToLong(this::firstDisplacedBy)
-              .filter(index -> index >= 0)
-              .toArray();
+          new Sorted(
+              IntStream.range(0, slips.size())
+                  .mapToLong(this::firstDisplacedBy)
+                  .filter(index -> index >= 0)
+                  .toArray());
       long physical = zone.cylinders() * heads * zone.sectorsPerTrack();
       long spares = physical / sparing.groupSectors() * sparing.spares();
       sectors =
@@ -93,13 +96,13 @@ public final class ZonedLayout implements Layout {
               physical
                   - spares
                   - zone.reservedSectors()
-                  - (sparing.absorbsSlips() ? 0 : displaced.length));
+                  - (sparing.absorbsSlips() ? 0 : displaced.size()));
     }
 
     /** Returns -1 for a slip among the spares, which displaces nothing. */
     private long firstDisplacedBy(int slip) {
-      long group = slips[slip] / sparing.groupSectors();
-      long within = slips[slip] % sparing.groupSectors();
+      long group = slips.get(slip) / sparing.groupSectors();
+      long within = slips.get(slip) % sparing.groupSectors();
       if (sparing.absorbsSlips()) {
         within -= slip - slipsBefore(group) + leadingSpares(group);
         return within >= 0 && within < sparing.dataSectors()
@@ -111,7 +114,7 @@ public final class ZonedLayout implements Layout {
     }
 
     private int slipsBefore(long group) {
-      return group == 0 ? 0 : Sorted.countUpTo(slips, group * sparing.groupSectors() - 1);
+      return group == 0 ? 0 : slips.countUpTo(group * sparing.groupSectors() - 1);
     }
 
     /** Returns the spares that are left in front of a group's data. */
@@ -127,23 +130,21 @@ public final class ZonedLayout implements Layout {
 
     void locate(long sector, Extent into) {
       long index = sector + zone.reservedSectors();
-      int shift = Sorted.countUpTo(displaced, index);
-      long run = shift < displaced.length ? displaced[shift] - index : sectors - sector;
+      int shift = displaced.countUpTo(index);
+      long run = shift < displaced.size() ? displaced.get(shift) - index : sectors - sector;
       long ungrouped = sparing.absorbsSlips() ? index : index + shift;
       long group = ungrouped < sparing.dataSectors() ? 0 : ungrouped / sparing.dataSectors();
       long within = ungrouped - group * sparing.dataSectors();
       run = Math.min(Math.min(run, sectors - sector), sparing.dataSectors() - within);
       if (sparing.absorbsSlips()) {
-        within +=
-            shift
-                - (group == 0 ? 0 : Sorted.countUpTo(displaced, group * sparing.dataSectors() - 1));
+        within += shift - (group == 0 ? 0 : displaced.countUpTo(group * sparing.dataSectors() - 1));
       }
       long physical = group * sparing.groupSectors() + leadingSpares(group) + within;
 
-      int defect = Sorted.countUpTo(defects, physical - 1);
-      if (defect < defects.length) {
-        run = Math.min(run, Math.max(1, defects[defect] - physical));
-        physical = defects[defect] == physical ? replacements[defect] : physical;
+      int defect = defects.countUpTo(physical - 1);
+      if (defect < defects.size()) {
+        run = Math.min(run, Math.max(1, defects.get(defect) - physical));
+        physical = defects.get(defect) == physical ? replacements[defect] : physical;
       }
       place(physical, run, into);
     }
