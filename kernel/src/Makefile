@@ -6,7 +6,7 @@ obj-y := address_spaces.o code.o connect.o copy.o cputime.o decoder.o \
 	userspace.o
 
 # A native kernel has these inline.
-CFLAGS_copy.o := -DRUNS_IN_PROGRAMS
+CFLAGS_copy.o := -DNOT_COUNTED
 
 # Stable releases take such changes too, so the version does not tell.
 ifneq ($(shell grep 'kcpustat_dyntick_stop.*,' $(srctree)/include/linux/kernel_stat.h),)

@@ -148,6 +148,9 @@ struct machine {
 	/* Pays what the thread owes, up to an interrupt. Returns if any is left. */
 	int (*pay)(struct machine_thread *thread);	/* turns */
 
+	/* A program's fsync or fdatasync, which began then, has ended. */
+	void (*note_sync)(long from_ns);
+
 	/* What rdtsc gives now. */
 	unsigned long (*counter)(void);
 

@@ -63,7 +63,7 @@ static u64 content_of(struct page *page)
 	struct folio *folio = page_folio(page);
 	struct address_space *mapping = folio_mapping(folio);
 	struct inode *inode = mapping ? mapping->host : NULL;
-	u64 facts[4];
+	u64 facts[5];
 
 	if (!inode || inode_is_open_for_write(inode) || mapping_writably_mapped(mapping))
 		return 0;
@@ -71,6 +71,7 @@ static u64 content_of(struct page *page)
 	facts[1] = inode->i_ino;
 	facts[2] = page_pgoff(folio, page);
 	facts[3] = inode_get_ctime_sec(inode);
+	facts[4] = inode_get_ctime_nsec(inode);
 	if (abs((s64)facts[3] - ktime_get_real_seconds()) <= 2)
 		return 0;
 	return (u64)jhash(facts, sizeof(facts), 0) << 32 | jhash(facts, sizeof(facts), 1);

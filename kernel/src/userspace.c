@@ -113,6 +113,23 @@ static void handle_fault(struct uml_pt_regs *regs)
 	fermata_end_upkeep();
 }
 
+static void make_call(struct uml_pt_regs *regs)
+{
+	long number = PT_SYSCALL_NR(regs->gp), from_ns;
+
+	if (number != __NR_fsync && number != __NR_fdatasync) {
+		handle_syscall(regs);
+		return;
+	}
+	machine->pause();
+	from_ns = machine->now(true);
+	machine->resume();
+	handle_syscall(regs);
+	machine->pause();
+	machine->note_sync(from_ns);
+	machine->resume();
+}
+
 static void handle_trap(struct uml_pt_regs *regs, const struct machine_trap *trap)
 {
 	kernel_siginfo_t info = { .si_code = trap->code };
@@ -129,7 +146,7 @@ static void handle_trap(struct uml_pt_regs *regs, const struct machine_trap *tra
 			fermata_before_mprotect(regs);
 		if (unlikely(fermata_provocation))
 			fermata_provoke_before_call(PT_SYSCALL_NR(regs->gp));
-		handle_syscall(regs);
+		make_call(regs);
 		if (unlikely(fermata_provocation))
 			fermata_provoke_after_call();
 		if (UPT_SYSCALL_NR(regs) == __NR_execve)

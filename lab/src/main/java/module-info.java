@@ -8,11 +8,17 @@ module dev.fermata.lab {
   requires com.fasterxml.jackson.databind;
   requires com.fasterxml.jackson.dataformat.yaml;
   requires org.apache.commons.statistics.distribution;
+  requires org.apache.commons.codec;
+  requires org.apache.commons.compress;
+  requires org.apache.commons.csv;
   requires org.apache.commons.io;
   requires org.apache.commons.text;
   requires jdk.management;
 
   exports dev.fermata.lab to
+      dev.fermata.api,
+      dev.fermata.cli;
+  exports dev.fermata.lab.compare to
       dev.fermata.api,
       dev.fermata.cli;
   exports dev.fermata.lab.crash to
@@ -42,6 +48,8 @@ module dev.fermata.lab {
   exports dev.fermata.lab.validate to
       dev.fermata.cli;
 
+  opens dev.fermata.lab.compare to
+      com.fasterxml.jackson.databind;
   opens dev.fermata.lab.crash to
       com.fasterxml.jackson.databind;
   opens dev.fermata.lab.crash.check to
@@ -49,6 +57,8 @@ module dev.fermata.lab {
   opens dev.fermata.lab.crash.record to
       com.fasterxml.jackson.databind;
   opens dev.fermata.lab.crash.state to
+      com.fasterxml.jackson.databind;
+  opens dev.fermata.lab.root to
       com.fasterxml.jackson.databind;
   opens dev.fermata.lab.summary to
       com.fasterxml.jackson.databind;

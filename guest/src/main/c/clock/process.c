@@ -7,6 +7,7 @@
 #include "../common/host.h"
 #include "../common/hypercalls.h"
 #include "../common/mailbox.h"
+#include "../common/syncs.h"
 #include "backstop.h"
 #include "core/overruns.h"
 #include "core/spinning.h"
@@ -15,13 +16,14 @@
 #include "cpu.h"
 #include "interrupts.h"
 #include "missing_features.h"
+#include "task.h"
 #include "task_trace.h"
 #include "ticks.h"
 #include "timebase.h"
 #include "tsc.h"
 #include "xsave.h"
 
-enum { SYSTEM_CALL_STOP = SIGTRAP | 0x80, SYSTEM_CALL_BYTES = 2 };
+enum { SYSTEM_CALL_STOP = SIGTRAP | 0x80, SYSTEM_CALL_BYTES = 2, MOST_SYNCING = 4096 };
 
 /* The kernel answers this stop by looking for other work, as after a timer interrupt. */
 static const int INTERRUPTED = W_STOPCODE(SIGALRM);
@@ -162,6 +164,26 @@ static bool must_yield(void) {
   return interrupts_are_pending();
 }
 
+/* The tasks that are in a sync. One that is killed there stays, until its number comes again. */
+static struct { int64_t task, from_ns; } syncing[MOST_SYNCING];
+static int syncing_count;
+
+static void begin_sync(void) {
+  if (syncing_count == MOST_SYNCING)
+    mailbox->times_syncs = false;
+  else
+    syncing[syncing_count++] = (__typeof__(*syncing)){task_current(), cpu_now_ns()};
+}
+
+static void end_sync(void) {
+  for (int i = 0; i < syncing_count; i++) {
+    if (syncing[i].task != task_current()) continue;
+    syncs_add(syncing[i].from_ns, cpu_now_ns());
+    syncing[i] = syncing[--syncing_count];
+    return;
+  }
+}
+
 pid_t process_run(pid_t process, enum __ptrace_request resume, int* result) {
   pid = process;
   request = resume;
@@ -169,6 +191,7 @@ pid_t process_run(pid_t process, enum __ptrace_request resume, int* result) {
   cpu.exempt = hypercalls_is_exempt(pid);
   mailbox->user_runs += !cpu.exempt;
   task_trace_poll();
+  end_sync();
   /* The kernel has mapped the page, but the host would fault on it again. */
   if (faulted_pid == pid) HOST(ptrace)(PTRACE_PEEKDATA, pid, (uintptr_t)fault_address & ~7UL, NULL);
   faulted_pid = 0;
@@ -190,7 +213,9 @@ pid_t process_run(pid_t process, enum __ptrace_request resume, int* result) {
     interrupts_catch_up();
     ticks_enter_program(false);
     interrupts_take_delivered();
-    task_trace_trap(WSTOPSIG(status) == SYSTEM_CALL_STOP ? (long)registers.orig_rax : -1);
+    long call = WSTOPSIG(status) == SYSTEM_CALL_STOP ? (long)registers.orig_rax : -1;
+    task_trace_trap(call);
+    if (call == SYS_fsync || call == SYS_fdatasync) begin_sync();
   }
   *result = status;
   return pid;

@@ -48,6 +48,7 @@ static void finish_boot(void) {
   cpu_finish_boot();
   guest_ram_check();
   task_check();
+  mailbox->times_syncs = task_current() != 0;
   task_trace_start();
   tsc_finish_calibration();
   tsc_forbid();

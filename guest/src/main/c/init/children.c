@@ -4,9 +4,11 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "files.h"
 #include "job.h"
 #include "nodes.h"
 #include "relay.h"
+#include "root.h"
 #include "simulator.h"
 #include "tool_status.h"
 #include "tools.h"
@@ -30,12 +32,18 @@ pid_t children_start(void (*work)(void), int input, enum stream out, enum stream
 void children_become_caller(void) {
   environ = job_values(JOB_ENV);
   nodes_enter(0);
-  if (chdir(job_value(JOB_DIRECTORY)) < 0) errno = 0;
+  if (!root_enter()) fail("cannot enter the root: %m");
+  root_mount_volumes();
+  const char* directory = job_value(JOB_ROOT_DIRECTORY);
+  if (directory) make_directories(directory);
+  if (chdir(directory ?: job_value(JOB_DIRECTORY)) < 0 && directory)
+    fail("cannot enter the image's working directory %s: %m", directory);
 }
 
 void children_execute(char** arguments) {
   execvp(arguments[0], arguments);
   int status = errno == ENOENT ? NOT_FOUND : CANNOT_RUN;
-  warn("cannot run '%s' in the guest: %m; check its path and permissions", arguments[0]);
+  warn("cannot run '%s' in the %s: %m; check its path and permissions", arguments[0],
+       job_value(JOB_ROOT) ? "root, where the host's files are under /host" : "guest");
   _exit(status);
 }

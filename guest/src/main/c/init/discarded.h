@@ -6,3 +6,6 @@ void discarded_watch(const char* directory, const char* upper);
 
 /* Tells the simulator if anything was written to the working directory, and what is left there. */
 void discarded_report(const char* working_directory);
+
+/* The same for the changes to a container's root, wherever in it they are. */
+void discarded_watch_root(const char* upper);

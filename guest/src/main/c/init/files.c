@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static int open_formatted(int flags, const char* format, va_list arguments) {
@@ -63,4 +64,13 @@ bool write_text(const char* text, const char* path_format, ...) {
   int fd = open_formatted(O_WRONLY, path_format, arguments);
   va_end(arguments);
   return write_and_close(fd, text);
+}
+
+void make_directories(const char* path) {
+  char prefix[PATH_MAX];
+  for (const char* slash = path; slash;) {
+    slash = strchr(slash + 1, '/');
+    snprintf(prefix, sizeof prefix, "%.*s", (int)(slash ? slash - path : PATH_MAX - 1), path);
+    mkdir(prefix, 0755);
+  }
 }

@@ -1,4 +1,4 @@
-/* Small files in /proc and /sys. */
+/* Small files in /proc and /sys, and directories. */
 #pragma once
 
 #include <stdbool.h>
@@ -12,3 +12,6 @@ __attribute__((format(printf, 2, 3))) bool write_text(const char* text, const ch
 /* The same, for an ordinary file that need not exist. */
 __attribute__((format(printf, 2, 3))) bool create_text(const char* text, const char* path_format,
                                                        ...);
+
+/* As mkdir -p does. */
+void make_directories(const char* path);

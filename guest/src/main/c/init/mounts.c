@@ -13,21 +13,14 @@
 #include <unistd.h>
 
 #include "discarded.h"
+#include "files.h"
 #include "job.h"
 #include "modules.h"
+#include "root.h"
 #include "simulator.h"
 
 static void mount_or_fail(const char* type, const char* target, const char* options) {
   if (mount(type, target, type, 0, options) < 0) fail("cannot mount %s at %s: %m", type, target);
-}
-
-static void make_directories(const char* path) {
-  char prefix[PATH_MAX];
-  for (const char* slash = path; slash;) {
-    slash = strchr(slash + 1, '/');
-    snprintf(prefix, sizeof prefix, "%.*s", (int)(slash ? slash - path : PATH_MAX - 1), path);
-    mkdir(prefix, 0755);
-  }
 }
 
 static void link_or_fail(const char* target, const char* path) {
@@ -100,6 +93,7 @@ static void mount_scratch_and_shares(void) {
   for (char** directory = job_values(JOB_SCRATCH); *directory; directory++)
     mount_scratch(*directory);
   mount_shares_in("");
+  root_prepare();
 }
 
 void mounts_prepare(void) {

@@ -8,6 +8,7 @@
 
 #include "links.h"
 #include "nodes.h"
+#include "root.h"
 #include "tool_status.h"
 
 static bool is_node(const char* tool, const char* name) {
@@ -30,10 +31,12 @@ int node_tools_run_on(char** arguments) {
     return TOOL_FAILED;
   }
   if (!is_node("on", arguments[0])) return TOOL_FAILED;
-  if (!nodes_enter_named(arguments[0])) {
+  char* directory = getcwd(NULL, 0);
+  if (!nodes_enter_named(arguments[0]) || !root_enter()) {
     fprintf(stderr, "on: cannot enter %s: %m; run this as root\n", arguments[0]);
     return TOOL_FAILED;
   }
+  if (directory && chdir(directory) < 0) errno = 0;
   execvp(arguments[1], arguments + 1);
   int status = errno == ENOENT ? NOT_FOUND : CANNOT_RUN;
   fprintf(stderr, "on: cannot run '%s': %m; for shell text, use sh -c\n", arguments[1]);

@@ -3,7 +3,7 @@
 #include "../common/host.h"
 #include "context.h"
 #include "parking.h"
-#include "timing.h"
+#include "waits.h"
 
 /* For a CPU that is running. It is also the least that an idle one takes. */
 enum { IPI_NS = 500 };
@@ -99,7 +99,7 @@ void cpus_end_question(void) { route_completions(); }
 
 static void ask(enum question question, int64_t value) {
   show_busy_time();
-  timing_ask(question, 0, value);
+  waits_ask(question, 0, value);
   route_completions();
 }
 

@@ -8,7 +8,7 @@
 #include "../common/host.h"
 #include "cpus.h"
 #include "hosts.h"
-#include "timing.h"
+#include "waits.h"
 
 static int bell_push;
 static PARKED void* queues[MAX_DISKS][MAX_CPUS];
@@ -56,7 +56,7 @@ void devices_kick(int disk, int index, void* queue, int pid) {
   cpus_own_queue(disk, index);
   cpus_begin_question();
   mailbox->queue = index;
-  timing_ask(ASK_KICK, disk, pid);
+  waits_ask(ASK_KICK, disk, pid);
   cpus_end_question();
 }
 

@@ -3,6 +3,7 @@
 #include "../common/counted.h"
 #include "../common/events.h"
 #include "../common/host.h"
+#include "../common/syncs.h"
 #include "../common/watchdog.h"
 #include "context.h"
 #include "cpus.h"
@@ -126,6 +127,8 @@ static int kick(int socket, int index, void* queue, int pid) {
 
 static void settle(void) { interrupts_settle(cpu_slack_ns(cpu_now_ns())); }
 
+static void note_sync(long from_ns) { syncs_add(from_ns, cpu_now_ns()); }
+
 static unsigned long counter(void) { return own_clock_show_counter(now(true)); }
 
 static void tell(const struct event* event, const char* text) {
@@ -161,6 +164,7 @@ static PARKED struct machine machine = {
     .end_changes = spaces_flush,
     .run = programs_run,
     .pay = programs_pay,
+    .note_sync = note_sync,
     .counter = counter,
 };
 
@@ -172,6 +176,7 @@ const struct machine* fermata_machine_connect(const struct machine_kernel* its_k
     kernel_abandon("this kernel is for another version of Fermata; run fermata kernel build");
   watchdog_start();
   mailbox_open();
+  mailbox->times_syncs = true;
   kernel = its_kernel;
   devices_create_doorbell();
   cycles_calibrate();

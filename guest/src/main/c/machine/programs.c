@@ -14,6 +14,7 @@
 #include "spaces.h"
 #include "timing.h"
 #include "traps.h"
+#include "waits.h"
 
 static enum trap kind_of(const struct machine_trap* trap, const struct user_regs_struct* at) {
   if (trap->signal == TICK_SIGNAL) return TRAP_INTERRUPT;
@@ -66,7 +67,7 @@ static int64_t run_measured(struct user_regs_struct* registers, void* fpu,
                             struct machine_trap* trap) {
   int64_t added_ns = count_switch();
   /* What is taken off a trap is a warm one's cost, so it is warmed off the clock. */
-  if (timing_take_long_wait()) traps_time_empty(TRAP_JUMP, registers, fpu);
+  if (waits_take_long_one()) traps_time_empty(TRAP_JUMP, registers, fpu);
   polling_begin_run();
   int64_t took_ns = traps_run(registers, fpu, trap);
   enum trap kind = kind_of(trap, registers);

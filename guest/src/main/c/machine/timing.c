@@ -2,12 +2,12 @@
 
 #include <stdlib.h>
 
-#include "../clock/core/cold_spell.h"
 #include "../clock/core/stopwatch.h"
 #include "../common/host.h"
 #include "cpus.h"
 #include "cycles.h"
 #include "hosts.h"
+#include "waits.h"
 
 enum { UNCERTAINTY_STEP_NS = 1000 };
 
@@ -23,8 +23,6 @@ static struct timebase base = {.wall_ns = wall_ns, .cpu_ns = cpu_ns};
 static PARKED int pauses = 1;
 static int64_t discount_ns;
 static long calls_at_start;
-static struct cold_spell cold;
-static bool has_waited;
 
 void timing_discount(int64_t host_ns) {
   __atomic_fetch_add(&discount_ns, host_ns, __ATOMIC_RELAXED);
@@ -82,7 +80,7 @@ int64_t timing_count_many(enum cost cost, int64_t count) {
 
 static void charge_kernel(void) {
   int64_t ns = stop_watch(), calls = *kernel->calls - calls_at_start;
-  if (!cpu->turn->clock.exempt) ns = cold_spell_warm_ns(&cold, ns, calls);
+  if (!cpu->turn->clock.exempt) ns = waits_warm_ns(ns, calls);
   ns += timing_count_many(COST_KERNEL_WORK, calls);
   calls_at_start = *kernel->calls;
   timing_add_uncertainty(ns, KERNEL_UNCERTAINTY);
@@ -102,20 +100,6 @@ void timing_pause(void) {
 
 void timing_resume(void) {
   if (--pauses == 0 && !mailbox->counted) start_watch();
-}
-
-void timing_ask(enum question question, int64_t subject, int64_t value) {
-  int64_t asked_ns = wall_ns();
-  mailbox_ask(question, subject, value);
-  if (wall_ns() - asked_ns < SLOW_ANSWER_NS) return;
-  cold_spell_begin(&cold);
-  has_waited = true;
-}
-
-bool timing_take_long_wait(void) {
-  bool waited = has_waited;
-  has_waited = false;
-  return waited;
 }
 
 bool timing_is_paused(void) { return pauses > 0; }

@@ -5,18 +5,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "../common/mailbox.h"
+#include "../clock/core/costs.h"
 
 /* Pauses nest. */
 void timing_pause(void);
 void timing_resume(void);
 bool timing_is_paused(void);
-
-/* Asks the simulator something that a model may take long over. The clock must be paused. */
-void timing_ask(enum question question, int64_t subject, int64_t value);
-
-/* Returns whether an answer has taken so long, since the last call, that caches may be cold. */
-bool timing_take_long_wait(void);
 
 /* Charges the kernel's time so far, and goes on. */
 void timing_lap(void);

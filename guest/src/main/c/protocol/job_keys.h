@@ -29,6 +29,13 @@
 #define JOB_ARGUMENT "argument"
 #define JOB_TOOL "tool"
 
+/* A container's root. */
+#define JOB_ROOT "root"
+#define JOB_ROOT_ATTRIBUTES "root-attributes"
+#define JOB_ROOT_DIRECTORY "root-directory" /* The working directory there. */
+#define JOB_ROOT_BIND "root-bind" /* What it shares with init's. The host's / is at /host. */
+#define JOB_ROOT_VOLUME "root-volume"
+
 /* A run that `fermata crash` records. These are the kernel's parameters in provoke.c. */
 #define JOB_PROVOCATION "provocation"
 #define JOB_ROOM "room"

@@ -8,7 +8,7 @@
 #include "../clock/core/dial.h"
 #include "hypercall.h"
 
-enum { MAX_DISKS = 26, MAX_CPUS = 64, EVENTS_BYTES = 64 * 1024 };
+enum { MAX_DISKS = 26, MAX_CPUS = 64, EVENTS_BYTES = 64 * 1024, MAX_SYNCS = 32 };
 
 /* RAM is opened, and read from a parked guest, in pieces of this size. */
 enum { RAM_CHUNK_BYTES = 2 << 20 };
@@ -42,7 +42,7 @@ enum question {
   ASK_CONTROL,   /* subject: the disk whose socket has a vhost-user message. */
   ASK_IDLE,      /* value: the time to which the clock is about to skip. */
   ASK_HYPERCALL, /* subject, value, payload: see hypercall.h. */
-  ASK_ROOM,      /* The events fill their place. Nothing else changes. */
+  ASK_ROOM,      /* The events or the syncs fill their place. Nothing else changes. */
 
   /* Parking. These change nothing else either. */
   ASK_FREE,   /* payload: a bit for each free page, from the page in value. */
@@ -83,6 +83,8 @@ struct mailbox {
   int64_t flaws;        /* A bit for each enum flaw. */
   int64_t overlap_ns;   /* All CPUs' busy time, less the time in which any was busy. */
   int64_t counts[COST_KINDS];
+  int64_t times_syncs;
+  int64_t sync_count; /* The simulator clears it. */
 
   /* A question. */
   _Alignas(64) int64_t asked;
@@ -121,6 +123,9 @@ struct mailbox {
 
   /* When the driver took each disk's interrupt. The simulator resets it to NEVER. */
   _Alignas(64) int64_t interrupt_taken_ns[MAX_DISKS];
+
+  /* When each sync began and ended. */
+  _Alignas(64) int64_t syncs_ns[MAX_SYNCS][2];
   _Alignas(4096) char payload[HYPERCALL_MAX_BYTES];
   char events[EVENTS_BYTES];
 };

@@ -121,6 +121,9 @@ static void print_mailbox(void) {
   OFFSET(FORCED_TICKS, int64_t, forced_ticks);
   OFFSET(TRAP_COST_NS, int64_t, trap_cost_ns);
   OFFSET(FLAWS, int64_t, flaws);
+  OFFSET(TIMES_SYNCS, int64_t, times_syncs);
+  OFFSET(SYNC_COUNT, int64_t, sync_count);
+  OFFSET(SYNCS_NS, int64_t, syncs_ns[0][0]);
   OFFSET(OVERLAP_NS, int64_t, overlap_ns);
   OFFSET(ASKED, int64_t, asked);
   OFFSET(QUESTION, int64_t, question);
@@ -239,6 +242,11 @@ static void print_strings(void) {
   STRING(JOB_ENV);
   STRING(JOB_ARGUMENT);
   STRING(JOB_TOOL);
+  STRING(JOB_ROOT);
+  STRING(JOB_ROOT_ATTRIBUTES);
+  STRING(JOB_ROOT_DIRECTORY);
+  STRING(JOB_ROOT_BIND);
+  STRING(JOB_ROOT_VOLUME);
   STRING(JOB_PROVOCATION);
   STRING(JOB_ROOM);
   STRING(JOB_SERVES_CHECKS);

@@ -11,6 +11,9 @@ import java.util.List;
  * this JVM's environment and working directory.
  */
 public final class Command {
+  /** Leaves the choice to a container image. */
+  static final Command OF_IMAGE = new Command(List.of());
+
   private final List<String> words;
 
   private Command(List<String> words) {

@@ -83,7 +83,7 @@ public final class DiskResult {
     return disk.model();
   }
 
-  private static Duration ofMicroseconds(BigDecimal time) {
+  static Duration ofMicroseconds(BigDecimal time) {
     return Result.durationOf(time.movePointLeft(6));
   }
 

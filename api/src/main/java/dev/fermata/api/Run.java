@@ -73,6 +73,11 @@ public final class Run {
     return new Run(command, new Settings(Runner.OPTIONS), Optional.empty(), Optional.empty());
   }
 
+  /** Returns a run of a container image's own command, in that image as its {@link #root}. */
+  public static Run ofImage(Path image) {
+    return of(Command.OF_IMAGE).root(image);
+  }
+
   private Run with(Settings changed) {
     return new Run(command, changed, input, copy);
   }
@@ -122,6 +127,15 @@ public final class Run {
    */
   public Run setup(Command first) {
     return with(RunOptions.SETUP, first);
+  }
+
+  /**
+   * Sets the guest's root: a directory, or a container image as {@code docker save}, {@code podman
+   * save} or an OCI layout has it. The command gets the image's programs, environment and working
+   * directory. The host's files are under {@code /host}.
+   */
+  public Run root(Path directoryOrArchive) {
+    return with(RunOptions.ROOT, directoryOrArchive);
   }
 
   /** Sets the host's directories that the guest may write. */

@@ -1,5 +1,6 @@
 package dev.fermata.api;
 
+import dev.fermata.lab.summary.DiskSummary;
 import dev.fermata.lab.summary.RunSummary;
 import java.time.Duration;
 import java.util.List;
@@ -72,6 +73,25 @@ public final class RunResult extends Result {
   /** Returns the part of {@link #virtualTime} in which the guest was idle and a disk was not. */
   public Duration diskWaitTime() {
     return durationOf(summary.diskWaitSeconds());
+  }
+
+  /**
+   * Returns how long the programs' syncs took.
+   *
+   * @throws FermataException if the guest could not time them, as one that Fermata 0.2.0 parked
+   */
+  public Syncs syncs() {
+    DiskSummary.Times times = summary.syncUs();
+    if (times == null || summary.syncs() == null) {
+      throw new FermataException(
+          "this guest cannot time its syncs; boot a new one, on the default kernel");
+    }
+    return new Syncs(
+        summary.syncs(),
+        DiskResult.ofMicroseconds(times.mean()),
+        DiskResult.ofMicroseconds(times.p50()),
+        DiskResult.ofMicroseconds(times.p99()),
+        DiskResult.ofMicroseconds(times.max()));
   }
 
   /** Returns the share of the time that was not idle, averaged over the CPUs: from 0 to 1. */

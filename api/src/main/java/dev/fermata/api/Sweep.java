@@ -12,6 +12,7 @@ import dev.fermata.lab.sweep.SweepOptions;
 import dev.fermata.lab.sweep.Values;
 import dev.fermata.store.TempStore;
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -22,7 +23,7 @@ import org.apache.commons.io.file.PathUtils;
 
 /**
  * A run or a replay over every combination of some settings, as with {@code fermata sweep}. Each
- * run is a process of its own, on a branch of the disks, so no store that you name is written.
+ * run is done by another process, on a branch of the disks, so no store that you name is written.
  *
  * {@snippet :
  * SweepResult cuts =
@@ -128,6 +129,41 @@ public final class Sweep {
    */
   public Sweep metric(String name, String regex) {
     return with(() -> plan.withMetric(name, regex));
+  }
+
+  /**
+   * Adds a need that a figure stay below a limit: see {@link SweepResult.Row#verdict}.
+   *
+   * @param figure {@code seconds}, a metric, or a column of {@code results.csv} such as {@code
+   *     sync_p99_us}, in whose unit the limit is
+   */
+  public Sweep requireBelow(String figure, double limit) {
+    return require(figure + "<", limit);
+  }
+
+  /** The same for a figure that must be above it. */
+  public Sweep requireAbove(String figure, double limit) {
+    return require(figure + ">", limit);
+  }
+
+  private Sweep require(String start, double limit) {
+    String text =
+        Double.isFinite(limit)
+            ? BigDecimal.valueOf(limit).stripTrailingZeros().toPlainString()
+            : "" + limit;
+    return with(() ->
+        plan.with(
+            plan.own()
+                .only(SweepOptions.REQUIRE.name()::equals)
+                .with(SweepOptions.REQUIRE, start + text)));
+  }
+
+  /**
+   * Searches a key for the value at which the needs stop being met, to 5%, as in {@code
+   * find("disk.latency", "10us", "10ms")}: see {@link SweepResult#limit}.
+   */
+  public Sweep find(String key, String low, String high) {
+    return option(SweepOptions.FIND.name(), key + "=" + low + ".." + high);
   }
 
   /**

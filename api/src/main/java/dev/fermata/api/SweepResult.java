@@ -10,6 +10,19 @@ import java.util.stream.Stream;
 
 /** What a sweep has found. */
 public final class SweepResult {
+  /** Whether a combination meets the sweep's needs. */
+  public enum Verdict {
+    /**
+     * It meets all, by more than each figure's error. So does any row of a sweep without needs,
+     * unless a run failed.
+     */
+    MEETS,
+    /** It misses none clearly, but a limit lies within a figure's error. */
+    TOO_CLOSE,
+    /** It clearly misses one, or a run failed. */
+    MISSES
+  }
+
   /** The runs of one combination of the varied keys. Its figures cover those that succeeded. */
   public static final class Row {
     private final Entry entry;
@@ -43,6 +56,27 @@ public final class SweepResult {
                     Spelling.unknown("metric", name, entry.metrics().keySet()).getMessage()));
       }
       return new Estimate(found);
+    }
+
+    /**
+     * Returns a column of {@code results.csv} that is a mean, such as {@code sync_p99_us} or {@code
+     * flushes}.
+     *
+     * @throws FermataException if there is no such column
+     */
+    public Estimate column(String name) {
+      dev.fermata.lab.sweep.Estimate found = entry.columns().get(name);
+      if (found == null) {
+        throw new FermataException(
+            String.valueOf(
+                Spelling.unknown("column", name, entry.columns().keySet()).getMessage()));
+      }
+      return new Estimate(found);
+    }
+
+    /** Returns whether it meets the {@linkplain Sweep#requireBelow needs}. */
+    public Verdict verdict() {
+      return Verdict.valueOf(entry.verdict().name());
     }
 
     /** Returns why each of its runs that failed did so. */
@@ -111,6 +145,7 @@ public final class SweepResult {
   private final List<Row> rows;
   private final List<String> warnings;
   private final String table;
+  private final String answer;
 
   SweepResult(dev.fermata.lab.sweep.SweepResult result) {
     rows = result.entries().stream().map(Row::new).toList();
@@ -120,6 +155,25 @@ public final class SweepResult {
                 result.warnings().stream())
             .toList();
     table = result.table();
+    answer = result.answer();
+  }
+
+  /** Returns the report's headline, for people. Its form may change. */
+  public String answer() {
+    return answer;
+  }
+
+  /**
+   * Returns the last row that a {@linkplain Sweep#find search} found to meet the needs, by its
+   * means. If other keys are varied too, it is that of their first combination with a limit.
+   *
+   * @throws FermataException if there was no search, or the needs hold at both ends or at neither
+   */
+  public Row limit() {
+    return rows.stream()
+        .filter(row -> row.entry.isLimit())
+        .findFirst()
+        .orElseThrow(() -> new FermataException("the sweep has found no limit: " + answer));
   }
 
   /** Returns a row for each combination, in the order of the values. */

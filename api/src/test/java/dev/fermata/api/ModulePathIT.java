@@ -95,6 +95,6 @@ class ModulePathIT {
       process.destroyForcibly();
     }
     assertThat(output).hasContent("PT0.001S\nPT0.001S\nREAD\n[] 0.0");
-    assertThat(scratch.resolve("out/report.html")).content().contains("uPlot");
+    assertThat(scratch.resolve("out/report.html")).content().contains("function drawChart");
   }
 }

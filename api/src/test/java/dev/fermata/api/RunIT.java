@@ -74,7 +74,7 @@ class RunIT {
     assertThat(result.summaryJson())
         .contains("\"memory_bytes\" : 134217728", "\"scheduler\" : \"none\"")
         .containsPattern("\"fermata_version\" : \"\\d+\\.\\d+\\.\\d+\"");
-    assertThat(scratch.resolve("out/report.html")).content().contains("uPlot");
+    assertThat(scratch.resolve("out/report.html")).content().contains("function drawChart");
   }
 
   @Test

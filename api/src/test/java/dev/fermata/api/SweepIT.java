@@ -45,6 +45,38 @@ class SweepIT {
   }
 
   @Test
+  void needsAreJudgedAndALimitIsFound() throws Exception {
+    Sweep sweep =
+        Sweep.of(Replay.ofLoad("random-read-small,requests=100").on(Device.of("fixed")))
+            .requireBelow("seconds", 0.25)
+            .requireAbove("requests", 99);
+    SweepResult varied = sweep.vary("disk.latency", "2ms", "3ms").execute();
+    assertThat(varied.rows())
+        .extracting(SweepResult.Row::verdict)
+        .containsExactly(SweepResult.Verdict.MEETS, SweepResult.Verdict.MISSES);
+    assertThatThrownBy(varied::limit).hasMessageContaining("no limit");
+    SweepResult.Row limit = sweep.find("disk.latency", "2ms", "3ms").execute().limit();
+    assertThat(limit.column("mean_response_us").mean()).isBetween(2500 / 1.05, 2500.0);
+  }
+
+  @Test
+  void syncsAreTimedAndComparedAcrossRuns() throws Exception {
+    String sync = "dd if=/dev/zero of=/mnt/f count=1 conv=fsync;";
+    Syncs one = running(sync).resultsIn(scratch.resolve("one")).execute().syncs();
+    Syncs two = running(sync + sync).resultsIn(scratch.resolve("two")).execute().syncs();
+    assertThat(List.of(one.count(), two.count())).containsExactly(1L, 2L);
+    assertThat(one.p99()).isPositive().isEqualTo(one.max());
+    Comparison change = Comparison.of(scratch.resolve("one"), scratch.resolve("two"));
+    assertThat(change.changes()).contains(new Comparison.Change("", "syncs", 1, 2));
+    assertThat(change.limit("syncs", 100).violations()).isEmpty();
+    assertThat(change.limit("syncs", 99.5).violations())
+        .containsExactly("syncs grew by 100%, from 1 to 2, and the limit is 99.5%");
+    assertThatThrownBy(change.limit("sync", 1)::violations)
+        .isInstanceOf(FermataException.class)
+        .hasMessageContaining("'syncs'");
+  }
+
+  @Test
   void aCheckFindsWhatAPowerCutHasTaken() throws Exception {
     SweepResult result =
         Sweep.of(running("echo 7 >/mnt/f; echo promised; sleep 1; sync; sleep 1"))

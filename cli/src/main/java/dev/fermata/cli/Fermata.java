@@ -48,6 +48,7 @@ public final class Fermata {
           "run",
           "crash",
           "sweep",
+          "compare",
           "replay",
           "image",
           "serve",
@@ -116,6 +117,7 @@ public final class Fermata {
       case "run" -> new RunCommand().toCommandLine();
       case "crash" -> new CrashCommand().toCommandLine();
       case "sweep" -> new SweepCommand().toCommandLine();
+      case "compare" -> new CompareCommand().toCommandLine();
       case "replay" -> new ReplayCommand().toCommandLine();
       case "image" -> new CommandLine(new ImageCommand());
       case "serve" -> new ServeCommand().toCommandLine();

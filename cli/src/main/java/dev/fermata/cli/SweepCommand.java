@@ -6,6 +6,7 @@ import dev.fermata.config.TextFiles;
 import dev.fermata.config.UserException;
 import dev.fermata.guest.Outcome;
 import dev.fermata.lab.Installation;
+import dev.fermata.lab.report.TextTable;
 import dev.fermata.lab.sweep.Assignments;
 import dev.fermata.lab.sweep.Executor;
 import dev.fermata.lab.sweep.ExecutorOptions;
@@ -116,11 +117,16 @@ final class SweepCommand extends Subcommand {
       result = sweep.run(out, chosen, new Reuse(extend, retryFailed));
     }
     System.out.print(result.table());
+    if (result.hasNeeds() && result.isFound()) {
+      System.out.println("\n" + TextTable.printable(result.answer()));
+    } else {
+      Fermata.note(TextTable.printable(result.answer()));
+    }
     Fermata.note(
         result.complete()
             ? "the report is " + out.resolve("report.html")
             : "interrupted; the same command resumes the sweep");
-    return !result.complete() ? Outcome.SIGNALLED + signal : result.isSound() ? 0 : Fermata.FAILURE;
+    return !result.complete() ? Outcome.SIGNALLED + signal : result.exitCode();
   }
 
   /** What the command line gives goes over what a file does. */

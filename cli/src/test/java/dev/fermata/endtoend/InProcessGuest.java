@@ -52,7 +52,8 @@ final class InProcessGuest implements RunConsole {
             Options.NONE
                 .with(RunOptions.FILE_SYSTEM, FileSystemType.NONE)
                 .with(RunOptions.TIMEOUT, TimeUnit.MINUTES.toNanos(2)),
-            Launch.ROOT.resolve("guest/target/native"));
+            Launch.ROOT.resolve("guest/target/native"),
+            Optional.empty());
     List<Disk> disks = new ArrayList<>();
     for (Store store : stores) {
       disks.add(new Disk(disks.size(), Device.parse(device), store, Disk.Site.QUIET));

@@ -32,8 +32,9 @@ class ManualIT extends EndToEnd {
   private static final String CRASH = "docs/guides/crash-safety.md";
   private static final String SLOW = "docs/guides/why-is-it-slow.md";
   private static final String REPLAY = "docs/guides/replay-my-trace.md";
+  private static final String GATE = "docs/guides/gate-in-ci.md";
   private static final List<String> PAGES =
-      List.of(README, TUTORIAL, CHOOSE, MODEL, CRASH, SLOW, REPLAY);
+      List.of(README, TUTORIAL, CHOOSE, MODEL, CRASH, SLOW, REPLAY, GATE);
 
   /** What the commands need of a clone. */
   private static final List<String> LINKED = List.of("fermata", "examples");
@@ -51,7 +52,8 @@ class ManualIT extends EndToEnd {
               + " examples/learn/reads.fio");
 
   /** Parts of the only blocks that are meant to fail, with the status 1. */
-  private static final List<String> FAILING = List.of("crash --out found", "-- gzip /mnt/f");
+  private static final List<String> FAILING =
+      List.of("crash --out found", "-- gzip /mnt/f", "--limit syncs=0%");
 
   private static final Pattern BLOCK = Pattern.compile("(?ms)^ *```(\\w*)\n(.*?)\n *```$");
   private static final String VIRTUAL_SECONDS = "fermata: ([\\d.]+) s \\S+ of virtual time";
@@ -155,8 +157,10 @@ class ManualIT extends EndToEnd {
   @Tag("heavy")
   void chooseADevice() throws IOException {
     follow(CHOOSE);
-    step("sweep").printedWhatIsShown();
-    assertThat(step("sweep").printed()).containsPattern("\\[1\\] ebs-gp3: .* a guess");
+    step("candidates").printedWhatIsShown();
+    assertThat(step("candidates").printed()).containsPattern("\\[1\\] .* a guess");
+    step("--find").printedWhatIsShown();
+    step("sync_p99_us").printedAboutWhatIsShown("and disk=gcp-hyperdisk-balanced \\(([\\d.]+) ms");
     assertThat(step("devices ebs-gp3").printed()).contains("iops = ", "latency");
     assertThat(number(IOPS, step("iops=6000").printed())).isCloseTo(6000, withinPercentage(2));
   }
@@ -217,6 +221,15 @@ class ManualIT extends EndToEnd {
     step("sata-ssd --loop closed").printedAboutWhatIsShown(REPLAY_SECONDS);
     step("--columns").printedWhatIsShown();
     assertThat(meanSeconds("drives").reversed()).hasSize(2).isSorted();
+  }
+
+  @Test
+  @Tag("heavy")
+  void gateInCi() throws IOException {
+    follow(GATE);
+    step("--limit syncs=0%").printedAboutWhatIsShown("Failed: bytes_written grew by (\\d+)%");
+    assertThat(step("ci/gate").printed()).startsWith("### Passed");
+    assertThat(step("pytest").printed()).contains("2 passed");
   }
 
   /** Runs a page's blocks in order, in a directory that stands in for the clone. */

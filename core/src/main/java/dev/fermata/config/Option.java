@@ -27,6 +27,8 @@ public record Option<T>(
   /** What those who pass an option on need to know of it. */
   public enum Trait {
     REPEATABLE,
+    /** Its value is NAME=VALUE, of which results show only the name. */
+    SECRET,
     /** Its value is a path, which in a sweep file leads from that file. */
     PATH,
     /**
@@ -99,8 +101,15 @@ public record Option<T>(
     }
   }
 
+  public static String withoutSecret(String assignment) {
+    return assignment.split("=", 2)[0];
+  }
+
   /** Returns a value for summary.json: a plain number or a flag as it is, and else as text. */
   Object summarize(T value) {
+    if (is(Trait.SECRET)) {
+      return withoutSecret(type.format(value));
+    }
     String text = type.format(value);
     boolean isBare =
         summaryName.isPresent()

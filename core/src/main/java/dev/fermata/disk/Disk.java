@@ -28,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -74,6 +75,7 @@ public final class Disk implements Closeable {
   private final Completions recording = this::completed;
   private Completions frontEnd = (_, _) -> {};
   private int inFlight;
+  private int stalledLooks;
   private @Nullable UndoStore undo;
   private @Nullable DurabilityTracker durability;
   private final List<DataInspector> watchers = new ArrayList<>();
@@ -204,7 +206,29 @@ public final class Disk implements Closeable {
     if (frontEnd != completions) { // Most calls are spared the cost of storing a reference.
       frontEnd = completions;
     }
+    if (recorder.wantsLook(nowNs)) {
+      recorder.look(nowNs, episodeCounters());
+    }
     model.advanceTo(nowNs, recording);
+  }
+
+  /** A server is not asked, since that would be a round trip each time. */
+  private Map<String, Double> episodeCounters() {
+    Map<String, Double> counts = new TreeMap<>();
+    Map<String, String> cliffs = device.blueprint().remarks().cliffs();
+    if (!cliffs.isEmpty() && !device.isRemote()) {
+      Map<String, Number> all = model.counters();
+      cliffs.forEach(
+          (counter, name) -> counts.put(name, all.getOrDefault(counter, 0).doubleValue()));
+    }
+    faults.ifPresent(layer -> {
+      stalledLooks += layer.isStalling() ? 1 : 0;
+      counts.put(
+          "faults",
+          stalledLooks
+              + layer.ownCounters().values().stream().mapToDouble(Number::doubleValue).sum());
+    });
+    return counts;
   }
 
   private void completed(Request request, long completionNs) {

@@ -24,6 +24,9 @@ public final class DiskRecorder {
   private final Map<Operation, Tally> tallies = new EnumMap<>(Operation.class);
   private final Tally zoneCommands = new Tally();
 
+  private final LatencySeries responseOverTime = new LatencySeries();
+  private final Episodes episodes = new Episodes();
+
   private @Nullable Timeline timeline;
   private long errors;
   private boolean recording;
@@ -95,7 +98,33 @@ public final class DiskRecorder {
     if (log != null) {
       log.completed(request.ticket(), completionNs - startNs, request.hasFailed());
       timeline().add(request, request.arrivalNs() - startNs, completionNs - startNs);
+      responseOverTime.add(completionNs - startNs, completionNs - request.arrivalNs());
     }
+  }
+
+  /** Returns whether it wants {@link #look} now. Only a report shows what that finds. */
+  public boolean wantsLook(long nowNs) {
+    return log != null && recording && nowNs - startNs >= episodes.nextLookNs();
+  }
+
+  /** Takes the counter of each kind of {@linkplain Episodes episode}. */
+  public void look(long nowNs, Map<String, Double> counters) {
+    episodes.look(nowNs - startNs, counters);
+  }
+
+  /** Saves or restores its response times over time, and its episodes. */
+  public void saveOrRestoreCourse(State state) {
+    responseOverTime.saveOrRestore(state);
+    episodes.saveOrRestore(state);
+  }
+
+  /** These two are empty unless there is a log. */
+  public LatencySeries responseOverTime() {
+    return responseOverTime;
+  }
+
+  public Episodes episodes() {
+    return episodes;
   }
 
   /**

@@ -1,6 +1,8 @@
 package dev.fermata.explain;
 
 import dev.fermata.model.Operation;
+import dev.fermata.result.Distribution;
+import org.jspecify.annotations.Nullable;
 
 /** The requests, bytes and disk time of one file, or of a category such as the journal. */
 public final class FileStats implements Tracks.Named {
@@ -36,6 +38,9 @@ public final class FileStats implements Tracks.Named {
   private long syncs;
   private long syncNs;
 
+  /** Most files are synced once or never, and then need none. */
+  private @Nullable Distribution syncTimes;
+
   FileStats(Kind kind) {
     this.kind = kind;
     path = kind.label;
@@ -58,6 +63,10 @@ public final class FileStats implements Tracks.Named {
   }
 
   void countSync(long ns) {
+    if (syncs > 0) {
+      syncTimes = syncTimes();
+      syncTimes.add(ns);
+    }
     syncs++;
     syncNs += ns;
   }
@@ -69,6 +78,10 @@ public final class FileStats implements Tracks.Named {
     bytesWritten += other.bytesWritten;
     responseNs += other.responseNs;
     busyNs += other.busyNs;
+    if (other.syncs > 0 && syncs + other.syncs > 1) {
+      syncTimes = syncTimes();
+      syncTimes.addAll(other.syncTimes());
+    }
     syncs += other.syncs;
     syncNs += other.syncNs;
     return this;
@@ -122,6 +135,18 @@ public final class FileStats implements Tracks.Named {
   /** Returns how long threads have spent in syncing it. */
   public long syncNs() {
     return syncNs;
+  }
+
+  /** Returns how long each of its syncs took. */
+  public Distribution syncTimes() {
+    if (syncTimes != null) {
+      return syncTimes;
+    }
+    Distribution few = Distribution.sparse();
+    if (syncs > 0) {
+      few.add(syncNs);
+    }
+    return few;
   }
 
   /** Returns the measure by which files are ranked. */

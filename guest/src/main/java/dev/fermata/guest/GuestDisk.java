@@ -155,6 +155,10 @@ final class GuestDisk implements BlockDevice.Listener, Completions, AutoCloseabl
     storeFailures.failed(cause);
   }
 
+  DiskRecorder recorder() {
+    return recorder;
+  }
+
   long nextEventNs() {
     return disk.nextEventNs();
   }

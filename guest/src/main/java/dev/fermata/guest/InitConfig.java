@@ -1,6 +1,5 @@
 package dev.fermata.guest;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -26,6 +25,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /**
  * The configuration that the guest's init reads at boot: {@code KEY=VALUE} entries, each ended by a
@@ -35,7 +35,9 @@ final class InitConfig {
   private static final List<Path> SCRATCH =
       List.of(Path.of("/tmp"), Path.of("/run"), Path.of("/dev/shm"));
 
-  private static final String PATH = "PATH=";
+  /** A working directory in one of these would hide the root's own. */
+  private static final List<String> SYSTEMS =
+      List.of("/usr", "/etc", "/bin", "/sbin", "/lib", "/lib64", "/proc", "/sys", "/mnt");
 
   private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
 
@@ -87,7 +89,9 @@ final class InitConfig {
       job.add(Protocol.JOB_SERVES_CHECKS, "");
     }
     tools.forEach(name -> job.add(Protocol.JOB_TOOL, name));
-    job.addEnvironment(!tools.isEmpty());
+    Environment.of(settings, !tools.isEmpty())
+        .forEach(entry -> job.addBytes(Protocol.JOB_ENV, entry));
+    settings.root().ifPresent(root -> job.addRoot(root, settings));
     if (probes.recorder() != null) {
       job.addRecording(probes.recorder());
     }
@@ -220,19 +224,22 @@ final class InitConfig {
     }
   }
 
-  private void addEnvironment(boolean withTools) {
-    String path = "/usr/local/bin:/usr/bin:/bin";
-    for (byte[] entry : Caller.environment()) {
-      String text = new String(entry, ISO_8859_1);
-      if (withTools && text.startsWith(PATH)) {
-        path = text.substring(PATH.length());
-      } else {
-        addBytes(Protocol.JOB_ENV, entry);
-      }
-    }
-    if (withTools) {
-      addBytes(
-          Protocol.JOB_ENV, (PATH + Protocol.NODE_TOOLS_FOLDER + ":" + path).getBytes(ISO_8859_1));
+  private void addRoot(GuestRoot root, RunSettings settings) {
+    add(Protocol.JOB_ROOT, root.files());
+    root.attributes().ifPresent(file -> add(Protocol.JOB_ROOT_ATTRIBUTES, file));
+    Path here = Path.of("").toAbsolutePath();
+    boolean showsHere =
+        SYSTEMS.stream().noneMatch(here::startsWith)
+            && !List.of("/", "/var", "/run", "/dev").contains(here.toString());
+    add(Protocol.JOB_ROOT_DIRECTORY, root.directory().orElse((showsHere ? "" : "/host") + here));
+    Stream.of(
+            Stream.of("/", "/proc", "/sys", "/dev", "/mnt", "/run/fermata", "/etc/hosts"),
+            Stream.of(here).filter(_ -> showsHere),
+            settings.options().all(RunOptions.SHARE).stream().map(Preflight::realPath).sorted())
+        .flatMap(paths -> paths)
+        .forEach(path -> add(Protocol.JOB_ROOT_BIND, path));
+    if (settings.mountedDisks() > 0) {
+      root.volumes().forEach(volume -> add(Protocol.JOB_ROOT_VOLUME, volume));
     }
   }
 

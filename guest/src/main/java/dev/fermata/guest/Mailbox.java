@@ -80,6 +80,23 @@ final class Mailbox {
     }
   }
 
+  /** Returns false for a guest that an earlier release parked. */
+  boolean timesSyncs() {
+    return memory.get(JAVA_LONG, Protocol.TIMES_SYNCS_AT) != 0;
+  }
+
+  void moveSyncsTo(Meter meter) {
+    long count = memory.get(JAVA_LONG, Protocol.SYNC_COUNT_AT);
+    if (count > 0) {
+      for (int i = 0; i < count; i++) {
+        meter.noteSync(
+            memory.get(JAVA_LONG, element(Protocol.SYNCS_NS_AT, 2 * i)),
+            memory.get(JAVA_LONG, element(Protocol.SYNCS_NS_AT, 2 * i + 1)));
+      }
+      memory.set(JAVA_LONG, Protocol.SYNC_COUNT_AT, 0);
+    }
+  }
+
   private static long element(long array, int index) {
     return array + (long) index * Long.BYTES;
   }

@@ -5,6 +5,7 @@ import dev.fermata.disk.DiskResult;
 import dev.fermata.result.DiskRecorder;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * The virtual time, wall time and disk statistics from the command's start to its end.
@@ -15,6 +16,7 @@ import java.util.Map;
  * @param diskWaitNs the part of the skipped time in which a disk had a request
  * @param dirtyBytes what the command left unwritten in the page cache
  * @param writebackNs virtual time from the command's end until the disks were unmounted
+ * @param syncs nothing if the guest cannot time them
  */
 public record Measurement(
     long virtualNs,
@@ -26,6 +28,7 @@ public record Measurement(
     long dirtyBytes,
     long writebackNs,
     ClockAccuracy accuracy,
+    Optional<Syncs> syncs,
     List<DiskResult> disks) {
 
   /**
@@ -54,7 +57,17 @@ public record Measurement(
             .map(device -> new DiskResult(device, new DiskRecorder(0, null), Map.of()))
             .toList();
     return new Measurement(
-        0, 0, 0, 0, 0, 0, 0, 0, new ClockAccuracy(0, ErrorSource.TRAPS, 0, 0), disks);
+        0,
+        0,
+        0,
+        0,
+        0,
+        0,
+        0,
+        0,
+        new ClockAccuracy(0, ErrorSource.TRAPS, 0, 0),
+        Optional.empty(),
+        disks);
   }
 
   public double cpuUtilization() {

@@ -37,6 +37,7 @@ final class Meter {
   private final @Nullable Explainer explainer;
   private final ColdCacheTime coldWork;
   private final NodeMeter nodes = new NodeMeter();
+  private final Syncs syncs = new Syncs();
   private long notedSkipsNs;
   private long diskWaitNs;
   private long dirtyBytes;
@@ -86,6 +87,17 @@ final class Meter {
     diskWaitNs +=
         diskWasBusy && start != null && end == null ? mailbox.skippedNs() - notedSkipsNs : 0;
     notedSkipsNs = mailbox.skippedNs();
+  }
+
+  void noteSync(long fromNs, long toNs) {
+    Mark from = start;
+    if (from != null && end == null && fromNs >= from.virtualNs()) {
+      syncs.add(toNs - from.virtualNs(), Math.max(0, toNs - fromNs));
+    }
+  }
+
+  Syncs syncs() {
+    return syncs;
   }
 
   /** Takes the host's time for an answer, before the guest gets it. */
@@ -220,6 +232,7 @@ final class Meter {
             writebackNs,
             new Measurement.ClockAccuracy(
                 uncertainNs, source, mailbox.trapCostNs(), mailbox.forcedTicks()),
+            Optional.of(syncs).filter(_ -> mailbox.timesSyncs()),
             disks.stream().map(GuestDisk::finish).toList()));
   }
 }

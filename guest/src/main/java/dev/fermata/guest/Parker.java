@@ -106,6 +106,7 @@ final class Parker {
     save(RunState.MODELS + State.LATEST_FORM, run::saveOrRestoreModels);
     if (!commandEnded) {
       save(RunState.MEASUREMENT, run::saveOrRestoreMeasurement);
+      save(RunState.LATENCY, run::saveOrRestoreLatency);
       if (run.log() != null) {
         run.log().flush();
         place.keepCopy(requestsFile.orElseThrow(), RunState.REQUESTS);

@@ -134,6 +134,8 @@ public final class Preflight {
     boolean undecodable = name.indexOf('\uFFFD') >= 0;
     if (undecodable
         || settings.tools().contains(name)
+        || settings.root().isPresent()
+        || settings.options().has(RunOptions.ENV) // It may set the PATH.
         || settings.options().has(RunOptions.RESUME) // An earlier command may have made it.
         || settings.find(RunOptions.SETUP).isPresent()) { // The setup script may make the program.
       return Optional.empty();

@@ -97,6 +97,9 @@ final class Resumer implements LazyMemory, Closeable {
           "the run that was parked had no --out, so requests.csv and the report's pictures begin here; the totals are the whole command's");
     }
     restore(RunState.MEASUREMENT, run::saveOrRestoreMeasurement, State.LATEST_FORM);
+    if (parked.hasChecked(RunState.LATENCY)) {
+      restore(RunState.LATENCY, run::saveOrRestoreLatency, State.LATEST_FORM);
+    }
   }
 
   private void restore(String name, Stateful part, int form) throws IOException {

@@ -8,6 +8,7 @@ import dev.fermata.config.Option;
 import dev.fermata.config.OptionList;
 import dev.fermata.config.Quantity;
 import dev.fermata.config.Sizes;
+import dev.fermata.config.UserException;
 import dev.fermata.config.ValueTypes;
 import dev.fermata.fs.FileSystemType;
 import dev.fermata.guest.power.PowerCut;
@@ -103,6 +104,24 @@ public final class RunOptions {
           Option.path("share", "DIR", "A host directory that the guest may write. Repeatable.")
               .with(REPEATABLE));
 
+  public static final Option<Path> ROOT =
+      ALL.add(
+          Option.path(
+              "root",
+              "DIR|ARCHIVE",
+              "The guest's root: a directory, or an image as docker save, podman save or an OCI layout has it. Without a COMMAND, the image's runs."));
+
+  public static final Option<String> ENV =
+      ALL.add(
+          Option.of(
+                  "env",
+                  "NAME=VALUE",
+                  ValueTypes.of(RunOptions::assignment, text -> text),
+                  "Set a variable for the command, over yours and the image's. Repeatable.")
+              .with(REPEATABLE)
+              .with(Option.Trait.SECRET)
+              .with(NOT_PARKED));
+
   public static final Option<Path> KERNEL =
       ALL.add(
           Option.path(
@@ -180,4 +199,12 @@ public final class RunOptions {
               .with(NOT_PARKED));
 
   private RunOptions() {}
+
+  private static String assignment(String text) {
+    if (text.indexOf('=') < 1) {
+      throw new UserException(
+          UserException.quote(text) + " is not NAME=VALUE; write for example PGDATA=/mnt/data");
+    }
+    return text;
+  }
 }

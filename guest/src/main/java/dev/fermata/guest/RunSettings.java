@@ -28,15 +28,20 @@ public record RunSettings(
     List<Device> devices,
     Options options,
     Path nativeDirectory,
+    Optional<GuestRoot> root,
     Optional<Path> library) {
 
   public RunSettings(
-      List<byte[]> command, List<Device> devices, Options options, Path nativeDirectory) {
-    this(command, devices, options, nativeDirectory, Optional.empty());
+      List<byte[]> command,
+      List<Device> devices,
+      Options options,
+      Path nativeDirectory,
+      Optional<GuestRoot> root) {
+    this(command, devices, options, nativeDirectory, root, Optional.empty());
   }
 
   public RunSettings withLibrary(Path file) {
-    return new RunSettings(command, devices, options, nativeDirectory, Optional.of(file));
+    return new RunSettings(command, devices, options, nativeDirectory, root, Optional.of(file));
   }
 
   /** Returns the command as text, for people. */

@@ -27,6 +27,7 @@ record RunState(
   static final String MODELS = "models-";
 
   static final String MEASUREMENT = "measurement-1";
+  static final String LATENCY = "latency-1";
   static final String REQUESTS = "requests.csv";
 
   /**
@@ -54,5 +55,10 @@ record RunState(
     }
     disks.forEach(disk -> disk.saveOrRestoreRecorder(state));
     meter.saveOrRestore(state);
+  }
+
+  void saveOrRestoreLatency(State state) {
+    meter.syncs().saveOrRestore(state);
+    disks.forEach(disk -> disk.recorder().saveOrRestoreCourse(state));
   }
 }

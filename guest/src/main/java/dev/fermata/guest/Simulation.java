@@ -91,6 +91,7 @@ final class Simulation implements AutoCloseable {
       if (explainer != null || trace != null) {
         mailbox.moveEventsTo(explainer, trace);
       }
+      mailbox.moveSyncsTo(meter);
       switch (mailbox.question()) {
         case ADVANCE, KICK, CONTROL, IDLE, HYPERCALL -> serveQuestion(askedNs);
         case ROOM -> {}

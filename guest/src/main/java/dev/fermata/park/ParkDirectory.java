@@ -26,7 +26,7 @@ public final class ParkDirectory implements Closeable {
 
   /** What a guest's folder has beside its disks. Any other file there is the user's. */
   private static final String GUESTS_FILES =
-      "parked|memory(-index)?|guest|(models|measurement)-\\d+|requests\\.csv|library|init|\\d+-ld\\.so\\.cache";
+      "parked|memory(-index)?|guest|(models|measurement|latency)-\\d+|requests\\.csv|library|init|\\d+-ld\\.so\\.cache";
 
   private static final String DISKS = "disk\\d+\\.img";
 

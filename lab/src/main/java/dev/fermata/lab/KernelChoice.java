@@ -53,6 +53,9 @@ public sealed interface KernelChoice {
               new Need(option.dashed(), "cannot be parked", "leave " + option.dashed() + " out"));
         }
       }
+      if (options.has(RunOptions.ROOT)) {
+        return Optional.of(new Need("--root", "cannot mount one", "leave --root out"));
+      }
       return zoned
           ? Optional.of(
               new Need("a zoned disk", "is not built for zones", "use a disk without zones"))

@@ -147,6 +147,11 @@ public final class Faults extends Layer {
     files.lookUpWith(paths);
   }
 
+  /** Returns whether a request is held back until a stall ends. */
+  public boolean isStalling() {
+    return !stalledBefore.isEmpty() || !stalledAfter.isEmpty();
+  }
+
   public List<String> warnings() {
     return files.warnings();
   }
@@ -337,7 +342,7 @@ public final class Faults extends Layer {
 
   @Override
   protected long wakeNs() {
-    long releaseNs = stalledBefore.isEmpty() && stalledAfter.isEmpty() ? NEVER : stallEndNs();
+    long releaseNs = isStalling() ? stallEndNs() : NEVER;
     return Math.min(releaseNs, Math.min(slowAfterModel.nextNs(), leaving.nextNs()));
   }
 

@@ -9,6 +9,8 @@ import dev.fermata.guest.RunSettings;
 import dev.fermata.lab.DiskOptions;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.KernelChoice;
+import dev.fermata.lab.Observer;
+import dev.fermata.lab.root.Roots;
 import dev.fermata.lab.summary.Json;
 import dev.fermata.model.blueprint.Traits;
 import java.io.IOException;
@@ -55,6 +57,9 @@ record CheckPlan(Map<String, List<String>> options) {
     for (Path share : recorded.options().all(RunOptions.SHARE)) {
       options = options.with(RunOptions.SHARE, share.toAbsolutePath());
     }
+    for (Path root : recorded.options().all(RunOptions.ROOT)) {
+      options = options.with(RunOptions.ROOT, root.toAbsolutePath());
+    }
     if (KernelChoice.of(options, false) instanceof KernelChoice.InFile(Path file)) {
       options = options.with(RunOptions.KERNEL, file.toAbsolutePath());
     }
@@ -67,7 +72,8 @@ record CheckPlan(Map<String, List<String>> options) {
         List.of(),
         all.all(DiskOptions.DISK).stream().map(Device::parse).toList(),
         all,
-        installation.nativeDirectory());
+        installation.nativeDirectory(),
+        all.find(RunOptions.ROOT).map(root -> Roots.open(root, Observer.SILENT)));
   }
 
   void save(Path folder) throws IOException {

@@ -188,7 +188,7 @@ public final class CrashResult implements Result {
     if (!failsUncut()) {
       page = findings.isComplete() ? page.text(coverage()) : page.warning(coverage());
     }
-    page.notes(warnings);
+    page.doubts(warnings);
     CrashReport report = new CrashReport(page, findings, settings.network().nodes());
     int number = 0;
     for (Failure failure : findings.failures()) {

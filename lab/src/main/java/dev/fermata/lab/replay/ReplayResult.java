@@ -38,7 +38,8 @@ public record ReplayResult(
   }
 
   private Uncertainty uncertainty() {
-    return Uncertainty.of(0, DiskResult.busyNs(disks, virtualNs), disks);
+    long busyNs = DiskResult.busyNs(disks, virtualNs);
+    return Uncertainty.of(0, busyNs, busyNs, disks);
   }
 
   /** An open loop lasts as long on any device, so this is the error of the disks' own times. */
@@ -48,7 +49,7 @@ public record ReplayResult(
 
   @Override
   public Page toPage() {
-    Page page = new Page("replay", headline()).code(load.source()).notes(warnings);
+    Page page = new Page("replay", headline()).code(load.source()).doubts(warnings);
     page.subheading("Where the time went").shares(DiskReport.busyAndIdle(disks, virtualNs));
     margin().ifPresent(text -> page.text("Allow for " + text + "."));
     DiskReport.addAll(page, disks, disk -> "Disk " + disk, virtualNs);

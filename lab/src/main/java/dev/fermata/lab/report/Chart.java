@@ -9,7 +9,14 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** A figure, as report.js draws it. */
-public record Chart(String title, Axis x, Axis y, List<Series> series) {
+public record Chart(String title, Axis x, Axis y, List<Series> series, List<Band> bands) {
+  public Chart(String title, Axis x, Axis y, List<Series> series) {
+    this(title, x, y, series, List.of());
+  }
+
+  /** A stretch of the x axis that is marked. */
+  public record Band(String name, double from, double to) {}
+
   /**
    * An axis.
    *
@@ -38,7 +45,8 @@ public record Chart(String title, Axis x, Axis y, List<Series> series) {
     LINE,
     /** A line with a mark at each point. */
     MEASURED,
-    MARKS,
+    /** For an axis of names, which then runs down the side. */
+    BARS,
     DOTS,
     /** A dashed line to compare with. */
     GUIDE

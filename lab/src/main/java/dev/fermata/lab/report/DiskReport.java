@@ -94,14 +94,9 @@ public final class DiskReport {
         samples.size() < recorder.requests(Operation.READ) + recorder.requests(Operation.WRITE);
     page.charts(
         List.of(
-            new Chart(
-                "Response times",
-                Chart.Axis.log("response time", "s"),
-                Chart.Axis.linear("", "%"),
-                List.of(
-                    Chart.distribution(
-                        "requests at least this quick",
-                        percent -> (double) response.percentileNs(percent)))),
+            LatencyReport.distribution("Response times", "requests", response),
+            LatencyReport.overTime(
+                "Response time over time", recorder.responseOverTime(), List.of(recorder)),
             new Chart(
                 "Throughput",
                 time,
@@ -189,13 +184,8 @@ public final class DiskReport {
     List<String> highlights = disk.highlights();
     return heading
         + work
-        + "\n      busy %s; response mean %s, median %s, p99 %s, max %s\n"
-            .formatted(
-                Words.percent(recorder.utilization()),
-                Words.time(Math.round(response.meanNs())),
-                Words.time(response.percentileNs(50)),
-                Words.time(response.percentileNs(99)),
-                Words.time(response.maxNs()))
+        + "\n      busy %s; response %s\n"
+            .formatted(Words.percent(recorder.utilization()), LatencyReport.toText(response))
         + (highlights.isEmpty() ? "" : "      " + String.join("; ", highlights) + "\n");
   }
 

@@ -8,7 +8,7 @@ import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A chart in the shape that report.js reads: each series in columns, in the order of x. */
-record Figure(Scale x, Scale y, List<Columns> series) {
+record Figure(Scale x, Scale y, List<Columns> series, List<Chart.Band> bands) {
   record Scale(
       String label,
       String unit,
@@ -49,6 +49,7 @@ record Figure(Scale x, Scale y, List<Columns> series) {
     return new Figure(
         Scale.of(chart.x()),
         Scale.of(chart.y()),
-        chart.series().stream().map(Columns::of).toList());
+        chart.series().stream().map(Columns::of).toList(),
+        chart.bands());
   }
 }

@@ -5,20 +5,23 @@ import dev.fermata.config.Words;
 import dev.fermata.lab.summary.Json;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** One report.html, which needs no network. All text is escaped here, and nowhere else. */
 public final class Page {
-  private static final String PLOT = "META-INF/resources/webjars/uplot/1.6.30/dist/";
   private static final int LONGEST_TEXT = 20_000;
   private static final int MAX_ROWS = 2000;
   private static final int HEAD_BYTES = 256 << 10;
+  private static final int LONG_ANSWER = 110;
   private static final int COLOURS = 6;
   private static final int MOST_MARKS = 500;
-  private static final Pattern NUMBER = Pattern.compile("[-+±]? ?[\\d,.]+ ?[\\w%/]{0,4}( ± .*)?");
+  private static final Pattern NUMBER = Pattern.compile("[-+±]? ?[\\d,.]+ ?[\\w%/]{0,4}( ±.*)?");
 
   /** A part of a whole. The rest is drawn in grey. */
   public record Share(String name, double seconds, boolean isRest) {}
@@ -52,12 +55,15 @@ public final class Page {
 
   private final String title;
   private final StringBuilder body = new StringBuilder();
+  private final Set<String> doubts = new LinkedHashSet<>();
+  private final int answerEnd;
 
   /** Takes the command that made it, and the answer in one line. */
   public Page(String kind, String answer) {
     title = answer;
     element("p class=kind", "fermata " + kind);
-    element("h1", answer);
+    element(answer.length() > LONG_ANSWER ? "h1 class=long" : "h1", capitalized(answer));
+    answerEnd = body.length();
   }
 
   /** Says whether a file is a page of Fermata's. */
@@ -99,7 +105,27 @@ public final class Page {
 
   /** Adds remarks that are worded for a terminal, each as a warning. */
   public Page notes(List<String> notes) {
-    notes.forEach(note -> warning("Note: " + note + "."));
+    notes.forEach(note -> warning(capitalized(note) + "."));
+    return this;
+  }
+
+  /** Adds a remark that is worded for a terminal. */
+  public Page sentence(String remark) {
+    return text(capitalized(remark) + ".");
+  }
+
+  private static String capitalized(String remark) {
+    return remark.matches("(?s)[a-z]+ .*")
+        ? Character.toUpperCase(remark.charAt(0)) + remark.substring(1)
+        : remark;
+  }
+
+  /**
+   * Adds reasons to doubt the answer. They come once each, at the end, with a link below the
+   * answer.
+   */
+  public Page doubts(List<String> remarks) {
+    doubts.addAll(remarks);
     return this;
   }
 
@@ -297,24 +323,27 @@ public final class Page {
     <meta http-equiv=Content-Security-Policy content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
     <meta name=viewport content="width=device-width, initial-scale=1">
     <title>%s</title>
-    <style>%s%s</style>
+    <style>%s</style>
     <body>
     %s<script>%s</script>
-    <script>%s</script>
     </html>
     """
         .formatted(
             escape(title),
-            plot("uPlot.min.css"),
             resource("report.css"),
-            body,
-            plot("uPlot.iife.min.js"),
-            resource("report.js"));
+            doubts.isEmpty() ? body : withDoubts(),
+            resource("chart.js") + resource("report.js"));
   }
 
-  /** It is in a jar of its own, where a class in a module would not look. */
-  private static String plot(String name) {
-    return TextFiles.resource(Page.class.getClassLoader().getResourceAsStream(PLOT + name));
+  private String withDoubts() {
+    return "%s<p class=warning><a href=#doubts>%s</a> to doubt this.</p>\n%s<h2 id=doubts>Doubts</h2>\n<ul>%s</ul>\n"
+        .formatted(
+            body.substring(0, answerEnd),
+            Words.count(doubts.size(), "reason", "reasons"),
+            body.substring(answerEnd),
+            doubts.stream()
+                .map(doubt -> "<li>" + escape(capitalized(doubt)) + ".</li>\n")
+                .collect(Collectors.joining()));
   }
 
   private static String resource(String name) {

@@ -113,7 +113,13 @@ record ExplanationReport(Explanation explanation, boolean syncsAreKnown) {
   private static String describe(FileStats file) {
     StringJoiner line = new StringJoiner(", ", shortLabel(file) + ": ", "");
     if (file.syncs() > 0) {
-      line.add(Words.count(file.syncs(), "sync", "syncs") + " took " + Words.time(file.syncNs()));
+      line.add(
+          Words.count(file.syncs(), "sync", "syncs")
+              + " took "
+              + Words.time(file.syncNs())
+              + (file.syncs() > 1
+                  ? " (p99 " + Words.time(file.syncTimes().percentileNs(99)) + ")"
+                  : ""));
     }
     line.add(
         Words.count(file.requests(), "request", "requests") + " took " + Words.time(file.busyNs()));
@@ -175,8 +181,9 @@ record ExplanationReport(Explanation explanation, boolean syncsAreKnown) {
 
   private void addFiles(Page page) {
     List<String> header =
-        List.of("File", "Requests", "Read", "Written", "On the disk", "Syncs", "In syncs");
-    int columns = header.size() - (syncsAreKnown ? 0 : 2);
+        List.of(
+            "File", "Requests", "Read", "Written", "On the disk", "Syncs", "In syncs", "Their p99");
+    int columns = header.size() - (syncsAreKnown ? 0 : 3);
     page.heading("Files")
         .text(
             "Time on the disk is a file's share of the disk's busy time, which requests that overlap divide equally.")
@@ -204,7 +211,8 @@ record ExplanationReport(Explanation explanation, boolean syncsAreKnown) {
                             Cell.size(file.bytesWritten()),
                             Cell.time(file.busyNs()),
                             Cell.count(file.syncs()),
-                            Cell.time(file.syncNs()))
+                            Cell.time(file.syncNs()),
+                            Cell.time(file.syncTimes().percentileNs(99)))
                         .subList(0, columns))
                 .toList());
     addRest(page, explanation.files().size());

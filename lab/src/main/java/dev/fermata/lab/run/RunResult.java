@@ -11,11 +11,13 @@ import dev.fermata.guest.Parking;
 import dev.fermata.guest.Run;
 import dev.fermata.guest.RunOptions;
 import dev.fermata.guest.RunSettings;
+import dev.fermata.guest.Syncs;
 import dev.fermata.host.Caller;
 import dev.fermata.host.Kernel;
 import dev.fermata.lab.Installation;
 import dev.fermata.lab.report.DiskReport;
 import dev.fermata.lab.report.DiskTime;
+import dev.fermata.lab.report.LatencyReport;
 import dev.fermata.lab.report.Page;
 import dev.fermata.lab.report.Result;
 import dev.fermata.lab.summary.DiskSummary;
@@ -25,6 +27,7 @@ import dev.fermata.lab.summary.RunSummary;
 import dev.fermata.lab.summary.Totals;
 import dev.fermata.lab.summary.Uncertainty;
 import dev.fermata.model.Operation;
+import dev.fermata.result.Distribution;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
@@ -42,6 +45,8 @@ public final class RunResult implements Result {
   /** A command that moves less than this share of its data to and from a disk has missed it. */
   private static final double NEGLIGIBLE_SHARE = 0.01;
 
+  private static final double SLIGHT_PART = 0.1;
+
   private final RunSettings settings;
   private final Kernel kernel;
   private final Outcome outcome;
@@ -54,6 +59,7 @@ public final class RunResult implements Result {
   private final NodeReport nodes;
   private final Optional<Parking.Receipt> parked;
   private final Optional<DiscardedFiles> discarded;
+  private final long fixedNs;
 
   RunResult(
       RunSettings settings,
@@ -73,6 +79,7 @@ public final class RunResult implements Result {
     nodes = new NodeReport(settings.network().nodes(), ended.nodes());
     parked = ended.parked();
     discarded = ended.discarded();
+    fixedNs = FixedLength.of(settings.commandText(), run.virtualNs());
   }
 
   public Outcome outcome() {
@@ -97,6 +104,9 @@ public final class RunResult implements Result {
             run.cpuUtilization()),
         warnings(),
         Totals.seconds(run.diskWaitNs()),
+        run.syncs().map(syncs -> syncs.times().count()).orElse(null),
+        run.syncs().map(syncs -> DiskSummary.Times.of(syncs.times())).orElse(null),
+        fixedNs > 0 ? Totals.seconds(fixedNs) : null,
         settings.options().has(RunOptions.POWER_CUT)
             ? new RunSummary.Cut(lostBytes.isPresent(), lostBytes.orElse(0))
             : null,
@@ -104,7 +114,7 @@ public final class RunResult implements Result {
             Totals.seconds(run.accuracy().uncertainNs()),
             run.accuracy().trapCostNs() / 1e3,
             run.accuracy().forcedTicks()),
-        uncertainty(),
+        uncertainty().ofPart(freePart()),
         writeback(),
         Installation.version(),
         settings.commandText(),
@@ -168,8 +178,9 @@ public final class RunResult implements Result {
     }
     if (missedTheDisks()) {
       warnings.add(
-          "the command wrote to its working directory, which is in the guest's memory and not on a simulated disk, so the disk is not measured%s; %s"
+          "the command wrote to %s, which is in the guest's memory and not on a simulated disk, so the disk is not measured%s; %s"
               .formatted(
+                  discarded.orElseThrow().place(),
                   discardedFiles().map(files -> ", and " + files + " is discarded").orElse(""),
                   settings.mountedDisks() > 0
                       ? "have it work in /mnt, as with sh -c 'cd /mnt && COMMAND'"
@@ -217,17 +228,48 @@ public final class RunResult implements Result {
         : Optional.empty();
   }
 
+  /** Returns the part of the time that the command has not fixed, or 0 if that is slight. */
+  private double freePart() {
+    double part = fixedNs == 0 ? 1 : 1 - (double) fixedNs / run.virtualNs();
+    return part < SLIGHT_PART ? 0 : part;
+  }
+
   private String time() {
-    return clockError().isPresent()
-        ? uncertainty().timeWithMargin(run.virtualNs())
+    return clockError().isPresent() && freePart() > 0
+        ? uncertainty().ofPart(freePart()).timeWithMargin(run.virtualNs())
         : Words.time(run.virtualNs());
+  }
+
+  /** Says what the error is an error of. */
+  private Optional<String> describeError() {
+    Optional<String> parts = uncertainty().describe(run.virtualNs());
+    if (fixedNs == 0) {
+      return parts;
+    }
+    String length = "the command fixes " + Words.time(fixedNs) + " of its length";
+    return Optional.of(
+        uncertainty().share() == 0
+            ? length
+            : "%s; its rates and latencies are %s%s"
+                .formatted(
+                    length,
+                    Words.margin(uncertainty().share()),
+                    parts.map(text -> ": " + text).orElse("")));
+  }
+
+  private Optional<Syncs> syncs() {
+    return run.syncs().filter(syncs -> syncs.times().count() > 0);
   }
 
   /** A disk also sets the pace while some CPUs wait for it and others compute. */
   private Uncertainty uncertainty() {
+    long diskNs =
+        Math.max(run.diskWaitNs(), DiskResult.busyNs(disks, run.virtualNs() - run.busyNs()));
+    long workNs = run.virtualNs() - run.skippedNs() + run.diskWaitNs();
     return Uncertainty.of(
         clockError().map(ClockError::uncertainNs).orElse(0L),
-        Math.max(run.diskWaitNs(), DiskResult.busyNs(disks, run.virtualNs() - run.busyNs())),
+        diskNs,
+        Math.max(workNs, diskNs),
         disks);
   }
 
@@ -274,10 +316,10 @@ public final class RunResult implements Result {
     page.notes(
         Stream.concat(outcome.problem().or(() -> status).stream(), describeEnd().stream())
             .toList());
-    page.notes(warnings());
+    page.doubts(warnings());
     page.subheading("Where the time went").shares(shares);
-    clockError().map(ClockError::explanation).ifPresent(page::text);
-    uncertainty().describe(run.virtualNs()).ifPresent(text -> page.text("Allow for " + text + "."));
+    clockError().filter(_ -> fixedNs == 0).map(ClockError::explanation).ifPresent(page::text);
+    describeError().ifPresent(text -> page.sentence(fixedNs == 0 ? "allow for " + text : text));
     page.text(
         "Simulating it took "
             + Words.time(run.wallNs())
@@ -285,6 +327,8 @@ public final class RunResult implements Result {
             + kernel.label()
             + "."
             + leftBehind().map(text -> " Not counted: " + text + ".").orElse(""));
+    syncs()
+        .ifPresent(syncs -> LatencyReport.addSyncs(page, syncs.times(), syncs.overTime(), disks));
     explanationReport().ifPresent(report -> report.addTo(page));
     nodes.addTo(page);
     DiskReport.addAll(page, disks, disk -> "/dev/" + nodes.label(disk), run.virtualNs());
@@ -292,12 +336,22 @@ public final class RunResult implements Result {
   }
 
   private String answer(Page.Share most) {
+    String where = disks.size() == 1 ? disks.getFirst().device().spec() : disks.size() + " disks";
+    if (fixedNs > 0 && syncs().isPresent()) {
+      Distribution times = syncs().get().times();
+      return "%s in a fixed %s on %s, with a p99 of %s"
+          .formatted(
+              Words.count(times.count(), "sync", "syncs"),
+              Words.time(fixedNs),
+              where,
+              Words.time(times.percentileNs(99)));
+    }
     return run.virtualNs() == 0
         ? "The command did not run"
         : "%s on %s, %s of it %s%s"
             .formatted(
                 time(),
-                disks.size() == 1 ? disks.getFirst().device().spec() : disks.size() + " disks",
+                where,
                 Words.percent(most.seconds() * 1e9 / run.virtualNs()),
                 most.name().toLowerCase(Locale.ROOT),
                 writeback().mattersBeside(run.virtualNs() / 1e9)
@@ -336,16 +390,26 @@ public final class RunResult implements Result {
       String spent = isExplained() ? DiskTime.toText(disks.get(i)) : "";
       text.append(spent.isEmpty() ? "" : "      " + spent + "\n");
     }
-    uncertainty().describe(run.virtualNs()).ifPresent(line -> text.append("  " + line + "\n"));
+    syncs()
+        .map(Syncs::times)
+        .ifPresent(times ->
+            text.append(
+                "  %s: %s\n"
+                    .formatted(
+                        Words.count(times.count(), "sync", "syncs"), LatencyReport.toText(times))));
+    describeError().ifPresent(line -> text.append("  " + line + "\n"));
     text.append(nodes.toText());
     explanationReport().map(ExplanationReport::toText).ifPresent(text::append);
     leftBehind().ifPresent(left -> text.append("  not counted: ").append(left).append('\n'));
     discardedFiles()
         .filter(_ -> !missedTheDisks())
         .ifPresent(files ->
-            text.append("  not kept: the command wrote to its working directory, and ")
-                .append(files)
-                .append(" is discarded; --share . would keep it\n"));
+            text.append(
+                "  not kept: the command wrote to %s, and %s is discarded%s\n"
+                    .formatted(
+                        discarded.orElseThrow().place(),
+                        files,
+                        discarded.orElseThrow().isInRoot() ? "" : "; --share . would keep it")));
     return text.toString();
   }
 }

@@ -7,6 +7,7 @@ import dev.fermata.config.Options;
 import dev.fermata.config.UserException;
 import dev.fermata.device.Device;
 import dev.fermata.fs.FileSystemType;
+import dev.fermata.guest.GuestRoot;
 import dev.fermata.guest.HostCosts;
 import dev.fermata.guest.Outcome;
 import dev.fermata.guest.Parking;
@@ -24,6 +25,7 @@ import dev.fermata.lab.MessageLog;
 import dev.fermata.lab.Observer;
 import dev.fermata.lab.OpenDisks;
 import dev.fermata.lab.report.ResultFiles;
+import dev.fermata.lab.root.Roots;
 import dev.fermata.park.ParkDirectory;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -58,7 +60,7 @@ public final class Runner {
       List<byte[]> command,
       Observer observer,
       UnaryOperator<List<Device>> changeDevices) {
-    if (command.isEmpty() && !given.has(RunOptions.RESUME)) {
+    if (command.isEmpty() && !given.has(RunOptions.RESUME) && !given.has(RunOptions.ROOT)) {
       throw new UserException("there is nothing to run; give a COMMAND after --");
     }
     this.installation = installation;
@@ -70,12 +72,17 @@ public final class Runner {
         changeDevices.apply(DiskOptions.devices(options, transcript)).stream()
             .map(device -> parked.isPresent() ? ParkedSettings.withoutBase(device) : device)
             .toList();
+    Optional<GuestRoot> root =
+        options.find(RunOptions.ROOT).map(path -> Roots.open(path, transcript));
     settings =
         new RunSettings(
-            command.isEmpty() ? parked.orElseThrow().command() : command,
+            command.isEmpty()
+                ? parked.map(ParkedSettings::command).orElseGet(() -> commandOf(root.orElseThrow()))
+                : command,
             devices,
             parked.isPresent() ? options : withFileSystem(options, devices),
-            installation.nativeDirectory());
+            installation.nativeDirectory(),
+            root);
     KernelChoice _ =
         KernelChoice.of(options, settings.hasZonedDisk()); // One that cannot serve is refused now.
     resumption =
@@ -85,6 +92,13 @@ public final class Runner {
       transcript.note(
           "the state of a plug-in without saveOrRestore, a program or a watch layer cannot be parked, so the devices will start afresh when the guest is resumed");
     }
+  }
+
+  private static List<byte[]> commandOf(GuestRoot root) {
+    if (root.command().isEmpty()) {
+      throw new UserException("the root has no command of its own; give a COMMAND after --");
+    }
+    return root.command().stream().map(word -> word.getBytes(UTF_8)).toList();
   }
 
   private Options withFileSystem(Options options, List<Device> devices) {

@@ -73,7 +73,7 @@ public record ServeResult(
                 Words.time(wallNs),
                 disks.stream().mapToDouble(ServeResult::errorPercent).max().orElse(0)));
     page.text("Served over " + protocol + ", with a skew of " + Words.time(skewNs) + ".");
-    page.notes(warnings);
+    page.doubts(warnings);
     page.subheading("Where the time went").shares(DiskReport.busyAndIdle(summaries, wallNs));
     DiskReport.addAll(page, summaries, disk -> "Disk " + disk, wallNs);
     return page;

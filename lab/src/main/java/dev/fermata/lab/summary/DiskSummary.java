@@ -41,7 +41,7 @@ public record DiskSummary(
       @JsonProperty("p99_99") BigDecimal p9999,
       @JsonProperty("p99_995") BigDecimal p99995,
       BigDecimal max) {
-    static Times of(Distribution times) {
+    public static Times of(Distribution times) {
       return new Times(
           Totals.microseconds(Math.round(times.meanNs())),
           Totals.microseconds(times.percentileNs(50)),

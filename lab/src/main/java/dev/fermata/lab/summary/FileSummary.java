@@ -16,7 +16,8 @@ public record FileSummary(
     BigDecimal responseSeconds,
     @Nullable BigDecimal busySeconds,
     @Nullable Long syncs,
-    @Nullable BigDecimal syncSeconds) {
+    @Nullable BigDecimal syncSeconds,
+    DiskSummary.@Nullable Times syncUs) {
   public static FileSummary of(FileStats file, boolean syncsAreKnown) {
     return new FileSummary(
         file.name(),
@@ -28,6 +29,7 @@ public record FileSummary(
         Totals.seconds(file.responseNs()),
         Totals.seconds(file.busyNs()),
         syncsAreKnown ? file.syncs() : null,
-        syncsAreKnown ? Totals.seconds(file.syncNs()) : null);
+        syncsAreKnown ? Totals.seconds(file.syncNs()) : null,
+        file.syncs() > 0 ? DiskSummary.Times.of(file.syncTimes()) : null);
   }
 }

@@ -23,6 +23,7 @@ import java.util.Collection;
 import java.util.Iterator;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -82,9 +83,10 @@ public final class Json {
     return content;
   }
 
-  /** Reads what {@link #compact} has written. */
+  /** The same for a text. */
   public static <T extends Record> T parse(String text, Class<T> type) throws IOException {
-    return Reader.MAPPER.readValue(text, type);
+    return Optional.ofNullable(Reader.MAPPER.readValue(text, type))
+        .orElseThrow(() -> new IOException("it holds no object"));
   }
 
   /** Another program's JSON as maps, lists, numbers and strings, and the index just after it. */

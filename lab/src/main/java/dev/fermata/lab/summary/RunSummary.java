@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A run's summary.json.
  *
+ * @param syncs null if the guest could not time them, and so is their distribution
+ * @param fixedSeconds the length that the command has set itself, if any
  * @param powerCut only if one was asked for
  * @param uncertainty null only in what an earlier release wrote
  * @param options every option of the machine, given or not
@@ -24,6 +26,9 @@ public record RunSummary(
     @JsonUnwrapped Totals totals,
     List<String> warnings,
     BigDecimal diskWaitSeconds,
+    @Nullable Long syncs,
+    DiskSummary.@Nullable Times syncUs,
+    @Nullable BigDecimal fixedSeconds,
     @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Cut powerCut,
     Clock clock,
     @Nullable Uncertainty uncertainty,

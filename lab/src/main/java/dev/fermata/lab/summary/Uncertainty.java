@@ -7,6 +7,7 @@ import java.math.BigDecimal;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
  * @param larger {@code clock} or {@code device}
  * @param deviceCause what most of the devices' error comes from, if they have any
  * @param deviceRemedy the measurement that would narrow it
+ * @param share of the time in which a CPU or a disk was at work. It holds for a rate or a latency
+ *     too
+ * @param deviceShare of the devices' own times
  */
 public record Uncertainty(
     BigDecimal seconds,
@@ -23,14 +27,17 @@ public record Uncertainty(
     BigDecimal deviceSeconds,
     String larger,
     @Nullable String deviceCause,
-    @Nullable String deviceRemedy) {
+    @Nullable String deviceRemedy,
+    double share,
+    double deviceShare) {
   /**
    * Works it out from the clock's own estimate.
    *
    * @param diskNs the part of the time that depends on the disks, which share it by how busy each
    *     was
+   * @param workNs the time that was not idle
    */
-  public static Uncertainty of(long clockNs, long diskNs, List<DiskResult> disks) {
+  public static Uncertainty of(long clockNs, long diskNs, long workNs, List<DiskResult> disks) {
     double busy = disks.stream().mapToDouble(disk -> disk.recorder().utilization()).sum();
     List<Guess> guesses =
         disks.stream()
@@ -40,15 +47,34 @@ public record Uncertainty(
                     .map(guess -> guess.times(disk.recorder().utilization() / busy)))
             .filter(guess -> guess.weight() > 0)
             .toList();
-    long deviceNs = Math.round(diskNs * guesses.stream().mapToDouble(Guess::weight).sum());
+    double weight = guesses.stream().mapToDouble(Guess::weight).sum();
+    long deviceNs = Math.round(diskNs * weight);
     Optional<Guess> most = guesses.stream().max(Comparator.comparingDouble(Guess::weight));
+    double bothNs = Math.hypot((double) clockNs, (double) deviceNs);
     return new Uncertainty(
-        Totals.seconds(Math.round(Math.hypot((double) clockNs, (double) deviceNs))),
+        Totals.seconds(Math.round(bothNs)),
         Totals.seconds(clockNs),
         Totals.seconds(deviceNs),
         deviceNs > clockNs ? "device" : "clock",
         most.map(Guess::what).orElse(null),
-        most.map(Guess::remedy).orElse(null));
+        most.map(Guess::remedy).orElse(null),
+        workNs == 0 ? 0 : bothNs / workNs,
+        weight);
+  }
+
+  /** Returns it for a run of which only this part could have been longer or shorter. */
+  public Uncertainty ofPart(double part) {
+    UnaryOperator<BigDecimal> scaled =
+        time -> Totals.seconds(Math.round(1e9 * part * time.doubleValue()));
+    return new Uncertainty(
+        scaled.apply(seconds),
+        scaled.apply(clockSeconds),
+        scaled.apply(deviceSeconds),
+        larger,
+        deviceCause,
+        deviceRemedy,
+        share,
+        deviceShare);
   }
 
   /** Returns such as {@code 5.01 s ±0.3%}. */

@@ -132,6 +132,14 @@ record Configuration(
         .at("--vary");
   }
 
+  /** Returns another of its sweep's, on the same file system. */
+  Configuration like(int newIndex, Map<String, String> newValues, Plan plan) {
+    Configuration other = of(newIndex, newValues, plan, new HashSet<>());
+    return other.leavesFileSystemOpen() && options.has(RunOptions.FILE_SYSTEM)
+        ? other.with(RunOptions.FILE_SYSTEM, options.get(RunOptions.FILE_SYSTEM))
+        : other;
+  }
+
   private static Configuration of(
       int index, Map<String, String> values, Plan plan, Set<String> used) {
     Map<String, List<String>> given = new LinkedHashMap<>(plan.options().texts());
@@ -163,7 +171,9 @@ record Configuration(
     if (over == SweepTarget.REPLAY) {
       operands = given.getOrDefault(TRACE, List.of());
       used.add(TRACE);
-    } else if (operands.isEmpty() && !given.containsKey(RunOptions.RESUME.name())) {
+    } else if (operands.isEmpty()
+        && !given.containsKey(RunOptions.RESUME.name())
+        && !given.containsKey(RunOptions.ROOT.name())) {
       throw new UserException(
           "there is nothing to run; give a command after --, a trace with --replay, or a sweep file");
     }
@@ -182,6 +192,12 @@ record Configuration(
             .stream()
             .map(spec -> elsewhere ? Device.relocate(spec, plan.directory()) : spec)
             .toList();
+    if (over == SweepTarget.RUN && options.has(RunOptions.ROOT)) {
+      // An image's own variables would win over the script's.
+      for (Map.Entry<String, String> variable : environment.entrySet()) {
+        options = options.with(RunOptions.ENV, variable.getKey() + "=" + variable.getValue());
+      }
+    }
     if (over == SweepTarget.RUN) {
       Options inherited = parked.map(ParkedSettings::options).orElse(Options.NONE);
       options = LinkKeys.apply(values, options, inherited, used);

@@ -8,6 +8,7 @@ import dev.fermata.config.ValueTypes;
 import dev.fermata.guest.Outcome;
 import dev.fermata.lab.summary.DiskSummary;
 import dev.fermata.lab.summary.Json;
+import dev.fermata.lab.summary.Measures;
 import dev.fermata.lab.summary.NodeSummary;
 import dev.fermata.lab.summary.RunSummary;
 import dev.fermata.lab.summary.Summary;
@@ -21,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.ToDoubleFunction;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -37,17 +37,18 @@ record EndedRun(
     Map<String, Double> figures,
     boolean writebackMatters,
     List<String> warnings) {
-  static final String SECONDS = "seconds";
+  static final String SECONDS = Measures.SECONDS;
   static final String CPU = ".cpu_utilization";
   static final String DISK = ".disk_utilization";
-  static final String RESPONSE = ".mean_response_us";
-  static final String REQUESTS = ".requests";
   static final String ROLLBACKS = ".rollback_rate";
   static final String WALL = ".wall_seconds";
   static final String DEVICE_ERROR = ".device_error_seconds";
   static final String CLOCK_ERROR = ".clock_error_seconds";
   static final String LOST = ".lost_bytes";
-  static final String FLUSHES = ".flushes";
+  static final String FIXED = ".fixed_seconds";
+  static final String TIME_ERROR = ".error_seconds";
+  static final String WORK_ERROR = ".work_error";
+  static final String RESPONSE_ERROR = ".response_error";
   static final String WRITEBACK = ".writeback_seconds";
   static final String WITH_WRITEBACK = ".seconds_with_writeback";
   static final String COUNTER = "model.";
@@ -162,6 +163,7 @@ record EndedRun(
       throw new IOException("the summary has no disks");
     }
     Map<String, Double> figures = new LinkedHashMap<>();
+    Measures.of(summary).forEach((name, value) -> figures.put("." + name, value));
     Path hostTime = folder.resolve("host_ns");
     double virtualSeconds = summary.totals().virtualSeconds().doubleValue();
     double seconds =
@@ -170,12 +172,19 @@ record EndedRun(
     figures.put(WALL, summary.totals().wallSeconds().doubleValue());
     figures.put(WITH_WRITEBACK, seconds);
     Uncertainty uncertainty = summary.uncertainty();
+    if (uncertainty != null) {
+      figures.put(TIME_ERROR, uncertainty.seconds().doubleValue());
+      figures.put(WORK_ERROR, uncertainty.share());
+      figures.put(RESPONSE_ERROR, uncertainty.deviceShare());
+    }
     if (uncertainty != null && uncertainty.deviceSeconds().signum() > 0) {
       figures.put(DEVICE_ERROR, uncertainty.deviceSeconds().doubleValue());
     }
     if (summary instanceof RunSummary run) {
       double writebackSeconds = run.writeback().virtualSeconds().doubleValue();
-      figures.put(WRITEBACK, writebackSeconds);
+      if (run.fixedSeconds() != null) {
+        figures.put(FIXED, run.fixedSeconds().doubleValue());
+      }
       figures.put(WITH_WRITEBACK, seconds + writebackSeconds);
       figures.put(CPU, run.totals().cpuUtilization());
       double errorSeconds = run.clock().estimatedErrorSeconds().doubleValue();
@@ -186,18 +195,13 @@ record EndedRun(
         figures.put(LOST, (double) run.powerCut().lostBytes());
       }
     }
-    double requests = sum(disks, disk -> (double) disk.requests());
-    figures.put(REQUESTS, requests);
-    figures.put(FLUSHES, sum(disks, disk -> (double) disk.flushes()));
+    double requests = Measures.sum(disks, disk -> (double) disk.requests());
     figures.put(
         DISK,
         disks.stream().mapToDouble(DiskSummary::utilization).max().orElse(0)
             * virtualSeconds
             / seconds);
-    figures.put(
-        RESPONSE,
-        sum(disks, disk -> disk.requests() * disk.responseUs().mean().doubleValue()) / requests);
-    figures.put(ROLLBACKS, sum(disks, disk -> (double) disk.rollbacks()) / requests);
+    figures.put(ROLLBACKS, Measures.sum(disks, disk -> (double) disk.rollbacks()) / requests);
     disks
         .getFirst()
         .model()
@@ -219,10 +223,6 @@ record EndedRun(
     own.forEach((name, value) ->
         figures.put(
             NODE + node.name() + "." + name, value == null ? Double.NaN : value.doubleValue()));
-  }
-
-  private static double sum(List<DiskSummary> disks, ToDoubleFunction<DiskSummary> value) {
-    return disks.stream().mapToDouble(value).sum();
   }
 
   private static Optional<String> readMetrics(

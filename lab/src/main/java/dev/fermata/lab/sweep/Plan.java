@@ -4,6 +4,8 @@ import dev.fermata.config.Option;
 import dev.fermata.config.Options;
 import dev.fermata.config.UserException;
 import dev.fermata.config.Words;
+import dev.fermata.lab.summary.Measures;
+import dev.fermata.lab.summary.Measures.Better;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -123,6 +125,38 @@ public record Plan(
               + e.getDescription()
               + "); correct it, as in 'IOPS=([0-9.]+)'");
     }
+  }
+
+  List<Requirement> requirements() {
+    return own.all(SweepOptions.REQUIRE).stream()
+        .map(text -> Requirement.parse(text, metrics.keySet()))
+        .toList();
+  }
+
+  /** What the user has said comes first, then a requirement, and then a metric's name. */
+  Better better(String figure) {
+    Optional<Better> required =
+        requirements().stream()
+            .filter(need -> need.figure().equals(figure))
+            .map(need -> need.isCeiling() ? Better.LESS : Better.MORE)
+            .findFirst();
+    return Optional.ofNullable(directions().get(figure))
+        .or(() -> required)
+        .orElseGet(() -> metrics.containsKey(figure) ? Measures.guessBetter(figure) : Better.LESS);
+  }
+
+  Map<String, Better> directions() {
+    Map<String, Better> directions = new LinkedHashMap<>();
+    for (String text : own.all(SweepOptions.BETTER)) {
+      String[] parts = text.split("=", 2);
+      if (!metrics.containsKey(parts[0]) || !text.matches("(?i)\\w+=(more|less)")) {
+        throw new UserException(
+            "--better %s is not a metric's name with =more or =less; write for example --metric 'hits=hits: (\\d+)' --better hits=more"
+                .formatted(UserException.quote(text)));
+      }
+      directions.put(parts[0], parts[1].equalsIgnoreCase("more") ? Better.MORE : Better.LESS);
+    }
+    return directions;
   }
 
   /** Returns the cross product, in which the last key changes fastest. */

@@ -2,21 +2,22 @@ package dev.fermata.lab.sweep;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.fermata.config.Spec;
 import dev.fermata.config.Words;
+import dev.fermata.guest.RunOptions;
+import dev.fermata.lab.report.TextTable;
+import dev.fermata.lab.summary.Measures;
 import dev.fermata.result.CsvRows;
 import java.math.BigDecimal;
 import java.math.MathContext;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SequencedMap;
-import java.util.StringJoiner;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A sweep's rows, as results.csv and as a table for people. */
@@ -26,63 +27,84 @@ final class Results {
   final Plan plan;
   final List<Row> rows;
 
-  /** The key along which curves run and speed-ups are taken; empty if nothing is varied. */
-  final String along;
+  final Figures figures;
+  final Judge judge;
+  final Optional<Search> search;
 
   /** Whether any run left so much dirty data that its time alone would mislead. */
   final boolean writebackMatters;
 
-  private final Map<Map<String, String>, Row> byValues = new HashMap<>();
+  /** The first warning of each wording, and its mark in the table. */
+  private final Map<String, Footnote> footnotes = new LinkedHashMap<>();
 
-  /** Each warning's mark in the table. */
-  private final Map<String, String> footnotes = new LinkedHashMap<>();
+  private record Footnote(String mark, String text) {}
 
-  Results(Plan plan, List<Row> rows) {
-    this.plan = plan;
-    this.rows = rows;
+  Results(Plan start, List<Row> all) {
+    search = Search.of(start);
+    plan = search.map(one -> one.tried(start, all)).orElse(start);
+    rows = search.map(one -> one.curves(all).stream().flatMap(List::stream).toList()).orElse(all);
+    figures = new Figures(plan, rows);
+    judge = new Judge(figures, plan.requirements());
     writebackMatters =
-        rows.stream().flatMap(row -> row.runs().stream()).anyMatch(EndedRun::writebackMatters);
-    rows.forEach(row -> byValues.put(row.configuration().values(), row));
-    rows.stream()
-        .flatMap(row -> row.warnings().stream())
-        .forEach(warning -> footnotes.putIfAbsent(warning, "[" + (footnotes.size() + 1) + "]"));
-    Comparator<String> fitness =
-        Comparator.<String, Boolean>comparing(key -> size(key) > 1)
-            .thenComparing(Results::isSpeed)
-            .thenComparing(key -> unitOf(key).isPresent())
-            .thenComparingInt(this::size);
-    along = List.copyOf(plan.varied().keySet()).reversed().stream().max(fitness).orElse("");
+        !figures.isLengthFixed
+            && rows.stream()
+                .flatMap(row -> row.runs().stream())
+                .anyMatch(EndedRun::writebackMatters);
+    for (Row row : rows) {
+      row.warnings()
+          .forEach(warning ->
+              footnotes.putIfAbsent(
+                  wordingOf(row, warning),
+                  new Footnote("[" + (footnotes.size() + 1) + "]", withoutDevice(row, warning))));
+    }
   }
 
-  static boolean isSpeed(String key) {
-    return key.matches("cpu-speed|disk\\d*\\.speed");
+  private static String wordingOf(Row row, String warning) {
+    return Row.wordingOf(withoutDevice(row, warning));
   }
 
-  List<String> valuesOf(String key) {
-    return plan.varied().getOrDefault(key, List.of(""));
+  /** The mark tells whose it is, and several devices may have the same. */
+  private static String withoutDevice(Row row, String warning) {
+    List<Spec> disks = row.configuration().disks();
+    boolean namesIt =
+        disks.size() == 1 && warning.startsWith(disks.getFirst().base()) && warning.contains(": ");
+    return namesIt ? warning.substring(warning.indexOf(": ") + 2) : warning;
   }
 
-  private int size(String key) {
-    return valuesOf(key).size();
+  /** Returns the figure that the headline and the first chart go by. */
+  String chief() {
+    String asked = figures.chief();
+    return asked.equals(EndedRun.SECONDS) && writebackMatters && judge.needs().isEmpty()
+        ? EndedRun.WITH_WRITEBACK.substring(1)
+        : asked;
   }
 
-  /** Returns the unit of a key whose values are all amounts. */
-  Optional<String> unitOf(String key) {
-    List<Optional<Values.Position>> positions =
-        valuesOf(key).stream().map(value -> Values.positionOf(key, value)).toList();
-    return positions.stream().anyMatch(Optional::isEmpty)
-        ? Optional.empty()
-        : positions.stream()
-            .flatMap(Optional::stream)
-            .map(Values.Position::unit)
-            .max(Comparator.naturalOrder());
+  /** Its runs' times are then only the instants of the cuts. */
+  boolean cutsPower() {
+    return figures.along.equals(RunOptions.POWER_CUT.name());
   }
 
-  /** Returns how many times as fast a row is as the one with the first value of {@link #along}. */
-  double speedup(Row row, String figure) {
-    Map<String, String> first = new HashMap<>(row.configuration().values());
-    first.computeIfPresent(along, (key, _) -> valuesOf(key).getFirst());
-    return requireNonNull(byValues.get(first)).mean(figure) / row.mean(figure);
+  /** Returns whether one row can be said to be faster than another. */
+  boolean hasSpeedups() {
+    return rows.size() > 1 && !cutsPower() && !figures.isLengthFixed && search.isEmpty();
+  }
+
+  SweepResult toResult(boolean complete, List<String> warnings) {
+    List<Row> limits =
+        search.stream()
+            .flatMap(one -> one.curves(rows).stream())
+            .flatMap(curve -> Search.boundary(curve, judge).stream())
+            .map(Search.Boundary::meets)
+            .toList();
+    return new SweepResult(
+        rows.stream().map(row -> entryOf(row, limits.contains(row))).toList(),
+        complete,
+        warnings,
+        toText(),
+        new Headline(this).text(),
+        !judge.needs().isEmpty(),
+        judge.needs().isEmpty() || rows.stream().anyMatch(judge::meets),
+        search.isEmpty() || !limits.isEmpty());
   }
 
   List<EndedRun> failures() {
@@ -95,37 +117,34 @@ final class Results {
         Stream.of("results.csv has the other warnings")
             .filter(_ -> footnotes.size() > MOST_FOOTNOTES);
     return Stream.concat(
-            footnotes.entrySet().stream()
+            footnotes.values().stream()
                 .limit(MOST_FOOTNOTES)
-                .map(note -> note.getValue() + " " + note.getKey()),
+                .map(note -> note.mark() + " " + note.text()),
             rest)
         .toList();
   }
 
-  SweepResult.Entry entryOf(Row row) {
+  private SweepResult.Entry entryOf(Row row, boolean isLimit) {
+    Map<String, Estimate> columns = new LinkedHashMap<>();
+    Stream.concat(Figures.FIRST_MEANS.stream(), Figures.LAST_MEANS.stream())
+        .forEach(name -> columns.put(name, row.estimate("." + name)));
     Map<String, Estimate> metrics = new LinkedHashMap<>();
     row.metrics().forEach(metric -> metrics.put(metric, row.estimate(metric)));
     return new SweepResult.Entry(
         row.configuration().values(),
         row.runs().size() - row.failures().size(),
         row.estimate(EndedRun.SECONDS),
-        speedup(row, EndedRun.SECONDS),
+        figures.speedup(row, EndedRun.SECONDS),
         metrics,
         row.failures().stream().flatMap(run -> run.failure().stream()).toList(),
-        row.warnings());
+        row.warnings(),
+        columns,
+        judge.verdict(row),
+        isLimit);
   }
 
   List<String> counters() {
-    return figuresUnder(EndedRun.COUNTER);
-  }
-
-  private List<String> figuresUnder(String prefix) {
-    return rows.stream()
-        .flatMap(row -> row.runs().stream())
-        .flatMap(run -> run.figures().keySet().stream())
-        .filter(name -> name.startsWith(prefix))
-        .distinct()
-        .toList();
+    return figures.under(EndedRun.COUNTER);
   }
 
   private static String exact(double value) {
@@ -148,6 +167,7 @@ final class Results {
         .keySet()
         .forEach(
             key -> columns.put(key, row -> row.configuration().values().getOrDefault(key, "")));
+    Consumer<String> mean = name -> columns.put(name, row -> exact(row.mean("." + name)));
     columns.put("runs", row -> String.valueOf(row.runs().size() - row.failures().size()));
     columns.put("mean_seconds", row -> exact(row.mean(EndedRun.SECONDS)));
     columns.put("ci95_seconds", row -> exact(row.estimate(EndedRun.SECONDS).ci95()));
@@ -155,18 +175,8 @@ final class Results {
     columns.put("min_seconds", row -> exact(row.estimate(EndedRun.SECONDS).least()));
     columns.put("max_seconds", row -> exact(row.estimate(EndedRun.SECONDS).most()));
     columns.put("failed_runs", row -> String.valueOf(row.failures().size()));
-    columns.put("speedup", row -> exact(speedup(row, EndedRun.SECONDS)));
-    for (String figure :
-        List.of(
-            EndedRun.CPU,
-            EndedRun.DISK,
-            EndedRun.REQUESTS,
-            EndedRun.RESPONSE,
-            EndedRun.ROLLBACKS,
-            EndedRun.LOST,
-            EndedRun.WALL)) {
-      columns.put(figure.substring(1), row -> exact(row.mean(figure)));
-    }
+    columns.put("speedup", row -> exact(figures.speedup(row, EndedRun.SECONDS)));
+    Figures.FIRST_MEANS.forEach(mean);
     columns.put("folder", row -> "runs/" + row.configuration().folder());
     columns.put(
         "error", row -> row.failures().stream().findFirst().flatMap(EndedRun::failure).orElse(""));
@@ -177,10 +187,17 @@ final class Results {
     counters().forEach(counter -> columns.put(counter, row -> exact(row.mean(counter))));
     columns.put("warnings", row -> String.join(" | ", row.warnings()));
     columns.put("clock_error_seconds", row -> exact(row.mean(EndedRun.CLOCK_ERROR)));
-    figuresUnder(EndedRun.NODE).forEach(name -> columns.put(name, row -> exact(row.mean(name))));
-    columns.put("writeback_seconds", row -> exact(row.mean(EndedRun.WRITEBACK)));
-    columns.put("flushes", row -> exact(row.mean(EndedRun.FLUSHES)));
-    columns.put("device_error_seconds", row -> exact(row.mean(EndedRun.DEVICE_ERROR)));
+    figures.under(EndedRun.NODE).forEach(name -> columns.put(name, row -> exact(row.mean(name))));
+    Figures.LAST_MEANS.forEach(mean);
+    for (String metric : plan.metrics().keySet()) {
+      columns.put(
+          "error_" + metric,
+          row -> exact(Math.abs(row.mean(metric)) * figures.modelError(row, metric)));
+    }
+    if (!judge.needs().isEmpty()) {
+      columns.put("meets", row -> judge.meets(row) ? "1" : "0");
+      columns.put("verdict", row -> judge.verdict(row).label);
+    }
     return tabulate(columns).stream().map(CsvRows::format).collect(Collectors.joining());
   }
 
@@ -195,7 +212,7 @@ final class Results {
   }
 
   private String shownSpeedup(Row row, String figure) {
-    return rows.size() > 1 ? shown(speedup(row, figure), Words::factor) : "";
+    return hasSpeedups() ? shown(figures.speedup(row, figure), Words::factor) : "";
   }
 
   private SequencedMap<String, Function<Row, String>> keyColumns() {
@@ -207,20 +224,35 @@ final class Results {
   /** Returns the header and the rows. Columns that would be empty are left out. */
   List<List<String>> toTable() {
     SequencedMap<String, Function<Row, String>> columns = keyColumns();
-    columns.put("runs", row -> String.valueOf(row.runs().size() - row.failures().size()));
-    columns.put("time", row -> withInterval(row.estimate(EndedRun.SECONDS), Words::seconds));
-    columns.put(
-        "clock error",
-        row -> shown(row.mean(EndedRun.CLOCK_ERROR) / row.mean(EndedRun.SECONDS), Words::margin));
-    columns.put(
-        "device error",
-        row -> shown(row.mean(EndedRun.DEVICE_ERROR) / row.mean(EndedRun.SECONDS), Words::margin));
-    plan.metrics()
-        .keySet()
-        .forEach(metric ->
-            columns.put(
-                columns.containsKey(metric) ? "metric " + metric : metric,
-                row -> withInterval(row.estimate(metric), Words::number)));
+    columns.put("runs", row -> String.valueOf(row.runs().size()));
+    columns.put("result", this::outcome);
+    if (!judge.needs().isEmpty()) {
+      columns.put("meets", row -> judge.verdict(row).label);
+    }
+    if (figures.isLengthFixed || cutsPower()) {
+      columns.put("time", row -> shown(row.mean(EndedRun.SECONDS), Words::seconds));
+    } else {
+      columns.put("time", row -> withInterval(row.estimate(EndedRun.SECONDS), Words::seconds));
+      columns.put(
+          "clock error",
+          row -> shown(row.mean(EndedRun.CLOCK_ERROR) / row.mean(EndedRun.SECONDS), Words::margin));
+      columns.put(
+          "device error",
+          row ->
+              shown(row.mean(EndedRun.DEVICE_ERROR) / row.mean(EndedRun.SECONDS), Words::margin));
+    }
+    for (String metric : figures.metrics()) {
+      columns.put(
+          columns.containsKey(metric) ? "metric " + metric : metric,
+          row -> figures.withError(row, metric));
+    }
+    Stream.concat(judge.needs().stream().map(Requirement::figure), Stream.of(Measures.SYNC_P99))
+        .filter(name -> !name.equals(EndedRun.SECONDS) && !figures.isMetric(name))
+        .filter(name -> !cutsPower())
+        .forEach(name ->
+            columns.putIfAbsent(
+                name.equals(Measures.SYNC_P99) ? "sync p99" : name,
+                row -> figures.withError(row, name)));
     columns.put("speed-up", row -> shownSpeedup(row, EndedRun.SECONDS));
     if (writebackMatters) {
       columns.put("writeback", row -> shown(row.mean(EndedRun.WRITEBACK), Words::seconds));
@@ -235,13 +267,23 @@ final class Results {
         "lost in the cut",
         row -> shown(row.mean(EndedRun.LOST), bytes -> Words.size(Math.round(bytes))));
     columns.put(
-        "failed runs",
-        row -> row.failures().isEmpty() ? "" : String.valueOf(row.failures().size()));
-    columns.put(
         "warnings",
-        row -> row.warnings().stream().map(footnotes::get).collect(Collectors.joining(" ")));
+        row ->
+            row.warnings().stream()
+                .map(warning -> requireNonNull(footnotes.get(wordingOf(row, warning))).mark())
+                .distinct()
+                .collect(Collectors.joining(" ")));
     columns.values().removeIf(column -> rows.stream().map(column).allMatch(String::isEmpty));
     return tabulate(columns);
+  }
+
+  /** Is empty where there is nothing to say but that the runs succeeded. */
+  private String outcome(Row row) {
+    int failed = row.failures().size();
+    if (failed > 0) {
+      return failed == row.runs().size() ? "failed" : failed + " failed";
+    }
+    return plan.own().has(SweepOptions.CHECK) && !row.runs().isEmpty() ? "passed" : "";
   }
 
   List<List<String>> toCounterTable() {
@@ -255,26 +297,6 @@ final class Results {
   }
 
   String toText() {
-    List<List<String>> table =
-        toTable().stream()
-            .map(row -> row.stream().map(cell -> cell.replaceAll("\\p{Cc}", " ")).toList())
-            .toList();
-    int[] widths =
-        IntStream.range(0, table.getFirst().size())
-            .map(column -> table.stream().mapToInt(row -> row.get(column).length()).max().orElse(0))
-            .toArray();
-    StringBuilder text = new StringBuilder();
-    for (List<String> row : table) {
-      StringJoiner line = new StringJoiner("  ");
-      for (int column = 0; column < widths.length; column++) {
-        line.add(
-            (column < plan.varied().size()
-                    ? "%-" + widths[column] + "s"
-                    : "%" + widths[column] + "s")
-                .formatted(row.get(column)));
-      }
-      text.append(line.toString().stripTrailing()).append('\n');
-    }
-    return text.toString();
+    return TextTable.aligned(toTable(), column -> column >= plan.varied().size());
   }
 }

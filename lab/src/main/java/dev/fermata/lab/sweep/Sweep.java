@@ -43,8 +43,9 @@ public final class Sweep {
   private final Plan plan;
   private final Installation installation;
   private final Observer observer;
-  private final List<Row> rows;
-  private final List<RepeatRule> rules;
+  private final Optional<Search> search;
+  private final List<Row> rows = new ArrayList<>();
+  private final List<RepeatRule> rules = new ArrayList<>();
   private volatile String status = "starting";
   private volatile Optional<Supplier<String>> kernelStatus = Optional.empty();
 
@@ -53,18 +54,15 @@ public final class Sweep {
   /** Reasons to doubt the sweep as a whole, other than wide intervals. */
   private final List<String> warnings = new ArrayList<>();
 
-  public Sweep(Installation installation, Plan plan, Observer observer) {
+  public Sweep(Installation installation, Plan given, Observer observer) {
     this.installation = installation;
-    this.plan = plan;
     this.observer = new MessageLog(observer);
-    this.observer.tell(plan.own().check(SweepOptions.OWN));
-    rows =
-        Configuration.onOneFileSystem(Configuration.allOf(plan), this.observer).stream()
-            .map(
-                configuration -> new Row(configuration, plan.metrics().keySet(), new ArrayList<>()))
-            .toList();
-    rules = rows.stream().map(row -> RepeatRule.of(plan, row.configuration())).toList();
-
+    this.observer.tell(given.own().check(SweepOptions.OWN));
+    search = Search.of(given);
+    plan = search.map(one -> one.start(given)).orElse(given);
+    var _ = plan.directions();
+    Configuration.onOneFileSystem(Configuration.allOf(plan), this.observer).forEach(this::addRow);
+    checkFigures();
     plan.varied().keySet().stream()
         .filter(plan.options().texts()::containsKey)
         .forEach(key ->
@@ -74,6 +72,18 @@ public final class Sweep {
                     + "' take the place of the "
                     + (key.equals("disk") ? "first" : "fixed")
                     + " one"));
+  }
+
+  private void addRow(Configuration configuration) {
+    rows.add(new Row(configuration, plan.metrics().keySet(), new ArrayList<>()));
+    rules.add(RepeatRule.of(plan, configuration));
+  }
+
+  private void checkFigures() {
+    if (plan.own().has(SweepOptions.REQUIRE)) {
+      Figures figures = new Figures(plan, rows);
+      plan.requirements().forEach(need -> figures.check(need.figure()));
+    }
   }
 
   /**
@@ -129,7 +139,10 @@ public final class Sweep {
         obtainKernels();
         if (restart.isEmpty() && space.hadDevices(devices.values())) {
           inputs = earlier.map(Progress::inputs);
-          readEarlierRuns(space, reuse.retryFailed());
+          for (Row row : rows) {
+            readEarlierRuns(row, space, reuse);
+          }
+          noteEarlierRuns();
         } else {
           space
               .startAfresh(devices.values())
@@ -142,8 +155,9 @@ public final class Sweep {
         space.save(new Progress(/* finished= */ false, failures, inputs.orElseThrow()));
         space.createFolders(/* forSlurm= */ executor instanceof SlurmExecutor);
         try (Workers workers = new Workers()) {
-          while (runRound(space, scripts, executor, workers)) {
+          while (runRound(space, scripts, executor, workers) || narrow(space, devices, reuse)) {
             publish(space, false);
+            checkFigures();
           }
         }
       } catch (InterruptedException
@@ -158,8 +172,40 @@ public final class Sweep {
       Results results = new Results(plan, rows);
       warnings().forEach(observer::warn);
       results.footnotes().forEach(observer::warn);
-      return new SweepResult(
-          rows.stream().map(results::entryOf).toList(), complete, warnings(), results.toText());
+      return results.toResult(complete, warnings());
+    }
+  }
+
+  /** Adds the next row of each search that has not ended, and returns whether there is any. */
+  private boolean narrow(
+      SweepDirectory space, Map<Configuration, List<Device>> devices, Reuse reuse)
+      throws IOException {
+    if (search.isEmpty()) {
+      return false;
+    }
+    int before = rows.size();
+    Judge judge = new Results(plan, rows).judge;
+    for (List<Row> curve : search.get().curves(rows)) {
+      Configuration first = curve.getFirst().configuration();
+      Optional<Map<String, String>> next =
+          Search.boundary(curve, judge)
+              .flatMap(boundary -> search.get().next(boundary, values -> accepts(first, values)));
+      if (next.isPresent()) {
+        Configuration probe = first.like(rows.size(), next.get(), plan);
+        devices.put(probe, check(probe, observer));
+        addRow(probe);
+        readEarlierRuns(rows.getLast(), space, reuse);
+      }
+    }
+    return rows.size() > before;
+  }
+
+  private boolean accepts(Configuration model, Map<String, String> values) {
+    try {
+      var _ = check(model.like(0, values, plan), Observer.SILENT);
+      return true;
+    } catch (UserException e) {
+      return false;
     }
   }
 
@@ -196,7 +242,7 @@ public final class Sweep {
                     && rows.get(i).runs().size() >= rules.get(i).most()
                     && !RepeatRule.isPrecise(rows.get(i)))
             .count();
-    return imprecise == 0
+    return imprecise == 0 || search.isPresent()
         ? List.of()
         : List.of(
             Words.count(imprecise, "configuration", "configurations")
@@ -205,17 +251,14 @@ public final class Sweep {
 
   private Map<Configuration, List<Device>> checkAll() {
     Map<Configuration, List<Device>> devices = new LinkedHashMap<>();
-    for (Row row : rows) {
-      Configuration configuration = row.configuration();
-      Options options = configuration.on(configuration.disks());
-      devices.put(
-          configuration,
-          configuration.explained(() ->
-              configuration
-                  .over()
-                  .check(installation, options, configuration.operands(), observer)));
-    }
+    rows.forEach(row -> devices.put(row.configuration(), check(row.configuration(), observer)));
     return devices;
+  }
+
+  private List<Device> check(Configuration configuration, Observer listener) {
+    Options options = configuration.on(configuration.disks());
+    return configuration.explained(() ->
+        configuration.over().check(installation, options, configuration.operands(), listener));
   }
 
   /** They are fetched or built now, and not by the first runs. What takes longest comes last. */
@@ -252,22 +295,23 @@ public final class Sweep {
                 () -> installation.kernels().forRun(one.options(), one.hasZonedDisk(), inStatus)));
   }
 
-  private void readEarlierRuns(SweepDirectory space, boolean retryFailed) throws IOException {
-    for (Row row : rows) {
-      for (int run = 0;
-          Files.exists(space.folderOf(row.configuration(), run))
-              && run < rules.get(row.configuration().index()).most();
-          run++) {
-        Path folder = space.folderOf(row.configuration(), run);
-        EndedRun result = EndedRun.read(folder, row.configuration().over(), plan.metrics());
-        if (retryFailed && result.failure().isPresent()) {
-          Files.deleteIfExists(folder.resolve("status"));
-        } else if (EndedRun.isDone(folder)) {
-          row.runs().add(result);
-          noteFailure(row, result);
-        }
+  private void readEarlierRuns(Row row, SweepDirectory space, Reuse reuse) throws IOException {
+    for (int run = 0;
+        Files.exists(space.folderOf(row.configuration(), run))
+            && run < rules.get(row.configuration().index()).most();
+        run++) {
+      Path folder = space.folderOf(row.configuration(), run);
+      EndedRun result = EndedRun.read(folder, row.configuration().over(), plan.metrics());
+      if (reuse.retryFailed() && result.failure().isPresent()) {
+        Files.deleteIfExists(folder.resolve("status"));
+      } else if (EndedRun.isDone(folder)) {
+        row.runs().add(result);
+        noteFailure(row, result);
       }
     }
+  }
+
+  private void noteEarlierRuns() {
     int done = runsDone();
     if (done > 0) {
       observer.note(
@@ -292,9 +336,14 @@ public final class Sweep {
     // Every configuration's first run comes before any second one, so that drift falls on all
     // alike.
     NavigableMap<Integer, List<Path>> byNumber = new TreeMap<>();
+    Optional<Judge> judge = search.map(_ -> new Results(plan, rows).judge);
     for (Row row : rows) {
       Set<Path> done = row.runs().stream().map(EndedRun::folder).collect(Collectors.toSet());
-      long wanted = rules.get(row.configuration().index()).wanted(row);
+      RepeatRule rule = rules.get(row.configuration().index());
+      long wanted =
+          judge.isPresent() && !plan.own().has(SweepOptions.REPEAT)
+              ? rule.wanted(row, one -> !Search.isUnsettled(one, judge.get()))
+              : rule.wanted(row);
       for (int run = 0; wanted > 0; run++) {
         Path folder = space.folderOf(row.configuration(), run);
         if (!done.contains(folder)) {

@@ -2,6 +2,7 @@ package dev.fermata.lab.sweep;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.fermata.config.Option;
 import dev.fermata.config.Options;
 import dev.fermata.config.Spelling;
 import dev.fermata.config.TextFiles;
@@ -62,7 +63,11 @@ public final class SweepFile {
         } else if (name.equals("command")) {
           command.addAll(item.isArray() ? item.values() : List.of("sh", "-ec", only(item)));
         } else if (SweepOptions.OWN.names().contains(name)) {
-          own.put(name, List.of(only(item)));
+          own.put(
+              name,
+              SweepOptions.OWN.has(name, Option.Trait.REPEATABLE)
+                  ? item.values()
+                  : List.of(only(item)));
         } else if (name.equals(TRACE_FORMAT)) {
           options.put(ReplayOptions.FORMAT.name(), item.values());
         } else if (optionNames.contains(name) && !name.equals("format")) {

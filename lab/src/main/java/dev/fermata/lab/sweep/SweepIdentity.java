@@ -2,6 +2,7 @@ package dev.fermata.lab.sweep;
 
 import dev.fermata.config.UserException;
 import dev.fermata.lab.summary.Json;
+import dev.fermata.lab.summary.Measures.Better;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -9,6 +10,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,14 +19,18 @@ import org.jspecify.annotations.Nullable;
  * runs of two sweeps.
  *
  * @param varied one key in each item, since their order counts
+ * @param findsFor the requirements, where they decide which values are tried
+ * @param better which way each metric should go, for a comparison
  */
-record SweepIdentity(
+public record SweepIdentity(
     String directory,
     Map<String, List<String>> options,
     List<Map<String, List<String>>> varied,
     List<String> command,
     @Nullable String check,
-    @Nullable String prepare) {
+    @Nullable String prepare,
+    @Nullable List<String> findsFor,
+    @Nullable Map<String, Better> better) {
   private record Version(int format) {}
 
   static SweepIdentity of(Plan plan) {
@@ -33,7 +40,10 @@ record SweepIdentity(
         plan.varied().entrySet().stream().map(key -> Map.of(key.getKey(), key.getValue())).toList(),
         plan.command(),
         plan.own().find(SweepOptions.CHECK).orElse(null),
-        plan.own().find(SweepOptions.PREPARE).orElse(null));
+        plan.own().find(SweepOptions.PREPARE).orElse(null),
+        plan.own().has(SweepOptions.FIND) ? plan.own().all(SweepOptions.REQUIRE) : null,
+        plan.metrics().keySet().stream()
+            .collect(Collectors.toMap(name -> name, plan::better, (one, _) -> one, TreeMap::new)));
   }
 
   /** Returns whether a file is the sweep.json of any sweep. */
@@ -79,6 +89,7 @@ record SweepIdentity(
     fields.put("command", command);
     fields.put("check", check);
     fields.put("prepare", prepare);
+    fields.put("require", findsFor);
     return fields;
   }
 }

@@ -50,6 +50,32 @@ public final class SweepOptions {
       METHOD.add(
           Option.of("max-repeat", "N", COUNT, "The cap for auto. Default: 50.").orElse("50"));
 
+  public static final Option<String> REQUIRE =
+      METHOD.add(
+          Option.of(
+                  "require",
+                  "FIGURE<VALUE",
+                  ValueTypes.TEXT,
+                  "A need, with < or >, as in 'sync_p99_us<5ms'. FIGURE is seconds, a metric or a column of results.csv. The status is 1 if no configuration meets it. Repeatable.")
+              .with(Option.Trait.REPEATABLE));
+
+  public static final Option<String> FIND =
+      METHOD.add(
+          Option.of(
+              "find",
+              "KEY=LOW..HIGH",
+              ValueTypes.TEXT,
+              "Search a key of --vary's for the value at which --require stops holding, to 5%."));
+
+  public static final Option<String> BETTER =
+      METHOD.add(
+          Option.of(
+                  "better",
+                  "METRIC=more|less",
+                  ValueTypes.TEXT,
+                  "Which way a metric should go, where its name does not tell. Repeatable.")
+              .with(Option.Trait.REPEATABLE));
+
   public static final Option<String> CHECK =
       METHOD.add(
           Option.of(

@@ -1,31 +1,44 @@
 package dev.fermata.lab.sweep;
 
+import dev.fermata.config.Option;
 import dev.fermata.config.Words;
 import dev.fermata.lab.report.Chart;
 import dev.fermata.lab.report.Page;
+import dev.fermata.lab.summary.Measures;
+import dev.fermata.lab.summary.Measures.Better;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 
 /** A sweep's report.html. */
 final class SweepReport {
   private static final int MOST_CURVES = 8;
   private static final int MOST_PANELS = 24;
+  private static final Map<String, String> TITLES =
+      Map.of(
+          Measures.SECONDS,
+          "Time",
+          "seconds_with_writeback",
+          "Time with writeback",
+          Measures.SYNC_P99,
+          "99th percentile of syncs",
+          Measures.RESPONSE,
+          "Mean response time",
+          "disk_utilization",
+          "Disk busy",
+          "lost_bytes",
+          "Lost in the power cut");
 
   private final Results results;
   private final String along;
   private final Chart.Axis axis;
 
-  /** The figure that the headline and the speed-up go by, and the words that say so. */
-  private final String time;
-
-  private final String timeSuffix;
+  private final Figures figures;
 
   /** The keys that tell a chart's curves apart, and those that tell its panels apart. */
   private final List<String> curveKeys;
@@ -34,17 +47,16 @@ final class SweepReport {
 
   SweepReport(Results results) {
     this.results = results;
-    along = results.along;
-    time = results.writebackMatters ? EndedRun.WITH_WRITEBACK : EndedRun.SECONDS;
-    timeSuffix = results.writebackMatters ? " with writeback" : "";
-    List<String> values = results.valuesOf(along);
+    figures = results.figures;
+    along = figures.along;
+    List<String> values = figures.valuesOf(along);
     axis =
-        results
+        figures
             .unitOf(along)
             .map(unit ->
                 Chart.Axis.fitting(
                     along,
-                    Results.isSpeed(along) ? "x" : unit,
+                    Figures.isSpeed(along) ? "x" : unit,
                     values.stream().mapToDouble(this::amount)))
             .orElseGet(() ->
                 new Chart.Axis(
@@ -55,7 +67,7 @@ final class SweepReport {
     curveKeys = new ArrayList<>(results.plan.varied().keySet());
     curveKeys.remove(along);
     while (curveKeys.stream()
-            .mapToInt(key -> results.valuesOf(key).size())
+            .mapToInt(key -> figures.valuesOf(key).size())
             .reduce(1, (a, b) -> a * b)
         > MOST_CURVES) {
       panelKeys.add(curveKeys.removeFirst());
@@ -72,75 +84,67 @@ final class SweepReport {
     Page page =
         new Page(
             "sweep" + plan.own().find(SweepOptions.TITLE).map(title -> ": " + title).orElse(""),
-            answer());
+            new Headline(results).text());
     if (!complete) {
       page.warning("The sweep was interrupted. The same command resumes it.");
     }
     if (!plan.command().isEmpty()) {
       page.code(Words.command(plan.command()));
     }
-    page.notes(warnings).notes(results.footnotes());
-    Map<String, List<Row>> panels = groupBy(results.rows, panelKeys);
+    page.doubts(warnings).doubts(results.footnotes());
+    if (results.cutsPower()
+        && (plan.own().has(SweepOptions.CHECK) || !results.failures().isEmpty())) {
+      addOutcomes(page);
+    }
+    Map<String, List<Row>> panels = Row.groupBy(results.rows, panelKeys);
     panels.entrySet().stream()
         .limit(along.isEmpty() ? 0 : MOST_PANELS)
         .forEach(panel -> {
           if (panels.size() > 1) {
             page.heading(panel.getKey());
           }
-          page.charts(charts(groupBy(panel.getValue(), curveKeys)));
+          page.charts(charts(Row.groupBy(panel.getValue(), curveKeys)));
         });
     page.heading("Results")
         .text(
-            "Means, with their 95% confidence intervals. The clock and device errors are the runs' own estimates, which more repeats do not lessen. results.csv has more columns.")
+            "Means. A time has its 95% confidence interval, beside the runs' own estimates of the clock's and the device's error, which more repeats do not lessen. Any other ±, and each error bar, has all three. results.csv has more columns.")
         .table(results.toTable());
     addFailures(page);
     if (!results.counters().isEmpty()) {
-      page.heading("The first disk's counters").table(results.toCounterTable());
+      page.details("The first disk's counters", () -> page.table(results.toCounterTable()));
     }
     List<String> settings = new ArrayList<>();
     plan.options()
         .overriddenBy(plan.own())
         .texts()
-        .forEach((name, values) -> values.forEach(value -> settings.add(name + " = " + value)));
+        .forEach((name, values) ->
+            values.forEach(value ->
+                settings.add(
+                    name
+                        + " = "
+                        + (SweepOptions.OF_RUNS.has(name, Option.Trait.SECRET)
+                            ? Option.withoutSecret(value)
+                            : value))));
     return page.details("The settings of every run", () -> page.code(String.join("\n", settings)));
   }
 
-  private String answer() {
-    List<Row> timed =
-        results.rows.stream()
-            .filter(row -> row.mean(time) > 0)
-            .sorted(Comparator.comparingDouble(row -> row.mean(time)))
-            .toList();
-    int runs = results.rows.stream().mapToInt(row -> row.runs().size()).sum();
-    if (!results.failures().isEmpty() || timed.isEmpty()) {
-      return results.failures().size() + " of " + Words.count(runs, "run", "runs") + " failed";
-    } else if (results.plan.own().has(SweepOptions.CHECK)) {
-      return "The check passed after each of " + Words.count(runs, "run", "runs");
+  /** Shows where in the order of the cuts the failures lie. */
+  private void addOutcomes(Page page) {
+    List<Page.Mark> passed = new ArrayList<>();
+    List<Page.Mark> failed = new ArrayList<>();
+    double width = 1.0 / results.rows.size();
+    for (int i = 0; i < results.rows.size(); i++) {
+      Row row = results.rows.get(i);
+      if (!row.runs().isEmpty()) {
+        (row.failures().isEmpty() ? passed : failed)
+            .add(new Page.Mark(i * width, (i + 1) * width, row.name()));
+      }
     }
-    if (timed.size() == 1) {
-      return Words.seconds(timed.getFirst().mean(time))
-          + timeSuffix
-          + ", the mean of "
-          + Words.count(runs, "run", "runs");
-    }
-    // The largest difference that the chief key makes, with all else the same.
-    List<String> others =
-        results.plan.varied().keySet().stream().filter(key -> !key.equals(along)).toList();
-    List<Row> curve =
-        Collections.max(groupBy(timed, others).values(), Comparator.comparingDouble(this::spread));
-    return "%s is %s as fast as %s: %s against %s%s%s"
-        .formatted(
-            curve.getFirst().configuration().label(List.of(along)),
-            Words.factor(spread(curve)),
-            curve.getLast().configuration().label(List.of(along)),
-            Words.seconds(curve.getFirst().mean(time)),
-            Words.seconds(curve.getLast().mean(time)),
-            timeSuffix,
-            others.isEmpty() ? "" : ", with " + curve.getFirst().configuration().label(others));
-  }
-
-  private double spread(List<Row> fastestFirst) {
-    return fastestFirst.getLast().mean(time) / fastestFirst.getFirst().mean(time);
+    page.subheading(
+            "From %s to %s"
+                .formatted(results.rows.getFirst().name(), results.rows.getLast().name()))
+        .lanes(
+            List.of(new Page.Lane("passed", passed), new Page.Lane("failed", failed)), List.of());
   }
 
   private void addFailures(Page page) {
@@ -159,65 +163,96 @@ final class SweepReport {
     }
   }
 
-  private static Map<String, List<Row>> groupBy(List<Row> rows, List<String> keys) {
-    return rows.stream()
-        .collect(
-            Collectors.groupingBy(
-                row -> row.configuration().label(keys), LinkedHashMap::new, Collectors.toList()));
+  /** The figures that were asked about come first, and then what explains them. */
+  private List<Chart> charts(Map<String, List<Row>> curves) {
+    Set<String> asked = new LinkedHashSet<>();
+    results.judge.needs().forEach(need -> asked.add(need.figure()));
+    if (!results.cutsPower()) {
+      asked.add(results.chief());
+    }
+    asked.addAll(figures.metrics());
+    if (results.cutsPower()) {
+      asked.add("lost_bytes");
+    }
+    List<Chart> charts = new ArrayList<>(asked.stream().map(name -> chart(name, curves)).toList());
+    if (results.hasSpeedups() && results.judge.needs().isEmpty()) {
+      boolean isTime = !figures.isMetric(results.chief());
+      if (!isTime || results.writebackMatters) {
+        charts.add(chart(Measures.SECONDS, curves));
+      }
+      if (isTime && Figures.isSpeed(along)) {
+        charts.add(speedups(curves));
+      }
+    }
+    if (!results.cutsPower() && results.judge.needs().isEmpty()) {
+      Stream.of(Measures.SYNC_P99, "disk_utilization")
+          .filter(asked::add)
+          .forEach(name -> charts.add(chart(name, curves)));
+    }
+    return charts;
   }
 
-  private List<Chart> charts(Map<String, List<Row>> curves) {
-    List<Chart> charts = new ArrayList<>();
-    charts.add(chart("Time", "s", curves, row -> point(row, EndedRun.SECONDS, 1), List.of()));
-    if (results.writebackMatters) {
-      charts.add(chart("Time" + timeSuffix, "s", curves, row -> point(row, time, 1), List.of()));
-    }
-    charts.add(
-        chart(
-            "Speed-up"
-                + timeSuffix
-                + " over "
-                + results.rows.getFirst().configuration().label(List.of(along)),
-            "x",
-            curves,
-            this::speedup,
-            ideal()));
-    results
-        .plan
-        .metrics()
-        .keySet()
-        .forEach(metric ->
-            charts.add(chart(metric, "", curves, row -> point(row, metric, 1), List.of())));
-    charts.add(chart("CPU busy", "%", curves, row -> point(row, EndedRun.CPU, 100), List.of()));
-    charts.add(chart("Disk busy", "%", curves, row -> point(row, EndedRun.DISK, 100), List.of()));
-    charts.add(
-        chart(
-            "Lost in the power cut", "B", curves, row -> point(row, EndedRun.LOST, 1), List.of()));
-    return charts;
+  private Chart chart(String figure, Map<String, List<Row>> curves) {
+    String name = figures.isMetric(figure) ? "" : figure;
+    double scale = Measures.scaleOf(name);
+    String hint =
+        switch (name.isEmpty() ? results.plan.better(figure) : Better.UNKNOWN) {
+          case MORE -> " (more is better)";
+          case LESS -> " (less is better)";
+          case UNKNOWN -> "";
+        };
+    List<Chart.Series> limits =
+        results.judge.needs().stream()
+            .filter(need -> need.figure().equals(figure))
+            .map(need ->
+                new Chart.Series(
+                    need.text(),
+                    Chart.Style.GUIDE,
+                    results.rows.stream()
+                        .map(row -> new Chart.Point(place(row), scale * need.limit()))
+                        .distinct()
+                        .toList()))
+            .toList();
+    return chart(
+        TITLES.getOrDefault(name, figure) + hint,
+        Measures.unitOf(name),
+        curves,
+        row ->
+            new Chart.Point(
+                place(row), scale * figures.value(row, figure), scale * figures.error(row, figure)),
+        limits);
+  }
+
+  private Chart speedups(Map<String, List<Row>> curves) {
+    return chart(
+        "Speed-up%s over %s"
+            .formatted(
+                results.writebackMatters ? " with writeback" : "",
+                results.rows.getFirst().configuration().label(List.of(along))),
+        "x",
+        curves,
+        this::speedup,
+        ideal());
   }
 
   private double place(Row row) {
     String value = row.configuration().values().getOrDefault(along, "");
-    return axis.names().isEmpty() ? amount(value) : results.valuesOf(along).indexOf(value);
-  }
-
-  private Chart.Point point(Row row, String figure, double scale) {
-    Estimate estimate = row.estimate(figure);
-    return new Chart.Point(place(row), scale * estimate.mean(), scale * estimate.ci95());
+    return axis.names().isEmpty() ? amount(value) : figures.valuesOf(along).indexOf(value);
   }
 
   private Chart.Point speedup(Row row) {
+    String time = results.writebackMatters ? EndedRun.WITH_WRITEBACK : EndedRun.SECONDS;
     Estimate seconds = row.estimate(time);
-    double speedup = results.speedup(row, time);
+    double speedup = figures.speedup(row, time);
     return new Chart.Point(place(row), speedup, speedup * seconds.ci95() / seconds.mean());
   }
 
   /** Returns the speed-up if the time were all in the part whose speed is varied. */
   private List<Chart.Series> ideal() {
-    if (!Results.isSpeed(along) || !axis.names().isEmpty()) {
+    if (!axis.names().isEmpty()) {
       return List.of();
     }
-    List<Double> speeds = results.valuesOf(along).stream().map(this::amount).toList();
+    List<Double> speeds = figures.valuesOf(along).stream().map(this::amount).toList();
     return List.of(
         new Chart.Series(
             "ideal",
@@ -237,8 +272,8 @@ final class SweepReport {
     curves.forEach((name, rows) ->
         series.add(
             new Chart.Series(
-                name.isEmpty() ? "measured" : name,
-                axis.names().isEmpty() ? Chart.Style.MEASURED : Chart.Style.MARKS,
+                name,
+                axis.names().isEmpty() ? Chart.Style.MEASURED : Chart.Style.BARS,
                 rows.stream().map(points).toList())));
     series.addAll(guides);
     DoubleStream heights =
@@ -246,7 +281,9 @@ final class SweepReport {
     return new Chart(
         title,
         axis,
-        unit.equals("%") ? Chart.Axis.linear("", unit) : Chart.Axis.fitting("", unit, heights),
+        unit.equals("%") || !axis.names().isEmpty()
+            ? Chart.Axis.linear("", unit)
+            : Chart.Axis.fitting("", unit, heights),
         series);
   }
 }

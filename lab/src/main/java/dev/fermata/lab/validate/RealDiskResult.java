@@ -108,7 +108,7 @@ public record RealDiskResult(
     Page page =
         new Page("validate", headline())
             .code(Words.command(command))
-            .notes(warnings)
+            .doubts(warnings)
             .table(table());
     details().forEach(page::text);
     return page;

@@ -145,7 +145,7 @@ public final class Validation implements Result {
 
   @Override
   public Page toPage() {
-    Page page = new Page("validate", answer()).notes(warnings.get());
+    Page page = new Page("validate", answer()).doubts(warnings.get());
     if (!drives.isEmpty()) {
       page.text(
           "The demerit is the root mean square of the horizontal distance between two curves. Each shows the share of requests that took at most a given time, up to 99.5%.");

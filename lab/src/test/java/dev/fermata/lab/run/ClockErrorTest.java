@@ -18,12 +18,13 @@ class ClockErrorTest {
 
   @Test
   void theMarginIsAShareOfTheTimeAndNeverReadsAsNone() {
-    assertThat(Uncertainty.of(15 * MS, 0, List.of()).timeWithMargin(5010 * MS))
+    assertThat(Uncertainty.of(15 * MS, 0, 0, List.of()).timeWithMargin(5010 * MS))
         .isEqualTo("5.01 s ±0.3%");
-    assertThat(Uncertainty.of(1, 0, List.of()).timeWithMargin(5010 * MS)).isEqualTo("5.01 s ±0.1%");
-    assertThat(Uncertainty.of(3000 * MS, 0, List.of()).timeWithMargin(2000 * MS))
+    assertThat(Uncertainty.of(1, 0, 0, List.of()).timeWithMargin(5010 * MS))
+        .isEqualTo("5.01 s ±0.1%");
+    assertThat(Uncertainty.of(3000 * MS, 0, 0, List.of()).timeWithMargin(2000 * MS))
         .endsWith(" ±150%");
-    assertThat(Uncertainty.of(0, 0, List.of()).timeWithMargin(0)).endsWith(" ±0.1%");
+    assertThat(Uncertainty.of(0, 0, 0, List.of()).timeWithMargin(0)).endsWith(" ±0.1%");
   }
 
   @Test
