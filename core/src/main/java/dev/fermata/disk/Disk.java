@@ -12,6 +12,7 @@ import dev.fermata.model.DeviceModel;
 import dev.fermata.model.Request;
 import dev.fermata.model.State;
 import dev.fermata.model.VolatileCache;
+import dev.fermata.model.blueprint.Episodic;
 import dev.fermata.model.queue.TimedRequest;
 import dev.fermata.result.DiskRecorder;
 import dev.fermata.store.NullStore;
@@ -28,7 +29,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
-import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -67,6 +67,7 @@ public final class Disk implements Closeable {
   private final DeviceModel bare;
   private final DeviceModel layered;
   private final Optional<Faults> faults;
+  private final List<Episodic> episodic;
   private final Store data;
   private final Optional<PersistentModelState> state;
   private final DeviceModel model;
@@ -75,7 +76,6 @@ public final class Disk implements Closeable {
   private final Completions recording = this::completed;
   private Completions frontEnd = (_, _) -> {};
   private int inFlight;
-  private int stalledLooks;
   private @Nullable UndoStore undo;
   private @Nullable DurabilityTracker durability;
   private final List<DataInspector> watchers = new ArrayList<>();
@@ -90,6 +90,7 @@ public final class Disk implements Closeable {
     state = PersistentModelState.restore(bare, data, site.warnings());
     layered = device.layers().inFrontOf(bare, device);
     faults = faultsOf(layered);
+    episodic = Layer.episodicOf(layered);
     faults.ifPresent(layer -> layer.placeIn(device.store().keepsData(), layer.equals(layered)));
     this.data = data;
     recorder = new DiskRecorder(index, null);
@@ -126,6 +127,7 @@ public final class Disk implements Closeable {
     bare = model;
     layered = model;
     faults = faultsOf(layered);
+    episodic = Layer.episodicOf(layered);
     state = Optional.empty();
     recorder = new DiskRecorder(index, null);
     store =
@@ -206,29 +208,8 @@ public final class Disk implements Closeable {
     if (frontEnd != completions) { // Most calls are spared the cost of storing a reference.
       frontEnd = completions;
     }
-    if (recorder.wantsLook(nowNs)) {
-      recorder.look(nowNs, episodeCounters());
-    }
+    recorder.lookForEpisodes(nowNs, episodic);
     model.advanceTo(nowNs, recording);
-  }
-
-  /** A server is not asked, since that would be a round trip each time. */
-  private Map<String, Double> episodeCounters() {
-    Map<String, Double> counts = new TreeMap<>();
-    Map<String, String> cliffs = device.blueprint().remarks().cliffs();
-    if (!cliffs.isEmpty() && !device.isRemote()) {
-      Map<String, Number> all = model.counters();
-      cliffs.forEach(
-          (counter, name) -> counts.put(name, all.getOrDefault(counter, 0).doubleValue()));
-    }
-    faults.ifPresent(layer -> {
-      stalledLooks += layer.isStalling() ? 1 : 0;
-      counts.put(
-          "faults",
-          stalledLooks
-              + layer.ownCounters().values().stream().mapToDouble(Number::doubleValue).sum());
-    });
-    return counts;
   }
 
   private void completed(Request request, long completionNs) {

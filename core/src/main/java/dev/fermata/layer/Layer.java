@@ -5,6 +5,7 @@ import dev.fermata.model.DeviceModel;
 import dev.fermata.model.EventQueue;
 import dev.fermata.model.Request;
 import dev.fermata.model.State;
+import dev.fermata.model.blueprint.Episodic;
 import dev.fermata.model.blueprint.TimedFromStart;
 import dev.fermata.model.blueprint.Traits;
 import java.util.ArrayList;
@@ -58,6 +59,10 @@ public abstract class Layer implements DeviceModel, TimedFromStart {
 
     public void add(long amount) {
       value += amount;
+    }
+
+    public long value() {
+      return value;
     }
   }
 
@@ -142,6 +147,16 @@ public abstract class Layer implements DeviceModel, TimedFromStart {
       layers.add(layer);
     }
     return layers;
+  }
+
+  /** Returns the layers, and the model behind them all, that have episodes. */
+  public static List<Episodic> episodicOf(DeviceModel model) {
+    List<Episodic> found =
+        new ArrayList<>(model instanceof Layer layer ? episodicOf(layer.inner) : List.of());
+    if (model instanceof Episodic own) {
+      found.add(own);
+    }
+    return found;
   }
 
   @Override

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import dev.fermata.model.Operation;
 import dev.fermata.model.State;
+import dev.fermata.model.blueprint.Episodic;
 import dev.fermata.model.queue.TimedRequest;
 import java.util.EnumMap;
 import java.util.List;
@@ -102,14 +103,11 @@ public final class DiskRecorder {
     }
   }
 
-  /** Returns whether it wants {@link #look} now. Only a report shows what that finds. */
-  public boolean wantsLook(long nowNs) {
-    return log != null && recording && nowNs - startNs >= episodes.nextLookNs();
-  }
-
-  /** Takes the counter of each kind of {@linkplain Episodes episode}. */
-  public void look(long nowNs, Map<String, Double> counters) {
-    episodes.look(nowNs - startNs, counters);
+  /** Does nothing most times, and always without a log, since only a report shows them. */
+  public void lookForEpisodes(long nowNs, List<Episodic> sources) {
+    if (log != null && recording && nowNs - startNs >= episodes.nextLookNs()) {
+      episodes.look(nowNs - startNs, sources);
+    }
   }
 
   /** Saves or restores its response times over time, and its episodes. */

@@ -2,14 +2,13 @@ package dev.fermata.result;
 
 import dev.fermata.model.State;
 import dev.fermata.model.Stateful;
+import dev.fermata.model.blueprint.Episodic;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 
 /**
  * The stretches of a measurement in which a disk had faults or was over a cliff. They are found by
- * looking now and then at the counters that grow only at such times.
+ * looking now and then at counts that grow only at such times.
  */
 public final class Episodes implements Stateful {
   private static final long LEAST_GAP_NS = 1_000_000;
@@ -20,53 +19,83 @@ public final class Episodes implements Stateful {
   /** Its times count from the start of the measurement. */
   public record Episode(String name, long fromNs, long toNs) {}
 
-  private final List<Episode> all = new ArrayList<>();
-  private final Map<String, Double> seen = new HashMap<>();
-  private long lookedNs;
+  /** A kind's count at the last look, and its latest episode, which may yet grow. */
+  private static final class Kind implements Stateful {
+    String name = "";
+    long count;
+    long fromNs;
+    long toNs;
 
-  public long nextLookNs() {
+    @Override
+    public void saveOrRestore(State state) {
+      name = state.of(name);
+      count = state.of(count);
+      fromNs = state.of(fromNs);
+      toNs = state.of(toNs);
+    }
+  }
+
+  private final List<Episode> ended = new ArrayList<>();
+  private final List<Kind> kinds = new ArrayList<>();
+  private final Episodic.Listener listener = this::take;
+  private long lookedNs;
+  private transient long lookingNs;
+
+  long nextLookNs() {
     return lookedNs + Math.max(LEAST_GAP_NS, lookedNs / PARTS);
   }
 
-  /** Takes each kind of episode's counter. */
-  public void look(long nowNs, Map<String, Double> counters) {
-    counters.forEach((name, count) -> {
-      if (count > seen.getOrDefault(name, 0.0)) {
-        extend(name, nowNs);
-      }
-      seen.put(name, count);
-    });
+  void look(long nowNs, List<Episodic> sources) {
+    lookingNs = nowNs;
+    for (int i = 0; i < sources.size(); i++) {
+      sources.get(i).tellEpisodes(listener);
+    }
     lookedNs = nowNs;
   }
 
-  /** A request may outlast a look or two, and then no counter grows. */
-  private void extend(String name, long toNs) {
-    for (int i = all.size() - 1; i >= 0; i--) {
-      if (all.get(i).name().equals(name)
-          && lookedNs - all.get(i).toNs() <= 2 * (nextLookNs() - lookedNs)) {
-        all.set(i, new Episode(name, all.get(i).fromNs(), toNs));
-        return;
+  private Kind kindOf(String name) {
+    for (int i = 0; i < kinds.size(); i++) {
+      if (kinds.get(i).name.equals(name)) {
+        return kinds.get(i);
       }
     }
-    all.add(new Episode(name, lookedNs, toNs));
+    kinds.add(new Kind());
+    kinds.getLast().name = name;
+    return kinds.getLast();
+  }
+
+  private void take(String name, long count) {
+    Kind kind = kindOf(name);
+    if (count > kind.count) {
+      // A request may outlast a look or two, and then no count grows.
+      if (kind.toNs == 0 || lookedNs - kind.toNs > 2 * (nextLookNs() - lookedNs)) {
+        addLatest(kind, ended);
+        kind.fromNs = lookedNs;
+      }
+      kind.toNs = lookingNs;
+    }
+    kind.count = count;
+  }
+
+  private static void addLatest(Kind kind, List<Episode> episodes) {
+    if (kind.toNs > 0) {
+      episodes.add(new Episode(kind.name, kind.fromNs, kind.toNs));
+    }
   }
 
   public List<Episode> list() {
-    return List.copyOf(all);
+    List<Episode> all = new ArrayList<>(ended);
+    kinds.forEach(kind -> addLatest(kind, all));
+    return all;
   }
 
   @Override
   public void saveOrRestore(State state) {
     state.each(
-        all,
+        ended,
         () -> new Episode("", 0, 0),
         one -> new Episode(state.of(one.name()), state.of(one.fromNs()), state.of(one.toNs())));
-    List<Map.Entry<String, Double>> counts = new ArrayList<>(Map.copyOf(seen).entrySet());
-    state.each(
-        counts,
-        () -> Map.entry("", 0.0),
-        one -> Map.entry(state.of(one.getKey()), state.of(one.getValue().doubleValue())));
-    counts.forEach(one -> seen.put(one.getKey(), one.getValue()));
+    state.each(kinds, Kind::new, state::owned);
     lookedNs = state.of(lookedNs);
   }
 }

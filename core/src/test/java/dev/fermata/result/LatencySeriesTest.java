@@ -2,7 +2,7 @@ package dev.fermata.result;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.Map;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class LatencySeriesTest {
@@ -27,9 +27,10 @@ class LatencySeriesTest {
   @Test
   void anEpisodeLastsWhileItsCounterGrows() {
     Episodes episodes = new Episodes();
-    double[] counts = {0, 1, 5, 5, 5, 6};
+    long[] counts = {0, 1, 5, 5, 5, 6};
     for (int i = 0; i < counts.length; i++) {
-      episodes.look((i + 1) * SECOND, Map.of("full", counts[i]));
+      long count = counts[i];
+      episodes.look((i + 1) * SECOND, List.of(listener -> listener.take("full", count)));
     }
     assertThat(episodes.list())
         .containsExactly(

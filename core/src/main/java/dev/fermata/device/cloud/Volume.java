@@ -9,6 +9,7 @@ import dev.fermata.model.Request;
 import dev.fermata.model.SeededRandom;
 import dev.fermata.model.State;
 import dev.fermata.model.VolatileCache;
+import dev.fermata.model.blueprint.Episodic;
 import dev.fermata.model.queue.TimeSplit;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -20,7 +21,7 @@ import java.util.Optional;
  * credits allow. Each then takes a log-normal latency, however many there are.
  */
 @SuppressWarnings("EnumOrdinal") // An array by basis, on the path of every request.
-final class Volume implements DeviceModel {
+final class Volume implements DeviceModel, Episodic {
   private final VolumeLimits limits;
   private final EventQueue<Request> events = new EventQueue<>();
   private double queueNs;
@@ -128,6 +129,13 @@ final class Volume implements DeviceModel {
       counters.put(VolumeRemarks.ON_BASELINE, unitsOnBaseline);
     }
     return counters;
+  }
+
+  @Override
+  public void tellEpisodes(Listener listener) {
+    if (limits.burstIops() > limits.iops()) {
+      listener.take("no burst credits", unitsOnBaseline);
+    }
   }
 
   @Override

@@ -42,11 +42,6 @@ public final class VolumeRemarks implements Remarks {
   }
 
   @Override
-  public Map<String, String> cliffs() {
-    return Map.of(ON_BASELINE, "no burst credits");
-  }
-
-  @Override
   public List<String> highlights(Map<String, Number> counters) {
     Number credits = counters.get(CREDITS);
     if (credits == null) {

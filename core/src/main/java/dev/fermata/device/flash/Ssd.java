@@ -13,6 +13,7 @@ import dev.fermata.model.SeededRandom;
 import dev.fermata.model.State;
 import dev.fermata.model.VolatileCache;
 import dev.fermata.model.blueprint.Blueprint;
+import dev.fermata.model.blueprint.Episodic;
 import dev.fermata.model.blueprint.Traits;
 import dev.fermata.model.queue.TimeSplit;
 import java.util.ArrayDeque;
@@ -28,7 +29,7 @@ import java.util.function.ObjLongConsumer;
  * reads-pass-writes}, a read takes its turn in that line first. With it, a read still has a share
  * of that line's wait.
  */
-public final class Ssd implements DeviceModel, VolatileCache, LastingState {
+public final class Ssd implements DeviceModel, Episodic, VolatileCache, LastingState {
   /** The steady state has three tables of an int for each unit. */
   private static final int STEADY_BYTES_PER_UNIT = 13;
 
@@ -289,6 +290,11 @@ public final class Ssd implements DeviceModel, VolatileCache, LastingState {
   @Override
   public Map<String, Number> counters() {
     return times.addTo(counters.byName());
+  }
+
+  @Override
+  public void tellEpisodes(Listener listener) {
+    counters.tellEpisodes(listener);
   }
 
   @Override

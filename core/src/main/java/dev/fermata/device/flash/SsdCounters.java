@@ -2,6 +2,7 @@ package dev.fermata.device.flash;
 
 import dev.fermata.model.State;
 import dev.fermata.model.Stateful;
+import dev.fermata.model.blueprint.Episodic;
 import java.util.IntSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -47,6 +48,11 @@ final class SsdCounters implements Stateful {
 
   void countPartialWriteRead() {
     partialWriteReads++;
+  }
+
+  void tellEpisodes(Episodic.Listener listener) {
+    listener.take("garbage collection", collector.movedUnits - collector.idleMovedUnits);
+    listener.take("SLC cache full", cache == null ? 0 : cache.forcedUnits);
   }
 
   Map<String, Number> byName() {

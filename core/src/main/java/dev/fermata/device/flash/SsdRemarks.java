@@ -113,11 +113,6 @@ public final class SsdRemarks implements Remarks {
   }
 
   @Override
-  public Map<String, String> cliffs() {
-    return Map.of(FORCED_FOLD, "SLC cache full", "gc_seconds", "garbage collection");
-  }
-
-  @Override
   public List<String> highlights(Map<String, Number> counters) {
     Number amplification = counters.get(AMPLIFICATION);
     return amplification == null || counters.getOrDefault(HOST_WRITTEN, 0).longValue() == 0

@@ -8,6 +8,7 @@ import dev.fermata.model.Operation;
 import dev.fermata.model.Request;
 import dev.fermata.model.State;
 import dev.fermata.model.VolatileCache;
+import dev.fermata.model.blueprint.Episodic;
 import dev.fermata.model.queue.TimeSplit;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -23,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * requests back before they reach the front.
  */
 @SuppressWarnings("EnumOrdinal") // An array by guess, on the path of every request.
-final class MeasuredModel implements DeviceModel {
+final class MeasuredModel implements DeviceModel, Episodic {
   private final MeasuredDrive drive;
   private final SharedServer server;
   private final RequestSorter sorter;
@@ -184,6 +185,13 @@ final class MeasuredModel implements DeviceModel {
       }
     }
     return counters;
+  }
+
+  @Override
+  public void tellEpisodes(Listener listener) {
+    if (medium != null) {
+      listener.take("SLC cache full", medium.pastCacheBytes());
+    }
   }
 
   @Override

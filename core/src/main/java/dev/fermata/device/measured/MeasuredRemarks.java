@@ -42,11 +42,6 @@ public final class MeasuredRemarks implements Remarks {
   }
 
   @Override
-  public Map<String, String> cliffs() {
-    return Map.of(PAST_CACHE, "SLC cache full");
-  }
-
-  @Override
   public List<String> highlights(Map<String, Number> counters) {
     List<String> words = new ArrayList<>();
     double amplification = counters.getOrDefault(AMPLIFICATION, 1).doubleValue();

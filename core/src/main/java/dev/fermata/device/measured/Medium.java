@@ -119,6 +119,10 @@ final class Medium implements Stateful, LastingState {
         : settings.cacheGuess();
   }
 
+  long pastCacheBytes() {
+    return (long) pastCacheBytes;
+  }
+
   void addCounters(Map<String, Number> counters) {
     counters.put(MeasuredRemarks.AMPLIFICATION, hostBytes == 0 ? 1 : flashBytes / hostBytes);
     if (settings.foldRate() < settings.rate()) {

@@ -11,6 +11,7 @@ import dev.fermata.model.Request;
 import dev.fermata.model.SeededRandom;
 import dev.fermata.model.State;
 import dev.fermata.model.blueprint.Blueprint;
+import dev.fermata.model.blueprint.Episodic;
 import dev.fermata.model.blueprint.Traits;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -26,7 +27,7 @@ import java.util.function.Function;
  * <p>A stall holds a request at either end: before the model, which then has a backlog to work off,
  * or as it is about to complete.
  */
-public final class Faults extends Layer {
+public final class Faults extends Layer implements Episodic {
   /** The {@link State#form} that first has more than errors, spikes and death. */
   private static final int AIMED_FORM = 2;
 
@@ -67,6 +68,7 @@ public final class Faults extends Layer {
   private boolean changed;
   private long stallCutOffNs = NEVER;
 
+  private transient long stalledLooks;
   private transient boolean keepsData = true;
   private transient boolean isOutermost = true;
 
@@ -147,8 +149,23 @@ public final class Faults extends Layer {
     files.lookUpWith(paths);
   }
 
-  /** Returns whether a request is held back until a stall ends. */
-  public boolean isStalling() {
+  /** A stall is counted as it begins, but lasts while it holds a request. */
+  @Override
+  public void tellEpisodes(Listener listener) {
+    stalledLooks += isStalling() ? 1 : 0;
+    listener.take(
+        "faults",
+        stalledLooks
+            + errors.value()
+            + spikes.value()
+            + slowed.value()
+            + stalled.value()
+            + corruptReads.value()
+            + corruptWrites.value()
+            + lostWrites.value());
+  }
+
+  private boolean isStalling() {
     return !stalledBefore.isEmpty() || !stalledAfter.isEmpty();
   }
 

@@ -20,11 +20,6 @@ public interface Remarks {
     return List.of();
   }
 
-  /** Returns the counters that grow only while the device is over a cliff, each with its name. */
-  default Map<String, String> cliffs() {
-    return Map.of();
-  }
-
   /** Returns a few words for each figure that belongs in the terminal's summary. */
   default List<String> highlights(Map<String, Number> counters) {
     return List.of();
