@@ -63,7 +63,7 @@ final class ManualPages {
     if (footer.length == 0) {
       return "";
     }
-    String text = String.join("\n", footer).replaceAll("(?m)^(\\S.*)\n(?= )", "$1\n\n");
+    String text = String.join("\n", footer).formatted().replaceAll("(?m)^(\\S.*)\n(?= )", "$1\n\n");
     return "\n== Notes\n\n" + text + "\n";
   }
 

@@ -92,7 +92,7 @@ class AnswersIT extends EndToEnd {
     assertThat(column("error_lat")).allMatch(error -> Double.parseDouble(error) > 0);
     assertThat(scratch.resolve("out/runs/002-sata-ssd/1/report.html"))
         .content()
-        .containsPattern("<h1>[\\d,]+ syncs in a fixed 30.0 s on sata-ssd, with a p99");
+        .containsPattern("<h1[^>]*>[\\d,]+ syncs in a fixed 30.0 s on sata-ssd, with a p99");
   }
 
   @Test

@@ -63,9 +63,7 @@ class LabIT extends EndToEnd {
         .filteredOn(warning -> !warning.asText().contains("rdtsc"))
         .singleElement()
         .satisfies(warning -> assertThat(warning.asText()).startsWith("the power was not cut"));
-    assertThat(scratch.resolve("out/report.html"))
-        .content()
-        .contains("Note: the power was not cut");
+    assertThat(scratch.resolve("out/report.html")).content().contains("<li>The power was not cut");
   }
 
   @Test
@@ -104,7 +102,7 @@ class LabIT extends EndToEnd {
         .containsExactly(false, false, true);
     assertThat(said).contains("[1] " + warning);
     assertThat(rows("s")).extracting(row -> row.get("warnings")).containsExactly("", warning);
-    assertThat(scratch.resolve("s/report.html")).content().contains("Note: [1] length");
+    assertThat(scratch.resolve("s/report.html")).content().contains("[1] length");
   }
 
   @Test

@@ -106,7 +106,7 @@ class ReportIT extends WithServers {
     assertThat(scratch.resolve("out/report.html"))
         .content()
         .containsPattern(
-            "<h1>4.0\\d s( ±[\\d.]+%)? on fixed,latency=10ms, 7\\d% of it waiting for the disk</h1>")
+            "<h1[^>]*>4.0\\d s( ±[\\d.]+%)? on fixed,latency=10ms, 7\\d% of it waiting for the disk</h1>")
         .containsPattern("Idle: (1.00 s|99\\d ms|1000 ms)");
   }
 

@@ -197,7 +197,7 @@ class SweepIT extends WithServers {
             "<h1>disk.bandwidth=100MB/s is 9\\.\\d+x as fast as .* against 2\\.0\\d s with writeback");
     assertThat(scratch.resolve("sweep/runs/001-10MB-s/1/report.html"))
         .content()
-        .containsPattern("<h1>.*, and then 2\\.0\\d s of writeback");
+        .containsPattern("<h1.*, and then 2\\.0\\d s of writeback");
   }
 
   @ParameterizedTest

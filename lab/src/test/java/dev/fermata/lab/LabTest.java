@@ -68,7 +68,9 @@ class LabTest {
         .as("with how 1k was read, which is no warning")
         .hasSize(2)
         .containsAll(summary.warnings());
-    assertThat(scratch.resolve("report.html")).content().contains("class=warning>Note: length");
+    assertThat(scratch.resolve("report.html"))
+        .content()
+        .contains("1 reason</a> to doubt", "<li>length: 4KB", "4KiB?</li>");
     Path file = scratch.resolve("summary.json");
     assertThat(file)
         .hasContent(Json.document(summary))

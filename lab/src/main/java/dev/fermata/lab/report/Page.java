@@ -105,13 +105,17 @@ public final class Page {
 
   /** Adds remarks that are worded for a terminal, each as a warning. */
   public Page notes(List<String> notes) {
-    notes.forEach(note -> warning(capitalized(note) + "."));
+    notes.forEach(note -> warning(asSentence(note)));
     return this;
   }
 
   /** Adds a remark that is worded for a terminal. */
   public Page sentence(String remark) {
-    return text(capitalized(remark) + ".");
+    return text(asSentence(remark));
+  }
+
+  private static String asSentence(String remark) {
+    return capitalized(remark) + (remark.endsWith("?") || remark.endsWith(".") ? "" : ".");
   }
 
   private static String capitalized(String remark) {
@@ -342,7 +346,7 @@ public final class Page {
             Words.count(doubts.size(), "reason", "reasons"),
             body.substring(answerEnd),
             doubts.stream()
-                .map(doubt -> "<li>" + escape(capitalized(doubt)) + ".</li>\n")
+                .map(doubt -> "<li>" + escape(asSentence(doubt)) + "</li>\n")
                 .collect(Collectors.joining()));
   }
 
