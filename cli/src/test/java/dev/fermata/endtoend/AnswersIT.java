@@ -125,8 +125,10 @@ class AnswersIT extends EndToEnd {
     assertThat(seconds).isSorted();
     assertThat(seconds.get(misses)).isBetween(0.123, 1.05 * seconds.get(misses - 1));
 
-    onHost("rm -r out/runs/009-* out/runs/010-*; touch out/runs/008-*/1/kept");
-    assertThat(sweep(search + " --extend").succeeded().out).isEqualTo(answer);
+    onHost("rm -r out/runs/009-* out/runs/010-*; cd out/runs/008-*/1; touch kept");
+    Launch.Result resumed = sweep(search + " --extend").succeeded();
+    assertThat(resumed.out).isEqualTo(answer);
+    assertThat(resumed.err).contains("include 8 runs from an earlier start");
     onHost("test -e out/runs/008-*/1/kept");
   }
 

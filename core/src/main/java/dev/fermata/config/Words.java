@@ -35,7 +35,7 @@ public final class Words {
   }
 
   public static String percent(double share) {
-    return String.format(Locale.ROOT, share >= 0.1 ? "%.0f%%" : "%.1f%%", 100 * share);
+    return String.format(Locale.ROOT, share >= 0.0995 ? "%.0f%%" : "%.1f%%", 100 * share);
   }
 
   /** Returns an error as a share. The least is 0.1%, since none would claim too much. */

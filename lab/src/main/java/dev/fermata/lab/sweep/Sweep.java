@@ -50,6 +50,7 @@ public final class Sweep {
   private volatile Optional<Supplier<String>> kernelStatus = Optional.empty();
 
   private int failures;
+  private int earlierRuns;
 
   /** Reasons to doubt the sweep as a whole, other than wide intervals. */
   private final List<String> warnings = new ArrayList<>();
@@ -231,7 +232,15 @@ public final class Sweep {
   }
 
   private List<String> warnings() {
-    return Stream.concat(warnings.stream(), imprecision().stream()).toList();
+    return Stream.of(staleness(), warnings, imprecision()).flatMap(List::stream).toList();
+  }
+
+  private List<String> staleness() {
+    return earlierRuns == 0
+        ? List.of()
+        : List.of(
+            "the results include %s from an earlier start of the sweep; if a file that the runs read has changed since, repeat the finished sweep, without --extend or --retry-failed"
+                .formatted(Words.count(earlierRuns, "run", "runs")));
   }
 
   private List<String> imprecision() {
@@ -306,6 +315,7 @@ public final class Sweep {
         Files.deleteIfExists(folder.resolve("status"));
       } else if (EndedRun.isDone(folder)) {
         row.runs().add(result);
+        earlierRuns++;
         noteFailure(row, result);
       }
     }
@@ -318,9 +328,6 @@ public final class Sweep {
           "resuming after "
               + Words.count(done, "run", "runs")
               + (failures > 0 ? "; --retry-failed would repeat those that failed" : ""));
-      warnings.add(
-          "the results include %s from an earlier start of the sweep; if a file that the runs read has changed since, repeat the finished sweep, without --extend or --retry-failed"
-              .formatted(Words.count(done, "run", "runs")));
     }
   }
 
