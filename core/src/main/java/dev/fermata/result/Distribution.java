@@ -5,34 +5,15 @@ import dev.fermata.model.Stateful;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.HdrHistogram.Histogram;
-import org.HdrHistogram.PackedHistogram;
 
 /** A distribution of times. The mean and maximum are exact, and percentiles are within 0.1%. */
 public final class Distribution implements Stateful {
-  private final Histogram histogram;
+  private final Histogram histogram = new Histogram(3);
   private double sumNs;
   private long maxNs;
 
-  public Distribution() {
-    this(new Histogram(3));
-  }
-
-  private Distribution(Histogram histogram) {
-    this.histogram = histogram;
-  }
-
-  /** Returns a slower one that needs little memory for few times. */
-  public static Distribution sparse() {
-    return new Distribution(new PackedHistogram(3));
-  }
-
   public void addAll(Distribution other) {
-    other
-        .histogram
-        .recordedValues()
-        .forEach(step ->
-            histogram.recordValueWithCount(
-                step.getValueIteratedTo(), step.getCountAtValueIteratedTo()));
+    histogram.add(other.histogram);
     sumNs += other.sumNs;
     maxNs = Math.max(maxNs, other.maxNs);
   }

@@ -2,7 +2,6 @@ package dev.fermata.explain;
 
 import dev.fermata.model.Operation;
 import dev.fermata.result.Distribution;
-import org.jspecify.annotations.Nullable;
 
 /** The requests, bytes and disk time of one file, or of a category such as the journal. */
 public final class FileStats implements Tracks.Named {
@@ -38,8 +37,7 @@ public final class FileStats implements Tracks.Named {
   private long syncs;
   private long syncNs;
 
-  /** Most files are synced once or never, and then need none. */
-  private @Nullable Distribution syncTimes;
+  private final SyncTimes syncTimes = new SyncTimes();
 
   FileStats(Kind kind) {
     this.kind = kind;
@@ -63,10 +61,7 @@ public final class FileStats implements Tracks.Named {
   }
 
   void countSync(long ns) {
-    if (syncs > 0) {
-      syncTimes = syncTimes();
-      syncTimes.add(ns);
-    }
+    syncTimes.add(ns);
     syncs++;
     syncNs += ns;
   }
@@ -78,10 +73,7 @@ public final class FileStats implements Tracks.Named {
     bytesWritten += other.bytesWritten;
     responseNs += other.responseNs;
     busyNs += other.busyNs;
-    if (other.syncs > 0 && syncs + other.syncs > 1) {
-      syncTimes = syncTimes();
-      syncTimes.addAll(other.syncTimes());
-    }
+    syncTimes.addAll(other.syncTimes);
     syncs += other.syncs;
     syncNs += other.syncNs;
     return this;
@@ -139,14 +131,7 @@ public final class FileStats implements Tracks.Named {
 
   /** Returns how long each of its syncs took. */
   public Distribution syncTimes() {
-    if (syncTimes != null) {
-      return syncTimes;
-    }
-    Distribution few = Distribution.sparse();
-    if (syncs > 0) {
-      few.add(syncNs);
-    }
-    return few;
+    return syncTimes.toDistribution();
   }
 
   /** Returns the measure by which files are ranked. */
