@@ -80,7 +80,8 @@ function scale(axis, [low, high], from, to) {
   return (value) => from + ((to - from) * (warp(Math.min(Math.max(value, low), high)) - warp(low))) / (warp(high) - warp(low));
 }
 
-// An error bar of several times its value is cut short, so that it does not flatten the chart.
+// An error bar of several times its value is cut short, so that it does not flatten the chart, and ends in an arrow.
+const isCut = (place, value, error) => error > Math.abs(value) && place(value + error) === place(Infinity);
 const tops = (chart) => chart.series.flatMap((series) => series.y.map((y, i) => y + Math.min(series.error[i] ?? 0, Math.abs(y))));
 
 function drawBottomAxis(svg, axis, span, place, top, bottom, width) {
@@ -122,8 +123,8 @@ function drawLines(svg, chart, top, width, bandNames) {
     const dot = { dots: 3, measured: 7 }[series.style];
     if (dot) stroke(svg, places.map((place) => `M${place}h0`).join(""), colour, { class: "data", "stroke-width": dot, "stroke-linecap": "round" });
     series.x.forEach((value, i) => {
-      const error = series.error[i];
-      if (error) stroke(svg, `M${x(value) - 4},${y(series.y[i] - error)}h8m-4,0V${y(series.y[i] + error)}m-4,0h8`, colour);
+      const error = series.error[i], cap = isCut(y, series.y[i], error) ? "m-4,5l4,-5l4,5" : "m-4,0h8";
+      if (error) stroke(svg, `M${x(value) - 4},${y(series.y[i] - error)}h8m-4,0V${y(series.y[i] + error)}${cap}`, colour);
       points.push({ x: x(value), y: y(series.y[i]), words: () => `${format(value, chart.x, 5)}: ${format(series.y[i], chart.y, 4)}` });
     });
   });
@@ -155,9 +156,9 @@ function drawBars(svg, chart, top, width) {
     bars.forEach((series, index) => {
       const i = series.x.indexOf(row), y = middle + (index - bars.length / 2) * (BAR + 2) + 1;
       if (i < 0) return label(svg, x(0) + 4, y + 11, "no result");
-      const value = series.y[i], error = series.error[i] ?? 0;
+      const value = series.y[i], error = series.error[i] ?? 0, cap = isCut(x, value, error) ? "m-5,-4l5,4l-5,4" : "m0,-4v8";
       add(svg, "rect", { class: "data", x: Math.min(x(0), x(value)), y, width: Math.max(1, Math.abs(x(value) - x(0))), height: BAR, fill: colourOf(series, index) });
-      if (error) stroke(svg, `M${x(value - error)},${y + 3}v8m0,-4H${x(value + error)}m0,-4v8`, INK);
+      if (error) stroke(svg, `M${x(value - error)},${y + 3}v8m0,-4H${x(value + error)}${cap}`, INK);
       return values.push({ place: { x: x(Math.max(0, value + error)) + 5, y: y + 11 }, text: format(value, chart.y, 3) });
     });
     rowTop += heights[row];
